@@ -1,0 +1,1 @@
+"""Bundled examples, the instance catalogue and the paper's published figures."""

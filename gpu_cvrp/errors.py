@@ -1,0 +1,13 @@
+"""The errors that a caller is expected to handle."""
+
+
+class InputError(ValueError):
+    """A file, an array or a setting is wrong. The message names the place and the way out."""
+
+
+class InfeasibleError(Exception):
+    """No feasible solution exists (`proved`), or the search found none."""
+
+    def __init__(self, message: str, proved: bool = False) -> None:
+        super().__init__(message)
+        self.proved = proved

@@ -1,0 +1,11 @@
+"""Size limits, each checked before anything of that size is allocated."""
+
+MOST_CUSTOMERS = 200_000
+MOST_MATRIX_NODES = 10_000
+MOST_POPULATION = 1 << 20
+MOST_RUNS = 100_000
+MOST_FILE_BYTES = 1 << 30
+MOST_UNPACKED_BYTES = 256 << 20
+MOST_CELLS = 10_000_000
+LARGEST_NUMBER = 1e18
+"""Of a coordinate, a demand or a capacity. An arc this long counts as forbidden."""

@@ -1,0 +1,43 @@
+"""Distances between points, in the user's units."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+METRICS = ("euclidean", "great-circle", "manhattan", "maximum", "att", "geo")
+ROUNDINGS = ("none", "nearest", "up")
+RADIUS = {"great-circle": 6371.0088, "geo": 6378.388}
+"""Kilometres: the Earth's mean radius, and the one that TSPLIB prescribes."""
+
+
+def radians(metric: str, points: Floats) -> Floats:
+    if metric == "great-circle":
+        return np.radians(points)
+    degrees = np.trunc(points)  # TSPLIB writes degrees.minutes, and has its own pi
+    return 3.141592 * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0
+
+
+def lengths(metric: str, origins: Floats, destinations: Floats) -> Floats:
+    """Unrounded distances. The last axis holds a point; the others broadcast."""
+    if metric in RADIUS:
+        one, other = radians(metric, origins), radians(metric, destinations)
+        half = np.sin((one - other) / 2) ** 2
+        haversine = half[..., 0] + np.cos(one[..., 0]) * np.cos(other[..., 0]) * half[..., 1]
+        return 2 * RADIUS[metric] * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+    sides = [np.abs(origins[..., k] - destinations[..., k]) for k in range(origins.shape[-1])]
+    if metric == "manhattan":
+        return np.add.reduce(sides)
+    if metric == "maximum":
+        return np.maximum.reduce(sides)
+    squares = np.add.reduce([side * side for side in sides])
+    return np.sqrt(squares / 10 if metric == "att" else squares)
+
+
+def rounded(values: Floats, rounding: str, metric: str) -> Floats:
+    """Halves round up, as TSPLIB's nint does."""
+    if rounding == "none":
+        return values
+    if metric == "geo":
+        return np.floor(values + 1)
+    return np.ceil(values) if rounding == "up" else np.floor(values + 0.5)

@@ -1,0 +1,45 @@
+"""What makes a plain Python function callable from a kernel on every target."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba.extending import register_jitable
+
+Array = Any
+"""A NumPy array on the host, a device array in a CUDA kernel."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+HUGE = 1 << 62
+
+wide = cast(Callable[[Any], int], np.int64)
+"""Uncompiled code would otherwise do arithmetic in the array's own narrow type."""
+
+unsigned = cast(Callable[[Any], Any], np.uint32)
+"""An index known to be unsigned is spared the test for counting from the end."""
+
+# Kernels never allocate, and counting references to views costs more than the search itself.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def device_function(function: Function) -> Function:
+    """Compile on demand for the caller's target; called from Python, it stays plain Python."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def inline_function(function: Function) -> Function:
+    """A `device_function` on a hot path, where passing its bundles would cost more than it does."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+@inline_function
+def copy(source: Array, target: Array, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
+
+
+@inline_function
+def fill(target: Array, count: int, value: int) -> None:
+    for index in range(count):
+        target[index] = value

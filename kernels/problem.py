@@ -1,0 +1,128 @@
+"""The instances of a launch in fixed point, and one thread's view of its own instance."""
+
+import math
+from typing import NamedTuple
+
+from .device import Array, device_function, inline_function, wide
+
+FORBIDDEN = 1 << 44
+"""The cost of an arc that must not be used."""
+
+CAPACITY_BITS = 44
+EXCESS_BITS = 16
+"""A full vehicle, or a whole length limit, is about 2**16 units of excess."""
+LOAD_SHIFT = CAPACITY_BITS - EXCESS_BITS
+MOST_OVERRUN = 1 << 18
+
+MATRIX, PLANE, SPACE, SPHERE, MANHATTAN, MAXIMUM = range(6)
+KILOMETRE = 1 << 16
+"""The scale of a SPHERE problem, whose points lie on the Earth."""
+DIAMETER_SQUARED = (12742 * KILOMETRE) ** 2 >> 30
+LAST_ORDER = 200
+
+(
+    CUSTOMERS, CAPACITY, VEHICLES, USE_ALL, LENGTH_LIMIT, LENGTH_SHIFT, SERVICE, METRIC,
+    ROUND_BIAS, ROUND_MASK, OPEN_ROUTES, SYMMETRIC, UNIT, TARGET,
+) = range(14)  # fmt: skip
+FACTS = 14
+
+
+class Batch(NamedTuple):
+    """Instances padded to one size, and which of them each run solves."""
+
+    matrix: Array  # [instance, from, to]; 1 by 1 when distances come from the points
+    points: Array  # [instance, node, axis]
+    demand: Array  # [instance, node]
+    facts: Array  # [instance, fact]
+    instance_of: Array  # [run]
+    run_number: Array  # [run]: keys the run's random streams, wherever it sits in the batch
+    seed: int
+
+
+class Problem(NamedTuple):
+    matrix: Array
+    points: Array
+    demand: Array
+    customers: int
+    capacity: int
+    vehicles: int  # as many as there are customers when the fleet is unlimited
+    use_all: int
+    length_limit: int  # 0 for none
+    length_shift: int
+    service: int
+    metric: int
+    round_bias: int
+    round_mask: int
+    open_routes: int
+
+
+@inline_function
+def problem_of(batch: Batch, run: int) -> Problem:
+    index = batch.instance_of[run]
+    facts = batch.facts[index]
+    return Problem(
+        batch.matrix[index], batch.points[index], batch.demand[index], facts[CUSTOMERS],
+        facts[CAPACITY], facts[VEHICLES], facts[USE_ALL], facts[LENGTH_LIMIT], facts[LENGTH_SHIFT],
+        facts[SERVICE], facts[METRIC], facts[ROUND_BIAS], facts[ROUND_MASK], facts[OPEN_ROUTES],
+    )  # fmt: skip
+
+
+@inline_function
+def fact(batch: Batch, run: int, which: int) -> int:
+    return batch.facts[batch.instance_of[run], which]
+
+
+@inline_function
+def _root(square: int) -> int:
+    # IEEE 754 fixes a lone square root to the last bit, and there is nothing here to fuse with it.
+    return wide(math.sqrt(float(square)))
+
+
+@device_function
+def _spatial_length(metric: int, dx: int, dy: int, dz: int) -> int:
+    if metric == MANHATTAN:
+        return abs(dx) + abs(dy) + abs(dz)
+    if metric == MAXIMUM:
+        return max(abs(dx), max(abs(dy), abs(dz)))
+    chord = _root(dx * dx + dy * dy + dz * dz)
+    if metric == SPACE:
+        return chord
+    # The arc over a chord is the series of the arcsine, summed until its terms vanish.
+    ratio = chord * chord // DIAMETER_SQUARED
+    arc, term, order = chord, chord, 1
+    while term > 0 and order < LAST_ORDER:
+        term = ((term * ratio) >> 30) * order * order // ((order + 1) * (order + 2))
+        arc += term
+        order += 2
+    return arc
+
+
+@inline_function
+def distance(problem: Problem, origin: int, destination: int) -> int:
+    """The cost of the arc from one node to another, in fixed point."""
+    if problem.metric == MATRIX:
+        return problem.matrix[origin, destination]
+    if origin == destination or (problem.open_routes != 0 and destination == 0):
+        return 0
+    points = problem.points
+    dx = points[origin, 0] - points[destination, 0]
+    dy = points[origin, 1] - points[destination, 1]
+    if problem.metric == PLANE:
+        length = _root(dx * dx + dy * dy)
+    else:
+        length = _spatial_length(problem.metric, dx, dy, points[origin, 2] - points[destination, 2])
+    return (length + problem.round_bias) & problem.round_mask
+
+
+@inline_function
+def overload(capacity: int, load: int) -> int:
+    """Units of excess in a route's load, rounded up so that any excess counts."""
+    return (max(load - capacity, 0) + (1 << LOAD_SHIFT) - 1) >> LOAD_SHIFT
+
+
+@inline_function
+def overrun(limit: int, shift: int, length: int) -> int:
+    """Units of excess in a route's length, service times included."""
+    if limit == 0 or length <= limit:
+        return 0
+    return min(((length - limit) >> shift) + 1, MOST_OVERRUN)

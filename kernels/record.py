@@ -1,0 +1,42 @@
+"""Each run's best solution so far, its history, and whether the run has ended."""
+
+from typing import NamedTuple
+
+from .chromosome import Chromosome, Chromosomes, chromosome, clone, is_better
+from .device import Array, device_function, inline_function
+
+COST, EXCESS, IMPROVED_AT, ENDED_AT = range(4)
+RUNNING = -1
+HISTORY = 1024
+"""The host must read the history at least once in this many generations."""
+
+
+class Record(NamedTuple):
+    best: Chromosomes  # one row per run
+    status: Array  # [run, field]
+    history: Array  # [run, generation % HISTORY]: the best cost, or -1 while it is infeasible
+    stall: int  # generations without improvement that end a run; 0 for never
+
+
+@inline_function
+def has_ended(record: Record, run: int) -> bool:
+    return record.status[run, ENDED_AT] != RUNNING
+
+
+@device_function
+def note_generation(
+    record: Record, run: int, generation: int, leader: Chromosome, cost: int, excess: int,
+    target: int,
+) -> None:  # fmt: skip
+    """Ending a run here, not on the host, makes its result independent of its batch."""
+    status = record.status[run]
+    if generation == 0 or is_better(excess, cost, status[EXCESS], status[COST]):
+        clone(leader, chromosome(record.best, run, len(leader.tour)))
+        status[COST] = cost
+        status[EXCESS] = excess
+        status[IMPROVED_AT] = generation
+    feasible = status[EXCESS] == 0
+    record.history[run, generation % HISTORY] = status[COST] if feasible else -1
+    stalled = record.stall > 0 and generation - status[IMPROVED_AT] >= record.stall
+    if stalled or (feasible and status[COST] <= target):
+        status[ENDED_AT] = generation
