@@ -142,7 +142,7 @@ def renew_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
         first, second, kind = island, island, NO_CROSSOVER
         founds = generation == 0 and rules.seeded == 0
         epoch = progress_at(job.tables.pace, job.record.stall, generation) * job.tables.knobs[10] // WHOLE
-        if generation > 0 and rules.islands > 1 and epoch != fields[EPOCH]:
+        if generation > 0 and rules.islands > 1 and epoch > fields[EPOCH]:
             first, second = _choose_parents(state.islands[base : base + rules.islands], island, rules.selects != 0, rng)
             founds = first != island and happens(rng, rules.immigration_rate)
             if (first != island or rules.selects == 0 or job.tables.knobs[11] != 0) and happens(rng, rules.crossover_rate):
@@ -202,7 +202,7 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
     temperature = efforts[COLDEST] * tables.warmth[efforts[HOTTEST] * (WHOLE - progress) // WHOLE] >> 8
     effort = Effort(
         efforts[STEPS] if generation > 0 else 0, temperature, tables.thresholds, fields[RATE],
-        scratch.vehicles[row, group], progress >= WHOLE - WHOLE // 64,
+        scratch.vehicles[row, group], progress >= WHOLE - WHOLE // 64, fact(batch, run, SYMMETRIC) != 0,
     )  # fmt: skip
     rng = scratch.rng[desk]
     open_stream(rng, batch.seed, batch.run_number[run], generation, slot, IMPROVING)

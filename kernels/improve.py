@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from .chromosome import Chromosome
-from .device import Array, copy, device_function, wide
+from .device import Array, copy, device_function, inline_function, wide
+from .reconnect import reconnect
 from .recreate import insert, sort_removed
 from .routes import load_routes, store_routes
 from .ruin import ruin
@@ -23,6 +24,38 @@ class Effort(NamedTuple):
     rate: int  # the price of a unit of excess
     vehicles: int
     keep_best: bool
+    symmetric: bool
+
+
+@inline_function
+def _ruin_and_recreate(step: Step, stops: int, mean_route: int, allowance: int, rate: int) -> tuple[int, int]:
+    """Returns the change in cost and in excess, which is none if the step was undone."""
+    routes = step.routes
+    thorough = routes.customers <= SMALL_GROUP or random_below(step.rng, step.knobs[7] * (1 + routes.customers // 256)) == 0
+    removed, strings, more_cost, more_excess = ruin(step, mean_route)
+    sort_removed(step, removed)
+    inserted = wide(0)
+    # By the triangle inequality an insertion never gains, so a lost step can end early.
+    # Thorough steps do not rely on that.
+    while inserted < removed and (thorough or more_cost + rate * more_excess <= allowance):
+        detour, added = insert(step, inserted, removed, strings, stops, rate, thorough)
+        more_cost += detour
+        more_excess += added
+        inserted += 1
+    if more_cost + rate * more_excess > allowance:
+        undo(step, removed, inserted)
+        return 0, 0
+    return more_cost, more_excess
+
+
+@inline_function
+def _adapt(step: Step, rate: int, excess: int, temperature: int) -> int:
+    if excess == 0:
+        return max(rate - (rate >> step.knobs[8]) - 1, LEAST_RATE)
+    if rate < MOST_RATE:
+        return rate + (rate >> step.knobs[9]) + 1
+    # No price has helped: let the routes loosen, then tighten them again.
+    return max(temperature >> 12, LEAST_RATE)
 
 
 @device_function
@@ -45,36 +78,21 @@ def improve(
     copy(routes.after, kept, stops)
     kept_cost, kept_excess, rate = cost, excess, effort.rate
 
-    for _ in range(effort.steps):
+    for turn in range(effort.steps * (step.knobs[12] + 1)):
         draw = effort.thresholds[random_below(step.rng, len(effort.thresholds))]
         allowance = (effort.temperature * draw) >> THRESHOLD_BITS
-        thorough = routes.customers <= SMALL_GROUP or random_below(step.rng, step.knobs[7] * (1 + routes.customers // 256)) == 0
-        removed, strings, more_cost, more_excess = ruin(step, mean_route)
-        sort_removed(step, removed)
-        inserted = wide(0)
-        # By the triangle inequality an insertion never gains, so a lost step can end early.
-        # Thorough steps do not rely on that.
-        while inserted < removed and (thorough or more_cost + rate * more_excess <= allowance):
-            detour, added = insert(step, inserted, removed, strings, stops, rate, thorough)
-            more_cost += detour
-            more_excess += added
-            inserted += 1
-        if more_cost + rate * more_excess > allowance:
-            undo(step, removed, inserted)
-        elif more_cost != 0 or more_excess != 0:
+        if turn & step.knobs[12] == 0:
+            more_cost, more_excess = _ruin_and_recreate(step, stops, mean_route, allowance, rate)
+            rate = _adapt(step, rate, excess, effort.temperature)
+        else:
+            more_cost, more_excess = reconnect(step, effort.symmetric, allowance, rate)
+        if more_cost != 0 or more_excess != 0:
             cost += more_cost
             excess += more_excess
             worse = effort.keep_best and cost > kept_cost
             if excess < kept_excess or (excess == kept_excess and not worse):
                 copy(routes.after, kept, stops)
                 kept_cost, kept_excess = cost, excess
-        if excess == 0:
-            rate = max(rate - (rate >> step.knobs[8]) - 1, LEAST_RATE)
-        elif rate < MOST_RATE:
-            rate += (rate >> step.knobs[9]) + 1
-        else:
-            # No price has helped: let the routes loosen, then tighten them again.
-            rate = max(effort.temperature >> 12, LEAST_RATE)
 
     store_routes(routes.node, kept, stops, child)
     return kept_cost, kept_excess, rate

@@ -1,0 +1,33 @@
+"""Capacitated vehicle routing with one thread per offspring.
+
+The names in `__all__`, and those of `gpu_cvrp.operators`, are the public interface.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from .formats.reading import read
+    from .instance import Instance
+    from .result import Result
+    from .solver import solve, solve_many
+
+__version__ = "0.1.0"
+__all__ = ["InfeasibleError", "InputError", "Instance", "Result", "read", "solve", "solve_many"]
+
+_HOMES = {
+    "Instance": "instance",
+    "Result": "result",
+    "read": "formats.reading",
+    "solve": "solver",
+    "solve_many": "solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `gpu-cvrp --help` does not wait for numba."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

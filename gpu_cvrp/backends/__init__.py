@@ -1,0 +1,6 @@
+"""Back ends allocate, copy and launch. The generation loop above them exists once."""
+
+from .base import Backend, Program
+from .choice import available_cores, choose_backend, open_backend
+
+__all__ = ["Backend", "Program", "available_cores", "choose_backend", "open_backend"]

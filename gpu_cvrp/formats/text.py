@@ -1,0 +1,66 @@
+"""The one place where bytes become text."""
+
+import codecs
+import logging
+from pathlib import Path
+
+from ..errors import InputError
+from ..limits import MOST_FILE_BYTES
+
+log = logging.getLogger(__name__)
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            # A pipe has no size to check beforehand.
+            data = b"" if path.stat().st_size > MOST_FILE_BYTES else file.read(-1 if path.is_file() else MOST_FILE_BYTES + 1)
+            if max(path.stat().st_size, len(data)) > MOST_FILE_BYTES:
+                raise InputError(f"{path} is over the limit of {MOST_FILE_BYTES >> 20} MiB.")
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    return data
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), str(path), encoding)
+
+
+def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+    """With any line ending as a line feed, and no byte-order mark."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    head = data[:400]
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f'Unknown --encoding "{encoding}". Try utf-8, cp1252 or cp1250.') from None
+    except UnicodeError as error:
+        text = _legacy(data, source, encoding, data[: getattr(error, "start", 0)].count(b"\n") + 1)
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{source} is not a text file. Save it as CSV, xlsx or VRPLIB.")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+
+
+def _legacy(data: bytes, source: str, encoding: str | None, line: int) -> str:
+    if encoding is None and b"\0" not in data:
+        try:
+            text = data.decode("cp1252")
+        except UnicodeError:
+            pass
+        else:
+            log.warning(
+                f"{source}, line {line}: not UTF-8, so it was read as Windows-1252. "
+                "If names look wrong, set --encoding."
+            )
+            return text
+    raise InputError(
+        f"{source}, line {line}: this is not {encoding or 'UTF-8'} text. "
+        "Set --encoding, or save the file as UTF-8 CSV or as xlsx."
+    )

@@ -1,0 +1,129 @@
+"""The runs of one launch, seen from the host: start them, move them on, read their best."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numba.core.errors import NumbaError
+
+from . import jobs
+from .backends import Backend
+from .encoding import Encoded
+from .errors import InputError
+from .kernels import hybrid, record
+from .kernels.problem import FORBIDDEN, TARGET
+from .own_crossover import not_a_permutation
+from .plan import Plan, hottest_level
+from .result import Improvement
+from .solution import Routes, plain
+
+
+class Search:
+    def __init__(
+        self, backend: Backend, problems: Sequence[Encoded], runs: Sequence[jobs.Run],
+        plans: Sequence[Plan], initial: Routes | None = None,
+    ) -> None:  # fmt: skip
+        self.backend, self.problems, self.runs, self.plans = backend, problems, runs, plans
+        self.generation = -1
+        self.histories: list[list[Improvement]] = [[] for _ in runs]
+        self._ceilings = [FORBIDDEN if p.matrix.max() >= FORBIDDEN else np.inf for p in problems]
+        program, self.job = jobs.build(backend, problems, runs, plans, initial is not None)
+        self.status = backend.download(self.job.record.status)
+        if initial is not None:
+            self._plant(initial)
+        try:
+            self._advance = backend.load(program, self.job)
+        except Exception as error:
+            if program.operator is None or not _is_compiler_error(error):
+                raise
+            raise InputError(_compiler_complaint(plans[0].crossover, error)) from None
+
+    def advance_to(self, generation: int) -> None:
+        """At most `record.HISTORY` generations on. Reading the status is the only wait."""
+        self._advance(self.generation + 1, generation)
+        self.generation = generation
+        self.status = self.backend.download(self.job.record.status)
+        if self.plans[0].operator and self.backend.download(self.job.faults).any():
+            raise not_a_permutation(self.plans[0].crossover)
+
+    def note_history(self, first: int, seconds: float) -> None:
+        """Take down the improvements from generation `first` on."""
+        improved = np.flatnonzero(self.status[:, record.IMPROVED_AT] >= first)
+        ring = self.backend.download(self.job.record.history) if len(improved) else np.empty(0)
+        for run in improved:
+            index, history = self.runs[run][0], self.histories[run]
+            generations = np.arange(first, self.status[run, record.IMPROVED_AT] + 1)
+            costs = ring[run, generations % record.HISTORY]
+            usable = (costs >= 0) & (costs < self._ceilings[index])
+            for at in np.flatnonzero(usable & (np.diff(costs, prepend=-1) != 0)):
+                cost = plain(costs[at] / self.problems[index].scale)
+                if not history or cost < history[-1].cost:
+                    history.append(Improvement(int(generations[at]), seconds, cost))
+
+    def follow(self, schedule: Sequence[tuple[int, int]]) -> None:
+        """Cool toward the last entry's end, from wherever the earlier entries led."""
+        if self.plans[0].algorithm != "hybrid" or not schedule:
+            return
+        pace = np.array([schedule[0][0], 0, schedule[0][1]], np.int64)
+        for start, stop in schedule[1:]:
+            pace = np.array([start, hybrid.progress_at(pace, 0, start), stop], np.int64)
+        efforts = self.backend.download(self.job.tables.efforts).copy()
+        span = min(schedule[0][1] - schedule[0][0], self.plans[0].stall or 1 << 40)
+        for index, (problem, plan) in enumerate(zip(self.problems, self.plans, strict=True)):
+            efforts[index, hybrid.HOTTEST] = hottest_level(plan, problem.customers, span)
+        self.backend.write(self.job.tables.efforts, efforts)
+        self.backend.write(self.job.tables.pace, pace)
+
+    @property
+    def all_ended(self) -> bool:
+        return bool((self.status[:, record.ENDED_AT] != record.RUNNING).all())
+
+    def ending(self, run: int) -> tuple[int, str] | None:
+        """When and why a run ended by itself, if it has."""
+        cost, excess, _, ended_at = self.status[run].tolist()
+        if ended_at == record.RUNNING:
+            return None
+        target = self.problems[self.runs[run][0]].facts[TARGET]
+        return ended_at, "target" if excess == 0 and cost <= target else "stall"
+
+    def best_routes(self) -> list[Routes]:
+        tours, opens = map(self.backend.download, self.job.record.best)
+        found: list[Routes] = []
+        for run, (index, _) in enumerate(self.runs):
+            problem = self.problems[index]
+            rows = problem.rows[tours[run, : problem.customers]].tolist()
+            cuts = [*np.flatnonzero(opens[run, : problem.customers]).tolist(), len(rows)]
+            found.append([rows[cuts[k] : cuts[k + 1]] for k in range(len(cuts) - 1)])
+        return found
+
+    def state_arrays(self) -> dict[str, Any]:
+        """Everything on the back end that carries over from one generation to the next."""
+        state = self.job.state._asdict()
+        members, best = state.pop("members"), self.job.record.best
+        return {
+            "tours": members.tours, "opens": members.opens, "best_tours": best.tours,
+            "best_opens": best.opens, "status": self.job.record.status, **state,
+        }  # fmt: skip
+
+    def _plant(self, routes: Routes) -> None:
+        node_of = np.argsort(self.problems[0].rows)
+        tour = node_of[np.concatenate(routes)].astype(np.uint32)
+        opens = np.concatenate([np.arange(len(route)) == 0 for route in routes]).astype(np.uint8)
+        is_ga = self.plans[0].algorithm == "ga"
+        table = self.job.record.best if is_ga else self.job.state.members
+        self.backend.write(table.tours, tour)
+        self.backend.write(table.opens, opens)
+
+
+def _is_compiler_error(error: Exception) -> bool:
+    return isinstance(error, NumbaError) or type(error).__module__.startswith("numba")
+
+
+def _compiler_complaint(name: str, error: Exception) -> str:
+    causes = ("Untyped global", "Unknown attribute", "NRT", "Use of unsupported", "Cannot", "Invalid")
+    lines = [line.strip() for line in str(error).splitlines() if line.strip()]
+    cause = next((line for line in lines if any(word in line for word in causes)), lines[-1])
+    return (
+        f'numba cannot compile the crossover "{name}": {cause[:300]}\n'
+        "Use loops, whole numbers and the scratch array only: no lists, sets or new arrays."
+    )

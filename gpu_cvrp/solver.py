@@ -1,0 +1,173 @@
+"""`solve` and `solve_many`."""
+
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .errors import InfeasibleError, InputError
+from .feasibility import require_solvable
+from .formats import checkpoint as checkpoints
+from .formats.reading import read
+from .formats.solutions import read_solution
+from .instance import Instance
+from .loop import Pack, Progress, Watch, evolve
+from .own_crossover import OwnCrossover
+from .packing import Packed, make_packs, settle
+from .plan import require_supported
+from .result import Improvement, Outcome, Result, best_of
+from .settings import Settings
+from .warm_start import adapt
+
+Source = Instance | str | PathLike[str]
+Initial = Result | str | PathLike[str] | Sequence[Sequence[Any]]
+Answer = Result | InputError | InfeasibleError
+
+
+def solve(
+    instance: Source, *, initial: Initial | None = None,
+    checkpoint: str | PathLike[str] | None = None, scheduler: str | None = None,
+    progress: Callable[[Progress], None] | None = None, stop: threading.Event | None = None,
+    **settings: Any,
+) -> Result:  # fmt: skip
+    """Find short routes. The settings are the flags of `gpu-cvrp run`, such as `time_limit=10`.
+
+    `initial` is a result, a solution file or lists of customer ids. Setting the `stop` event ends
+    the search early with its best so far. Raises InputError, or InfeasibleError if there is no
+    feasible solution to return.
+    """
+    answers = solve_each(
+        [instance], Settings.of(settings), Watch(progress, stop), time.perf_counter(),
+        scheduler, initial, checkpoint,
+    )  # fmt: skip
+    ((_, answer),) = answers
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
+
+
+def solve_many(
+    instances: Iterable[Source], *, scheduler: str | None = None,
+    progress: Callable[[Progress], None] | None = None, stop: threading.Event | None = None,
+    **settings: Any,
+) -> list[Answer]:  # fmt: skip
+    """Solve a batch in shared launches. `time_limit` is for the whole batch.
+
+    Returns, in order, each instance's result or else the error that `solve` would raise.
+    """
+    watch, started = Watch(progress, stop), time.perf_counter()
+    answers = dict(solve_each(list(instances), Settings.of(settings), watch, started, scheduler))
+    return [answers[place] for place in sorted(answers)]
+
+
+def solve_each(
+    sources: Sequence[Source], settings: Settings, watch: Watch, started: float,
+    scheduler: str | None = None, initial: Initial | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+) -> Iterator[tuple[int, Answer]]:  # fmt: skip
+    """Yields each source's place and answer once, as soon as it is known."""
+    if scheduler is not None and checkpoint is not None:
+        raise InputError("--checkpoint does not work with --scheduler, which reruns lost work itself.")
+    if isinstance(settings.crossover, str) and settings.has_own_crossover:
+        settings = replace(settings, crossover=OwnCrossover.read(settings.crossover))
+    instances: dict[int, Instance] = {}
+    for place, source in enumerate(sources):
+        try:
+            instance = source if isinstance(source, Instance) else read(source)
+            require_supported(instance, settings)
+            require_solvable(instance)
+        except (InputError, InfeasibleError) as error:
+            yield place, error
+            continue
+        if len(instance.customers) == 0:
+            yield place, _nothing_to_do(instance, settings, started)
+        else:
+            instances[place] = instance
+    if not instances:
+        return
+
+    extras: dict[str, Any] = {}
+    if initial is not None:
+        extras["initial"] = adapt(instances[0], _routes_of(initial, instances[0]))
+    if checkpoint is not None:
+        extras["checkpoint"] = Path(checkpoint)
+        settings = checkpoints.adopt_settings(Path(checkpoint), instances[0], settings)
+    if scheduler is None:
+        packs = make_packs(instances, settle(list(instances.values()), settings))
+        finished = _evolve_in_turn([(at, replace(p, **extras)) for at, p in packs], watch, started)
+    else:
+        from .cluster import evolve_on_cluster
+
+        finished = evolve_on_cluster(scheduler, instances, settings, extras, watch, started)
+
+    gathered: dict[int, list[Outcome]] = defaultdict(list)
+    for place, outcomes in finished:
+        if isinstance(outcomes, InputError):
+            if instances.pop(place, None) is not None:
+                yield place, outcomes
+            continue
+        gathered[place] += outcomes
+        if len(gathered[place]) == settings.runs:
+            yield place, _answer(instances.pop(place), gathered.pop(place))
+    for place, instance in instances.items():
+        yield place, _answer(instance, gathered[place])
+
+
+def _answer(instance: Instance, outcomes: list[Outcome]) -> Answer:
+    if not outcomes:
+        return InfeasibleError(f"{instance.name}: interrupted before it had a solution.")
+    try:
+        return best_of(instance, outcomes)
+    except InfeasibleError as error:
+        return error
+
+
+def _evolve_in_turn(
+    packs: list[Packed], watch: Watch, started: float
+) -> Iterator[tuple[int, list[Outcome] | InputError]]:
+    """Each pack takes its share of the time that is left, so that delays do not add up."""
+    shares = [pack.settings.time_limit or len(places) for places, pack in packs]
+    total, done = sum(shares), 0.0
+    for (places, pack), share in zip(packs, shares, strict=True):
+        if watch.stopped and done > 0:
+            return
+        began = started if len(packs) == 1 else time.perf_counter()
+        if pack.settings.time_limit is not None:
+            left = (total - (began - started)) * share / max(total - done, share)
+            pack = _with_time(pack, max(left, 1e-6))
+        try:
+            found, compiling = evolve(pack, _part_of(watch, done / total, share / total), began)
+        except InputError as error:
+            yield from ((place, error) for place in places)
+        else:
+            started += compiling
+            yield from zip(places, found, strict=True)
+        done += share
+
+
+def _with_time(pack: Pack, seconds: float) -> Pack:
+    return replace(pack, settings=replace(pack.settings, time_limit=seconds))
+
+
+def _part_of(watch: Watch, before: float, share: float) -> Watch:
+    if (report := watch.progress) is None:
+        return watch
+    return Watch(lambda now: report(now._replace(share=before + share * now.share)), watch.stop)
+
+
+def _routes_of(initial: Initial, instance: Instance) -> Sequence[Sequence[Any]]:
+    if isinstance(initial, Result):
+        return initial.routes
+    if isinstance(initial, str | PathLike):
+        return read_solution(Path(initial), instance).routes
+    return initial
+
+
+def _nothing_to_do(instance: Instance, settings: Settings, started: float) -> Result:
+    seconds, backend = time.perf_counter() - started, settings.backend.replace("auto", "cpu")
+    history, replay = [Improvement(0, seconds, 0)], {"seed": settings.seed}
+    return best_of(instance, [Outcome(0, [], 0, history, 0, seconds, "trivial", backend, replay)])
