@@ -119,3 +119,15 @@ def _download(entry: Entry) -> Path:
             f"{entry.name} is not on this machine, and the download failed ({cause}).\n"
             f"Fetch {entry.url}\nand save it as {folder / file}, or in a folder named by GPU_CVRP_DATA."
         ) from None
+
+
+def overview() -> list[dict[str, Any]]:
+    """Every name that is known, and whether it would run without a download."""
+    unknown = dict.fromkeys(("nodes", "vehicles", "rounding", "best_known"))
+    rows = [{"name": name, "set": "example", **unknown, "on_disk": True} for name in EXAMPLES]
+    files = local_files()
+    for entry in entries().values():
+        facts = {name: getattr(entry, name) for name in ("name", "set", *unknown)}
+        known = int(entry.best_known) if entry.best_known.is_integer() else entry.best_known
+        rows.append(facts | {"best_known": known, "on_disk": find_local(entry, files) is not None})
+    return rows

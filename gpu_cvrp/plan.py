@@ -17,3 +17,6 @@ class Plan:
     selection: str = "tournament"
     survivor: str = "keep-better"
     placement: str = "swap"
+def hottest_level(plan, customers, span):
+    from . import jobs
+    return int(jobs.TUNE["hot"]*32)

@@ -1,0 +1,45 @@
+"""The `gpu-cvrp` command. Each command imports the solver only when it runs."""
+
+import os
+import sys
+
+import click
+
+from .. import __version__
+from ..errors import InputError
+from .bench import bench
+from .check import check
+from .doctor import doctor
+from .listing import listing
+from .run import run
+from .study import study
+from .terminal import BAD_INPUT, complain, show_log
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="gpu-cvrp")
+def commands() -> None:
+    """Capacitated vehicle routing, with one thread per offspring.
+
+    Try: gpu-cvrp run villages-60
+    """
+
+
+for command in (run, check, study, bench, doctor, listing):
+    commands.add_command(command)
+
+
+def main() -> None:
+    # Nothing here multiplies matrices, and idle BLAS threads would spin on the search's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    show_log()
+    try:
+        commands(prog_name="gpu-cvrp")
+    except InputError as error:
+        complain(error)
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        complain("This machine ran out of memory. Lower --population or --runs.")
+        sys.exit(BAD_INPUT)

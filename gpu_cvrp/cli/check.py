@@ -1,0 +1,37 @@
+"""`gpu-cvrp check`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options
+from .terminal import NO_SOLUTION, printable
+
+
+@click.command()
+@click.argument("instance")
+@click.argument("solution", type=options.FILE)
+@options.json_option
+@options.problem_options
+def check(instance: str, solution: Path, as_json: bool, **flags: Any) -> None:
+    """Score and validate a SOLUTION of an INSTANCE.
+
+    Exit codes: 0 feasible, 1 infeasible or not at its stated cost, 2 bad input.
+    """
+    from ..audit import audit
+
+    verdict = audit(instance, solution, options.take_reading(flags))
+    if as_json:
+        print(json.dumps(verdict, default=str))
+    else:
+        state = "feasible" if verdict["feasible"] else "INFEASIBLE"
+        gap = "" if verdict["gap"] is None else f", gap {verdict['gap']:.2f}%"
+        lines = [f"{verdict['instance']}: {state}, cost {verdict['cost']}, {len(verdict['routes'])} route(s){gap}"]
+        lines += [f"  {violation}" for violation in verdict["violations"]]
+        if not verdict["cost_matches"]:
+            lines.append(f"  the file states another cost: {verdict['stated_cost']}")
+        print(printable("\n".join(lines)))
+    sys.exit(0 if verdict["feasible"] and verdict["cost_matches"] else NO_SOLUTION)

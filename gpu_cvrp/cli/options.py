@@ -1,0 +1,67 @@
+"""Flags that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..settings import BACKENDS, PLACEMENTS, SURVIVORS
+
+FILE = click.Path(path_type=Path, readable=False)
+ROLES = ("id", "x", "y", "lat", "lon", "demand")
+option = click.option
+
+
+def together(*options: Any) -> Callable[[Any], Any]:
+    def apply(command: Any) -> Any:
+        for one in reversed(options):
+            command = one(command)
+        return command
+
+    return apply
+
+
+problem_options = together(
+    option("--capacity", type=float, help="What one vehicle carries."),
+    option("--vehicles", type=int, help="At most this many routes. Unlimited by default."),
+    option("--use-all-vehicles", is_flag=True, default=None, help="Exactly that many routes."),
+    option("--length-limit", type=float, help="The longest route, service times included."),
+    option("--service-time", type=float, help="Counts toward the length limit at each stop."),
+    option("--open-routes", is_flag=True, default=None, help="Routes do not return to the depot."),
+    option("--rounding", type=click.Choice(["nearest", "none"]), help="Of each distance."),
+    option("--matrix", type=FILE, help="Distances or times, as CSV, xlsx or npy."),
+    option("--depot", metavar="ID", help="The depot's id in a table."),
+    *(option(f"--{role}-column", metavar="NAME", help=f"A table's {role} column.") for role in ROLES),
+    option("--ignore-column", "ignore_columns", metavar="NAME", multiple=True,
+           help="A column that only looks like a constraint. May be repeated."),
+    option("--sheet", metavar="NAME", help="The workbook's sheet of orders."),
+    option("--encoding", metavar="NAME", help="Of text files, such as cp1250."),
+    option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in a table."),
+)  # fmt: skip
+
+machine_options = together(
+    option("--backend", type=click.Choice(BACKENDS), help="Default: auto."),
+    option("--threads", type=int, help="CPU threads. Default: all cores."),
+    option("--scheduler", metavar="ADDRESS", help="Spread the work over a Dask cluster."),
+)
+
+ga_options = together(
+    option("--crossover-rate", type=float, metavar="P", help="Default: 1."),
+    option("--mutation-rate", type=float, metavar="P", help="Default: 0.1 for ga, 0 for hybrid."),
+    option("--selection", metavar="NAME", help="ga: roulette or tournament. hybrid: tournament or none."),
+    option("--survivor", type=click.Choice(SURVIVORS), help="ga only. Default: keep-better."),
+    option("--placement", type=click.Choice(PLACEMENTS), help="Of depots, ga only. Default: swap."),
+)
+
+json_option = option("--json", "as_json", is_flag=True, help="Print JSON, one object a line.")
+
+
+def take_reading(flags: dict[str, Any]) -> dict[str, Any]:
+    """Remove the `problem_options` from the flags, as arguments for `read`."""
+    names = (
+        "capacity", "vehicles", "use_all_vehicles", "length_limit", "service_time", "open_routes",
+        "rounding", "matrix", "depot", "ignore_columns", "sheet", "encoding", "decimal",
+    )  # fmt: skip
+    columns = {role: name for role in ROLES if (name := flags.pop(f"{role}_column")) is not None}
+    return {name: flags.pop(name) for name in names} | {"columns": columns}

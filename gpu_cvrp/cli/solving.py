@@ -1,0 +1,125 @@
+"""The work of `run`: read, solve, save and print."""
+
+import json
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InfeasibleError, InputError
+from ..formats.reading import read
+from ..formats.writing import summary
+from ..instance import Instance
+from ..loop import Progress, Watch
+from ..result import Result
+from ..settings import Settings, flag
+from ..solver import Answer, solve_each
+from .destinations import Destinations
+from .options import take_reading
+from .signals import Interruption
+from .terminal import BAD_INPUT, NO_SOLUTION, complain, printable, progress_bar
+
+log = logging.getLogger(__name__)
+
+
+def solve_and_report(
+    names: Sequence[str], flags: dict[str, Any], interruption: Interruption, started: float
+) -> int:
+    """Returns the exit code: the worst of the instances'."""
+    for name in ("initial", "checkpoint", "plot", "convergence"):
+        if flags[name] is not None and len(names) > 1:
+            raise InputError(f"{flag(name)} is for one instance, and there are {len(names)}.")
+    reading, as_json = take_reading(flags), flags.pop("as_json")
+    start = {name: flags.pop(name) for name in ("scheduler", "initial", "checkpoint")}
+    files = {name: flags.pop(name) for name in ("output", "output_format", "plot", "convergence")}
+    settings = Settings.of(flags)
+    destinations = Destinations(names, reading["matrix"], start["checkpoint"], start["initial"], **files)
+    report = _Report(names, destinations, as_json)
+
+    instances: dict[int, Instance] = {}
+    for place, name in enumerate(names):
+        try:
+            instance = read(name, **reading)
+            destinations.require_fit(instance)
+            instances[place] = instance
+        except InputError as error:
+            report.add(place, error)
+    places = list(instances)
+    with progress_bar() as show:
+
+        def follow(now: Progress) -> None:
+            interruption.has_results = True
+            best = "" if now.cost is None else f"  best {now.cost:.10g}"
+            show(now.share, f"generation {now.generation:,}{best}")
+
+        watch = Watch(follow, interruption.stop)
+        for at, answer in solve_each(list(instances.values()), settings, watch, started, **start):
+            report.add(places[at], answer)
+    return report.finish()
+
+
+class _Report:
+    """Saves each answer when it comes, and prints them in the order of the command line."""
+
+    def __init__(self, names: Sequence[str], destinations: Destinations, as_json: bool) -> None:
+        self.names, self.destinations, self.as_json = names, destinations, as_json
+        self.codes: dict[int, int] = {}
+        self._waiting: dict[int, Answer] = {}
+        self._printed = 0
+
+    def add(self, place: int, answer: Answer) -> None:
+        self.codes[place], self._waiting[place] = 0, answer
+        if isinstance(answer, Result):
+            for error in self.destinations.save(place, answer):
+                self.codes[place] = BAD_INPUT
+                complain(error)
+        else:
+            self.codes[place] = NO_SOLUTION if isinstance(answer, InfeasibleError) else BAD_INPUT
+            complain(answer)
+        while self._printed in self._waiting:
+            self._print(self._printed, self._waiting.pop(self._printed))
+            self._printed += 1
+
+    def finish(self) -> int:
+        if len(self.names) > 1:
+            counts = Counter(self.codes.values())
+            log.info(
+                f"{counts[0]} of {len(self.names)} solved, {counts[NO_SOLUTION]} without a solution, "
+                f"{counts[BAD_INPUT]} with errors."
+            )
+        return max(self.codes.values())
+
+    def _print(self, place: int, answer: Answer) -> None:
+        name = self.names[place]
+        if isinstance(answer, Result):
+            if self.as_json:
+                print(json.dumps(summary(answer) | {"source": name}, default=str), flush=True)
+            else:
+                in_full = len(self.names) == 1 or self.destinations.folder is None
+                print(printable("\n".join(_describe(answer)[: None if in_full else 1])), flush=True)
+        elif self.as_json and (len(self.names) > 1 or isinstance(answer, InfeasibleError)):
+            failure = {"source": name, "cost": None, "feasible": False, "routes": [], "error": str(answer)}
+            print(json.dumps(failure), flush=True)
+
+
+def _describe(result: Result) -> list[str]:
+    facts = summary(result)
+    headline = f"{result.instance.name}: cost {result.cost:.12g}, {len(result.routes)} route(s)"
+    if result.gap is not None:
+        headline += f", gap {result.gap:.2f}% to the best known {facts['best_known']:.12g}"
+    lines = [headline]
+    for number, (route, load, way) in enumerate(zip(result.routes, facts["loads"], facts["distances"], strict=True), 1):
+        stops = ", ".join(map(str, route))
+        lines.append(f"  Route {number}: {len(route)} stop(s), load {load:.10g}, distance {way:.8g}: {stops}")
+    if len(result.run_costs) > 1 and (costs := [c for c in result.run_costs if c is not None]):
+        lines.append(
+            f"{len(costs)} of {len(result.run_costs)} runs feasible: "
+            f"mean {sum(costs) / len(costs):.8g}, worst {max(costs):.8g}"
+        )
+    lines.append(
+        f"{result.generations:,} generations in {result.seconds:.2f} s on {result.backend}, "
+        f"stopped by {result.stopped_by.replace('_', ' ')}"
+    )
+    if result.stopped_by in ("time_limit", "interrupt"):
+        lines.append(f"Replay with: {facts['replay']}")
+    return lines

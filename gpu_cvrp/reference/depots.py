@@ -1,0 +1,80 @@
+"""From a tour to routes, and the mutation that works within them."""
+
+import math
+from collections import deque
+
+from .model import Model, Routes, Tour
+from .streams import Stream
+
+
+def first_fit(model: Model, tour: Tour) -> Routes:
+    """Algorithm 1."""
+    routes: Routes = []
+    while tour:
+        route: list[int] = []
+        is_last = len(routes) + 1 == model.vehicles
+        for customer in tour:
+            if is_last or model.load([*route, customer]) <= model.capacity:
+                route.append(customer)
+        routes.append(route)
+        tour = [customer for customer in tour if customer not in route]
+    return routes
+
+
+def swap(model: Model, tour: Tour) -> Routes:
+    """A customer who does not fit changes places with the next dummy depot, behind the tour."""
+    routes: Routes = [[]]
+    waiting = deque(tour)
+    while waiting:
+        customer = waiting.popleft()
+        if model.load([*routes[-1], customer]) > model.capacity and len(routes) < model.vehicles:
+            waiting.append(customer)
+            routes.append([])
+        else:
+            routes[-1].append(customer)
+    return routes
+
+
+Label = tuple[float, Routes]
+"""The cheapest way found to serve the beginning of a tour."""
+
+
+def _extend(model: Model, tour: Tour, labels: list[Label], stop: int) -> Label:
+    best: Label = (math.inf, [])
+    for start in range(stop):
+        route = tour[start:stop]
+        if model.load(route) <= model.capacity:
+            cost = labels[start][0] + model.length(route)
+            if cost < best[0]:
+                best = (cost, [*labels[start][1], route])
+    return best
+
+
+def split(model: Model, tour: Tour) -> Routes:
+    labels: list[Label] = [(0, [])]
+    for stop in range(1, len(tour) + 1):
+        labels.append(_extend(model, tour, labels, stop))
+    return labels[-1][1]
+
+
+def split_for_fleet(model: Model, tour: Tour) -> Routes:
+    """No routes if the fleet cannot serve the tour in its order."""
+    if len(routes := split(model, tour)) <= model.vehicles:
+        return routes
+    labels: list[Label] = [(0, []), *[(math.inf, []) for _ in tour]]
+    complete = []
+    for _ in range(model.vehicles):
+        labels = [_extend(model, tour, labels, stop) for stop in range(len(tour) + 1)]
+        complete.append(labels[-1])
+    return min(complete, key=lambda label: label[0])[1]
+
+
+def exchange(routes: Routes, stream: Stream) -> Routes:
+    """Section 4.4."""
+    mutated = [list(route) for route in routes]
+    for route in mutated:
+        if len(route) > 1:
+            places = list(range(len(route)))
+            one, other = (places.pop(stream.below(len(places))) for _ in range(2))
+            route[one], route[other] = route[other], route[one]
+    return mutated

@@ -1,0 +1,90 @@
+"""One run's problem, and solutions as lists of routes."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..encoding import Encoded
+from ..kernels import problem as layout
+from ..kernels import record
+
+Tour = list[int]
+Routes = list[list[int]]
+
+
+class Value(NamedTuple):
+    """Of a solution. The smaller tuple is the better."""
+
+    excess: int
+    cost: int
+
+
+class Model:
+    def __init__(self, job: Any, run: int) -> None:
+        batch, self.index = job.batch, job.batch.instance_of[run]
+        self.job, self.run = job, run
+        self.key = int(batch.seed), int(batch.run_number[run])
+        self.facts: list[int] = batch.facts[self.index].tolist()
+        self.demand: list[int] = batch.demand[self.index].tolist()
+        self.customers, self.capacity = self.facts[layout.CUSTOMERS], self.facts[layout.CAPACITY]
+        self.vehicles = self.facts[layout.VEHICLES]
+        self.limit, self.service = self.facts[layout.LENGTH_LIMIT], self.facts[layout.SERVICE]
+        arrays = batch.demand[self.index], batch.facts[self.index]
+        geometry = batch.matrix[self.index], batch.points[self.index]
+        self.arcs = Encoded(np.arange(self.customers + 1), *arrays, 1.0, *geometry).arcs
+
+    def cost(self, origin: int, destination: int) -> int:
+        return int(self.arcs(origin, destination))
+
+    def load(self, route: Iterable[int]) -> int:
+        return sum(self.demand[customer] for customer in route)
+
+    def length(self, route: Sequence[int]) -> int:
+        return int(self.arcs([0, *route], [*route, 0]).sum())
+
+    def value(self, routes: Routes) -> Value:
+        excess = cost = 0
+        for route in routes:
+            length = self.length(route)
+            cost += length
+            excess += math.ceil(max(self.load(route) - self.capacity, 0) / 2**layout.LOAD_SHIFT)
+            over = length + self.service * len(route) - self.limit
+            if self.limit and over > 0:
+                excess += min(over // 2 ** self.facts[layout.LENGTH_SHIFT] + 1, layout.MOST_OVERRUN)
+        return Value(excess, cost)
+
+    def read(self, table: Any, row: int) -> Routes:
+        tour = table.tours[row, : self.customers].tolist()
+        cuts = [*np.flatnonzero(table.opens[row, : self.customers]).tolist(), len(tour)]
+        return [tour[start:stop] for start, stop in pairwise(cuts)]
+
+    def write(self, table: Any, row: int, routes: Routes) -> None:
+        table.tours[row, : self.customers] = tour_of(routes)
+        table.opens[row, : self.customers] = openings(routes)
+
+    @property
+    def has_ended(self) -> bool:
+        return bool(self.job.record.status[self.run, record.ENDED_AT] != record.RUNNING)
+
+    def note_generation(self, generation: int, leader: Routes, value: Value) -> None:
+        book = self.job.record
+        status = book.status[self.run]
+        if generation == 0 or value < (status[record.EXCESS], status[record.COST]):
+            self.write(book.best, self.run, leader)
+            status[[record.EXCESS, record.COST, record.IMPROVED_AT]] = *value, generation
+        best = status[record.COST] if status[record.EXCESS] == 0 else -1
+        book.history[self.run, generation % record.HISTORY] = best
+        stalled = 0 < book.stall <= generation - status[record.IMPROVED_AT]
+        if stalled or 0 <= best <= self.facts[layout.TARGET]:
+            status[record.ENDED_AT] = generation
+
+
+def tour_of(routes: Routes) -> Tour:
+    return [customer for route in routes for customer in route]
+
+
+def openings(routes: Routes) -> list[bool]:
+    return [stop == 0 for route in routes for stop in range(len(route))]
