@@ -137,10 +137,10 @@ def _divide_runs(packs: list[Packed], workers: int) -> list[Packed]:
     """Where packs are fewer than workers, each pack's runs go to several."""
     divided = []
     for places, pack in packs:
-        runs, first = pack.settings.runs, pack.settings.first_run
+        runs, seeds = pack.settings.runs, pack.settings.run_seeds
         parts = min(runs, max(1, workers // len(packs)))
         for part in range(parts):
             low, high = runs * part // parts, runs * (part + 1) // parts
-            settings = replace(pack.settings, first_run=first + low, runs=high - low)
+            settings = replace(pack.settings, seed=seeds[low], runs=high - low)
             divided.append((places, replace(pack, settings=settings)))
     return divided

@@ -55,7 +55,7 @@ def open_search(backend: Any, instances: Sequence[Instance], settings: Settings)
     """A search to drive by hand, one generation at a time."""
     problems = [encode(one, settings.target, settings.algorithm == "hybrid") for one in instances]
     plans = [make_plan(one, settings) for one in instances]
-    runs = [(index, settings.first_run + run) for index in range(len(plans)) for run in range(settings.runs)]
+    runs = [(index, seed) for index in range(len(plans)) for seed in settings.run_seeds]
     return Search(backend, problems, runs, plans)
 
 

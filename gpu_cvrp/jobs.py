@@ -23,11 +23,11 @@ from .settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, SELECTIONS
 
 CROSSOVERS = (*PAPER_CROSSOVERS, "custom", *ROUTE_CROSSOVERS)
 LEVELS_PER_DOUBLING = 32
-KNOBS = dict(removed=10, longest=10, splitp=50, stay=10, nn=24, tried=6, blind=24, thorough=16, down=8, up=8, epochs=32, allx=0, rc=3)
+KNOBS = dict(removed=10, longest=10, splitp=50, stay=10, nn=24, tried=6, blind=24, thorough=16, down=8, up=8, epochs=32, allx=0, rc=3, moved=1)
 TUNE = dict(cold=0.03, hot=5.5, mix=0.0)
 
 Run = tuple[int, int]
-"""An index into the launch's problems, and the run's number."""
+"""An index into the launch's problems, and the run's seed."""
 
 
 class _Estimate(Backend):
@@ -55,7 +55,6 @@ def build(
     batch = kernel.Batch(
         *(backend.upload(_stack([getattr(p, part) for p in problems])) for part in ("matrix", "points", "demand", "facts")),
         *(backend.upload(column) for column in np.array(runs, np.int64).T),
-        plan.seed,
     )
     status = np.zeros((len(runs), 4), np.int64)
     status[:, ENDED_AT] = RUNNING
@@ -178,7 +177,7 @@ def _hybrid_arrays(
         backend.zeros((copies, routes.LINK_ROWS, 2 * genes + 2), np.uint32),
         backend.zeros((copies, routes.AMOUNT_ROWS, 2 * genes + 2), np.int64),
         backend.zeros((rows, crossover.SCRATCH_ROWS * (genes + 1) if by_tour else 1), np.uint32),
-        backend.zeros((runs, plan.population, 3), np.int64),
+        backend.zeros((runs, plan.population, 4), np.int64),
     )
     return state, scratch
 

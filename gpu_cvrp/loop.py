@@ -37,6 +37,12 @@ class Watch:
     def stopped(self) -> bool:
         return self.stop is not None and self.stop.is_set()
 
+    def part(self, before: float, share: float) -> "Watch":
+        """For a piece of the work, which reports its progress as that of the whole."""
+        if (report := self.progress) is None:
+            return self
+        return Watch(lambda now: report(now._replace(share=before + share * now.share)), self.stop)
+
 
 @dataclass(frozen=True)
 class Pack:
@@ -52,8 +58,7 @@ class Pack:
 def evolve(pack: Pack, watch: Watch, started: float) -> tuple[list[list[Outcome]], float]:
     """Each instance's outcomes, and the seconds spent compiling, which the limit does not count."""
     settings = pack.settings
-    numbers = range(settings.first_run, settings.first_run + settings.runs)
-    runs = [(index, number) for index in range(len(pack.instances)) for number in numbers]
+    runs = [(index, seed) for index in range(len(pack.instances)) for seed in settings.run_seeds]
     renumber = settings.algorithm == "hybrid"
     problems = [encode(instance, settings.target, renumber) for instance in pack.instances]
     with closing(open_backend(settings.backend, settings.threads)) as backend:
@@ -95,7 +100,7 @@ def _loop(search: Search, pacer: Pacer, checkpoint: Checkpoint | None, watch: Wa
 
 def _outcomes(pack: Pack, search: Search, pacer: Pacer, stopped_by: str) -> Iterator[Outcome]:
     for run, routes in enumerate(search.best_routes()):
-        index, number = search.runs[run]
+        index, seed = search.runs[run]
         instance, history = pack.instances[index], search.histories[run]
         generations, reason = search.ending(run) or (search.generation, stopped_by)
         # Fixed point may misjudge a near-tie, so the initial plan competes in the user's units too.
@@ -106,10 +111,10 @@ def _outcomes(pack: Pack, search: Search, pacer: Pacer, stopped_by: str) -> Iter
             last = history[-1] if history else Improvement(generations, pacer.elapsed, cost)
             history = [*(one for one in history[:-1] if one.cost > cost), last._replace(cost=cost)]
         replay: dict[str, Any] = pack.plans[index].as_settings()
-        replay |= {"first_run": number, "generations": generations}
+        replay |= {"seed": seed, "generations": generations}
         if pack.settings.algorithm == "hybrid" and pacer.schedule != [(0, generations)]:
             replay["schedule"] = ",".join(f"{a}:{b}" for a, b in pacer.schedule) or "cold"
         yield Outcome(
-            number, routes, cost, history, generations, pacer.elapsed, reason,
+            routes, cost, history, generations, pacer.elapsed, reason,
             search.backend.name, replay,
         )  # fmt: skip

@@ -21,7 +21,6 @@ class Improvement(NamedTuple):
 class Outcome:
     """How one run ended. Its routes may be infeasible."""
 
-    run: int
     routes: Routes
     cost: float | None  # None if they are
     history: list[Improvement]
@@ -97,10 +96,10 @@ def stop_table(result: Result) -> tuple[list[str], list[list[Any]]]:
     return header, rows
 
 
-def best_of(instance: Instance, outcomes: list[Outcome]) -> Result:
-    """Ties go to the lowest run number."""
-    outcomes = sorted(outcomes, key=lambda outcome: outcome.run)
-    feasible = [(one.cost, one.run, one) for one in outcomes if one.cost is not None]
+def best_of(instance: Instance, outcomes: list[Outcome], seed: int) -> Result:
+    """Ties go to the earliest run."""
+    outcomes = sorted(outcomes, key=lambda outcome: (outcome.replay["seed"] - seed) % 2**63)
+    feasible = [(one.cost, run, one) for run, one in enumerate(outcomes) if one.cost is not None]
     if not feasible:
         nearest = outcomes[0]
         raise InfeasibleError(
@@ -111,7 +110,7 @@ def best_of(instance: Instance, outcomes: list[Outcome]) -> Result:
     cost, _, best = min(feasible)
     return Result(
         instance, cost, [[instance.ids[row] for row in route] for route in best.routes],
-        best.history, [one.cost for one in outcomes], best.replay["seed"], best.generations,
+        best.history, [one.cost for one in outcomes], seed, best.generations,
         max(one.seconds for one in outcomes), best.stopped_by, best.backend, best.replay,
         best.routes,
     )  # fmt: skip

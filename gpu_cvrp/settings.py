@@ -17,6 +17,8 @@ ROUTE_CROSSOVERS = ("srex", "rpx", "none")
 SURVIVORS = ("generational", "keep-better", "elitist")
 PLACEMENTS = ("swap", "split")
 SELECTIONS = {"ga": ("roulette", "tournament"), "hybrid": ("tournament", "none")}
+SEED_STRIDE = 10**9
+"""Between the runs of one seed, so that nearby seeds share no run."""
 
 _ONLY_FOR = {
     "survivor": "ga", "placement": "ga",
@@ -24,7 +26,7 @@ _ONLY_FOR = {
 }  # fmt: skip
 _WHOLE = {
     "threads": (1, 1024), "seed": (0, 2**63 - 1), "generations": (0, 2**40), "stall": (1, 2**40),
-    "population": (1, MOST_POPULATION), "runs": (1, MOST_RUNS), "first_run": (0, 2**40),
+    "population": (1, MOST_POPULATION), "runs": (1, MOST_RUNS),
     "islands": (1, 1024), "steps": (1, 10**7),
 }  # fmt: skip
 _REAL = {
@@ -46,7 +48,6 @@ class Settings:
     threads: int | None = None
     seed: int = 1
     runs: int = 1
-    first_run: int = 0
     time_limit: float | None = None
     generations: int | None = None
     stall: int | None = None
@@ -90,6 +91,11 @@ class Settings:
             starts = [start for start, _ in parse_schedule(self.schedule)]
             if self.generations is None or starts != sorted(set(starts)):
                 raise InputError("--schedule needs --generations, and rising generations in it.")
+
+    @property
+    def run_seeds(self) -> list[int]:
+        """Each gives its run again when it is used alone."""
+        return [(self.seed + run * SEED_STRIDE) % 2**63 for run in range(self.runs)]
 
     @property
     def has_own_crossover(self) -> bool:

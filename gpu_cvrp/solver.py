@@ -112,16 +112,16 @@ def solve_each(
             continue
         gathered[place] += outcomes
         if len(gathered[place]) == settings.runs:
-            yield place, _answer(instances.pop(place), gathered.pop(place))
+            yield place, _answer(instances.pop(place), gathered.pop(place), settings.seed)
     for place, instance in instances.items():
-        yield place, _answer(instance, gathered[place])
+        yield place, _answer(instance, gathered[place], settings.seed)
 
 
-def _answer(instance: Instance, outcomes: list[Outcome]) -> Answer:
+def _answer(instance: Instance, outcomes: list[Outcome], seed: int) -> Answer:
     if not outcomes:
         return InfeasibleError(f"{instance.name}: interrupted before it had a solution.")
     try:
-        return best_of(instance, outcomes)
+        return best_of(instance, outcomes, seed)
     except InfeasibleError as error:
         return error
 
@@ -140,7 +140,7 @@ def _evolve_in_turn(
             left = (total - (began - started)) * share / max(total - done, share)
             pack = _with_time(pack, max(left, 1e-6))
         try:
-            found, compiling = evolve(pack, _part_of(watch, done / total, share / total), began)
+            found, compiling = evolve(pack, watch.part(done / total, share / total), began)
         except InputError as error:
             yield from ((place, error) for place in places)
         else:
@@ -151,12 +151,6 @@ def _evolve_in_turn(
 
 def _with_time(pack: Pack, seconds: float) -> Pack:
     return replace(pack, settings=replace(pack.settings, time_limit=seconds))
-
-
-def _part_of(watch: Watch, before: float, share: float) -> Watch:
-    if (report := watch.progress) is None:
-        return watch
-    return Watch(lambda now: report(now._replace(share=before + share * now.share)), watch.stop)
 
 
 def _routes_of(initial: Initial, instance: Instance) -> Sequence[Sequence[Any]]:
@@ -170,4 +164,4 @@ def _routes_of(initial: Initial, instance: Instance) -> Sequence[Sequence[Any]]:
 def _nothing_to_do(instance: Instance, settings: Settings, started: float) -> Result:
     seconds, backend = time.perf_counter() - started, settings.backend.replace("auto", "cpu")
     history, replay = [Improvement(0, seconds, 0)], {"seed": settings.seed}
-    return best_of(instance, [Outcome(0, [], 0, history, 0, seconds, "trivial", backend, replay)])
+    return best_of(instance, [Outcome([], 0, history, 0, seconds, "trivial", backend, replay)], settings.seed)

@@ -93,7 +93,7 @@ def breed_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
             return
         batch, rules, state, scratch = job.batch, job.rules, job.state, job.scratch
         problem = problem_of(batch, run)
-        genes, number = problem.customers, batch.run_number[run]
+        genes, seed = problem.customers, batch.seeds[run]
         rng, queue, links = scratch.rng[desk], scratch.queue[desk], scratch.links[desk]
         row = _first_row(rules, run, generation) + slot
         child = chromosome(state.members, row, genes)
@@ -103,14 +103,14 @@ def breed_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
             cost, excess = job.record.status[run, COST], job.record.status[run, EXCESS]
             stale = generation == 0
         elif generation == 0:
-            open_stream(rng, batch.seed, number, generation, slot, FOUNDING)
+            open_stream(rng, seed, generation, slot, FOUNDING)
             shuffle_customers(queue[:genes], rng)
             place_first_fit(problem, queue[:genes], child)
             cost, excess, stale = 0, 0, True
         else:
             # Twins share a stream, and so their parents and their cut points.
             twin = slot % 2 if has_twins(rules.crossover) else 0
-            open_stream(rng, batch.seed, number, generation, slot - twin, MATING)
+            open_stream(rng, seed, generation, slot - twin, MATING)
             elders = _first_row(rules, run, generation - 1)
             standing = _standing(state, run, elders, rules.population)
             first = elders + select(rules.selection, standing, rng)
@@ -133,7 +133,7 @@ def breed_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
                     survives = False
             if not survives:
                 clone(parent, child)
-            open_stream(rng, batch.seed, number, generation, slot, MUTATING)
+            open_stream(rng, seed, generation, slot, MUTATING)
             stale = happens(rng, rules.mutation_rate)
             if stale:
                 exchange(child, rng)

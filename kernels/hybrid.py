@@ -26,6 +26,7 @@ from .streams import CERTAIN, GROUPING, IMPROVING, MATING, happens, open_stream,
 
 COST, EXCESS, RATE, MERIT, EPOCH, NEWCOMER = range(6)
 ISLAND_FIELDS = 6
+UNMOVED = 3
 WHOLE = 1 << 16
 """Progress through the annealing schedule is a whole number out of this."""
 FROM_GENERATION, FROM_PROGRESS, TO_GENERATION = range(3)
@@ -131,14 +132,14 @@ def renew_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
             return
         batch, rules, state, scratch = job.batch, job.rules, job.state, job.scratch
         problem = problem_of(batch, run)
-        genes, number, rng = problem.customers, batch.run_number[run], scratch.rng[desk]
+        genes, seed, rng = problem.customers, batch.seeds[run], scratch.rng[desk]
         base = run * rules.islands
         row, own = base + island, (base + island) * _copies(rules)
         links, amounts = scratch.links[own], scratch.amounts[own]
         child = chromosome(scratch.offspring, own, genes)
         fields = state.islands[row]
 
-        open_stream(rng, batch.seed, number, generation, island, MATING)
+        open_stream(rng, seed, generation, island, MATING)
         first, second, kind = island, island, NO_CROSSOVER
         founds = generation == 0 and rules.seeded == 0
         epoch = progress_at(job.tables.pace, job.record.stall, generation) * job.tables.knobs[10] // WHOLE
@@ -170,7 +171,7 @@ def renew_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
             exchange(child, rng)
         fit_fleet(problem, child)
 
-        open_stream(rng, batch.seed, number, generation, island, GROUPING)
+        open_stream(rng, seed, generation, island, GROUPING)
         groups = Groups(chromosome(scratch.grouped, row, genes), scratch.bounds[row], scratch.vehicles[row], scratch.gene_of[row])
         form_groups(problem, child, groups, links, amounts[0], rng)
 
@@ -205,13 +206,13 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
         scratch.vehicles[row, group], progress >= WHOLE - WHOLE // 64, fact(batch, run, SYMMETRIC) != 0,
     )  # fmt: skip
     rng = scratch.rng[desk]
-    open_stream(rng, batch.seed, batch.run_number[run], generation, slot, IMPROVING)
+    open_stream(rng, batch.seeds[run], generation, slot, IMPROVING)
     routes = routes_in(scratch.links[own], scratch.amounts[own], start, stop)
     step = Step(problem, routes, tables.neighbours[instance], scratch.gene_of[row], start, scratch.journal[desk], rng, tables.knobs)
     parent = section(chromosome(scratch.grouped, row, stop), start, stop)
     child = section(chromosome(scratch.offspring, own, stop), start, stop)
     kept = scratch.links[own][6][2 * start : 2 * stop]
-    outcome[COST], outcome[EXCESS], outcome[RATE] = improve(step, effort, parent, child, kept)
+    outcome[COST], outcome[EXCESS], outcome[RATE], outcome[UNMOVED] = improve(step, effort, parent, child, kept)
 
 
 @inline_function
@@ -225,7 +226,8 @@ def merge(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
     rates = count = 0
     for slot in range(lane, rules.population, stride):
         mine, best = outcomes[slot], outcomes[winner]
-        if is_better(mine[EXCESS], mine[COST], best[EXCESS], best[COST]):
+        k = job.tables.knobs[13]
+        if is_better(2 * mine[EXCESS] + k * mine[UNMOVED], mine[COST], 2 * best[EXCESS] + k * best[UNMOVED], best[COST]):
             winner = slot
         rates += mine[RATE]
         count += 1

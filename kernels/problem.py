@@ -35,8 +35,7 @@ class Batch(NamedTuple):
     demand: Array  # [instance, node]
     facts: Array  # [instance, fact]
     instance_of: Array  # [run]
-    run_number: Array  # [run]: keys the run's random streams, wherever it sits in the batch
-    seed: int
+    seeds: Array  # [run]: keys its random streams, wherever it sits in the batch
 
 
 class Problem(NamedTuple):

@@ -1,4 +1,4 @@
-"""Counter-based random numbers: SplitMix64, keyed on (seed, run, generation, slot, purpose).
+"""Counter-based random numbers: SplitMix64, keyed on (the run's seed, generation, slot, purpose).
 
 A stream is a view of one uint64 that belongs to the calling thread.
 """
@@ -22,9 +22,8 @@ def _mix(bits: np.uint64) -> np.uint64:
 
 
 @device_function
-def open_stream(rng: Array, seed: int, run: int, generation: int, slot: int, purpose: int) -> None:
+def open_stream(rng: Array, seed: int, generation: int, slot: int, purpose: int) -> None:
     key = _mix(np.uint64(seed) + STRIDE)
-    key = _mix(key + np.uint64(run) + STRIDE)
     key = _mix(key + np.uint64(generation) + STRIDE)
     rng[0] = _mix(key + np.uint64(slot * 8 + purpose) + STRIDE)
 

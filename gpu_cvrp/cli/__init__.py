@@ -6,14 +6,14 @@ import sys
 import click
 
 from .. import __version__
-from ..errors import InputError
+from ..errors import InfeasibleError, InputError
 from .bench import bench
 from .check import check
 from .doctor import doctor
 from .listing import listing
 from .run import run
 from .study import study
-from .terminal import BAD_INPUT, complain, show_log
+from .terminal import BAD_INPUT, NO_SOLUTION, complain, show_log
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -37,9 +37,9 @@ def main() -> None:
     show_log()
     try:
         commands(prog_name="gpu-cvrp")
-    except InputError as error:
+    except (InputError, InfeasibleError) as error:
         complain(error)
-        sys.exit(BAD_INPUT)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_SOLUTION)
     except MemoryError:
         complain("This machine ran out of memory. Lower --population or --runs.")
         sys.exit(BAD_INPUT)

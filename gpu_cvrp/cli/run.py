@@ -31,7 +31,6 @@ from .signals import Interruption
 @option("--algorithm", type=click.Choice(ALGORITHMS), help="Default: hybrid.")
 @option("--seed", type=int, help="Default: 1.")
 @option("--runs", type=int, help="Independent populations; the best result counts.")
-@option("--first-run", type=int, help="The number of the first run. Default: 0.")
 @option("--population", type=int, help="Offspring per generation, in each run.")
 @option("--crossover", metavar="NAME",
         help="pmx, ox, aex, cx, gx, hx, mhx, scx or FILE.py:FUNCTION; hybrid also rpx, srex, none.")  # fmt: skip

@@ -35,7 +35,7 @@ class Interruption:
         threading.Thread(target=attempt, daemon=True).start()
         while wait([outcome], 0.05).not_done:
             if self.exit_code and wait([outcome], GRACE_SECONDS).not_done and not self.has_results:
-                print("Interrupted before there was anything to save.", file=sys.stderr, flush=True)
+                print("Interrupted. There was nothing new to save.", file=sys.stderr, flush=True)
                 sys.stdout.flush()
                 os._exit(self.exit_code)
         return outcome.result()

@@ -96,7 +96,7 @@ class Checkpoint:
     def __init__(self, path: Path, instance: Instance, settings: Settings, search: Search, pacer: Pacer) -> None:
         self.path, self.search, self.pacer = path, search, pacer
         chosen = search.plans[0].as_settings()
-        chosen |= {name: getattr(settings, name) for name in ("runs", "first_run", "stall", "target")}
+        chosen |= {name: getattr(settings, name) for name in ("seed", "runs", "stall", "target")}
         self._identity = {
             "format": FORMAT, "version": VERSION, "instance": fingerprint(instance),
             "settings": {name: _stored(value) for name, value in chosen.items()},

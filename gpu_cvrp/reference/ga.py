@@ -23,7 +23,7 @@ def generation(job: Any, run: int, number: int, operator: Callable[..., None] | 
         return
     slots = range(rules.population)
     if number == 0:
-        population = [_founder(model, Stream(*model.key, 0, slot, FOUNDING)) for slot in slots]
+        population = [_founder(model, Stream(model.seed, 0, slot, FOUNDING)) for slot in slots]
     else:
         elders = [model.read(state.members, row) for row in _rows(job, run, number - 1)]
         pool = _MatingPool(model, elders)
@@ -80,7 +80,7 @@ def _offspring(
 ) -> Routes:
     rules = model.job.rules
     is_second_twin = rules.crossover in TWINS and slot % 2 == 1
-    stream = Stream(*model.key, number, slot - is_second_twin, MATING)
+    stream = Stream(model.seed, number, slot - is_second_twin, MATING)
     first, second = pool.select(stream), pool.select(stream)
     if is_second_twin:
         first, second = second, first
@@ -89,7 +89,7 @@ def _offspring(
         child = _place_depots(model, cross(model, tour_of(first), tour_of(second), stream, operator))
         if rules.survivor == KEEP_BETTER:
             child = min(first, child, key=model.value)
-    stream = Stream(*model.key, number, slot, MUTATING)
+    stream = Stream(model.seed, number, slot, MUTATING)
     return depots.exchange(child, stream) if stream.happens(rules.mutation_rate) else child
 
 

@@ -26,7 +26,7 @@ class Model:
     def __init__(self, job: Any, run: int) -> None:
         batch, self.index = job.batch, job.batch.instance_of[run]
         self.job, self.run = job, run
-        self.key = int(batch.seed), int(batch.run_number[run])
+        self.seed = int(batch.seeds[run])
         self.facts: list[int] = batch.facts[self.index].tolist()
         self.demand: list[int] = batch.demand[self.index].tolist()
         self.customers, self.capacity = self.facts[layout.CUSTOMERS], self.facts[layout.CAPACITY]

@@ -21,9 +21,9 @@ def scramble(word: int) -> int:
 
 
 class Stream:
-    def __init__(self, seed: int, run: int, generation: int, slot: int, purpose: int) -> None:
+    def __init__(self, seed: int, generation: int, slot: int, purpose: int) -> None:
         key = 0
-        for part in (seed, run, generation, 8 * slot + purpose):
+        for part in (seed, generation, 8 * slot + purpose):
             key = scramble(key + int(part) + GOLDEN)
         self.state: Any = np.array([key], np.uint64)
         """In the form that a user's crossover and the improvement step draw from."""

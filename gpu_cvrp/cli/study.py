@@ -1,0 +1,58 @@
+"""`gpu-cvrp study`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options
+from .options import option
+from .signals import Interruption
+from .terminal import print_table, progress_bar
+
+
+@click.command()
+@click.argument("instances", nargs=-1, metavar="[INSTANCE]...")
+@option("--output", "-o", type=options.FILE, required=True, metavar="DIR", help="The study's folder.")
+@option("--crossover", "--crossovers", "crossovers", multiple=True, metavar="NAMES",
+        help="Names or FILE.py:FUNCTION, with commas or repeated; 'all' is the paper's eight.")  # fmt: skip
+@option("--mutation", type=click.Choice(["both", "yes", "no"]), default="both", help="Default: both.")
+@option("--runs", type=int, help="Of each combination. Default: 50.")
+@option("--generations", type=int, help="Default: 5000.")
+@option("--population", type=int, help="Default: 50.")
+@option("--seed", type=int, help="Default: 1.")
+@options.ga_options
+@options.machine_options
+@options.problem_options
+def study(instances: tuple[str, ...], **flags: Any) -> None:
+    """Rerun the paper's experiment, on its sixteen instances or on yours.
+
+    Results are saved as they finish, and the same command resumes.
+    """
+    interruption = Interruption()
+    interruption.guard(lambda: _conduct(instances, interruption, options.take_reading(flags), **flags))
+    sys.exit(interruption.exit_code)
+
+
+def _conduct(
+    instances: tuple[str, ...], interruption: Interruption, reading: dict[str, Any], output: Path,
+    crossovers: tuple[str, ...], mutation: str, scheduler: str | None, **settings: Any,
+) -> None:  # fmt: skip
+    from ..loop import Watch
+    from ..settings import PAPER_CROSSOVERS
+    from ..study import design, findings, folder, report, running
+
+    words = [word.strip() for text in crossovers for word in text.split(",")]
+    names = [name for word in words for name in (PAPER_CROSSOVERS if word == "all" else [word])]
+    plan = design.make_design(instances, names, mutation, reading, settings)
+    store = folder.Folder(output, plan)
+    with progress_bar() as show:
+        watch = Watch(lambda now: show(now.share, ""), interruption.stop)
+        runs = running.run_study(store, watch, scheduler)
+    if len(runs) < len(plan.cells):
+        print(f"{len(runs)} of {len(plan.cells)} cells are saved. The same command resumes.", file=sys.stderr)
+        return
+    ranking = report.write_report(findings.Findings(plan, runs), output)
+    print_table([ranking.header[0], ranking.header[3]], [[row[0], row[3]] for row in ranking.rows])
+    print(f"Report: {output / 'report.html'}")

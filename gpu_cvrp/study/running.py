@@ -1,0 +1,94 @@
+"""Running the cells that a study's folder still lacks."""
+
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..loop import Pack, Watch, evolve
+from ..packing import make_packs, settle
+from ..result import Outcome
+from .design import Cell, Design
+from .folder import Folder, Runs
+
+log = logging.getLogger(__name__)
+
+CURVE_GENERATIONS = 100
+
+Batched = tuple[list[Cell], Pack]
+
+
+def run_study(folder: Folder, watch: Watch, scheduler: str | None) -> dict[Cell, Runs]:
+    """All the cells, unless it is stopped."""
+    design, finished = folder.design, folder.finished()
+    if finished:
+        log.info(f"{len(finished)} of {len(design.cells)} cells are already in {folder.path}.")
+    if missing := [cell for cell in design.cells if cell not in finished]:
+        for (cells, pack), found in _evolve(design, missing, watch, scheduler):
+            if any(outcome.stopped_by == "interrupt" for outcomes in found for outcome in outcomes):
+                continue
+            for cell, instance, outcomes in zip(cells, pack.instances, found, strict=True):
+                finished[cell] = _runs_of(outcomes, len(instance.customers) / _size(pack))
+                folder.save(cell, finished[cell])
+    return finished
+
+
+def _evolve(
+    design: Design, cells: list[Cell], watch: Watch, scheduler: str | None
+) -> Iterator[tuple[Batched, list[list[Outcome]]]]:
+    if scheduler is not None:
+        from ..cluster import connect
+
+        with connect(scheduler) as cluster:
+            batches = _batches(design, cells, cluster.slots.total())
+            for index, found in cluster.evolve([pack for _, pack in batches], watch):
+                if isinstance(found, InputError):
+                    raise found
+                yield batches[index], found
+        return
+    batches = _batches(design, cells, 0)
+    total, done = sum(_size(pack) for _, pack in batches), 0
+    for batch in batches:
+        if watch.stopped:
+            return
+        size = _size(batch[1])
+        yield batch, evolve(batch[1], watch.part(done / total, size / total), time.perf_counter())[0]
+        done += size
+
+
+def _size(pack: Pack) -> int:
+    return sum(len(instance.customers) for instance in pack.instances)
+
+
+def _batches(design: Design, cells: list[Cell], workers: int) -> list[Batched]:
+    """Cells that differ only in their instance may share launches."""
+    instances = [subject.instance for subject in design.subjects.values()]
+    design = replace(design, settings=settle(instances, design.settings, workers))
+    alike: dict[tuple[str, str], list[Cell]] = defaultdict(list)
+    for cell in cells:
+        alike[cell.crossover, cell.mutation].append(cell)
+    batches = []
+    for members in alike.values():
+        chosen = {at: design.subjects[cell.instance].instance for at, cell in enumerate(members)}
+        for places, pack in make_packs(chosen, design.settings_of(members[0]), workers):
+            batches.append(([members[place] for place in places], pack))
+    # Instance by instance, so that the time remaining is judged on all crossovers early on.
+    return sorted(batches, key=lambda batch: cells.index(batch[0][0]))
+
+
+def _runs_of(outcomes: list[Outcome], share: float) -> Runs:
+    curves = np.full((len(outcomes), min(outcomes[0].generations, CURVE_GENERATIONS) + 1), np.nan)
+    for curve, outcome in zip(curves, outcomes, strict=True):
+        for point in outcome.history:
+            curve[point.generation :] = point.cost
+    return Runs(
+        seeds=[one.replay["seed"] for one in outcomes],
+        costs=[one.cost for one in outcomes],
+        best_generations=[None if one.cost is None else one.history[-1].generation for one in outcomes],
+        seconds=max(one.seconds for one in outcomes) * share / len(outcomes),
+        curve=[None if np.isnan(mean) else mean for mean in curves.mean(0).tolist()],
+    )
