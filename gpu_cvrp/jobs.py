@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from . import temperature
 from .backends import Backend, Program
 from .encoding import Encoded
 from .errors import InputError
-from .kernels import crossover, ga, hybrid, improve, routes, step
+from .kernels import crossover, ga, hybrid, routes, step
 from .kernels import problem as kernel
 from .kernels.chromosome import Chromosomes
 from .kernels.device import device_function
@@ -22,9 +23,7 @@ from .plan import Plan
 from .settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, SELECTIONS, SURVIVORS
 
 CROSSOVERS = (*PAPER_CROSSOVERS, "custom", *ROUTE_CROSSOVERS)
-LEVELS_PER_DOUBLING = 32
-KNOBS = dict(removed=10, longest=10, splitp=50, stay=10, nn=24, tried=6, blind=24, thorough=16, down=8, up=8, epochs=32, allx=0, rc=3, moved=1)
-TUNE = dict(cold=0.03, hot=5.5, mix=0.0)
+KNOBS = dict(removed=10, longest=10, splitp=50, stay=10, nn=24, tried=6, blind=64, thorough=64, down=60, up=1, epochs=32, allx=0, rc=3)
 
 Run = tuple[int, int]
 """An index into the launch's problems, and the run's seed."""
@@ -161,7 +160,7 @@ def _hybrid_arrays(
 ) -> tuple[hybrid.State, hybrid.Scratch]:
     genes = max(problem.customers for problem in problems)
     rows, desks = runs * plan.islands, backend.desks(runs * plan.population)
-    copies = rows * math.ceil(plan.population / (plan.islands * plan.groups))
+    copies = rows * plan.copies
     by_tour = plan.crossover not in ROUTE_CROSSOVERS
     state = hybrid.State(
         _chromosomes(backend, rows, genes), backend.zeros((rows, hybrid.ISLAND_FIELDS), np.int64)
@@ -177,7 +176,7 @@ def _hybrid_arrays(
         backend.zeros((copies, routes.LINK_ROWS, 2 * genes + 2), np.uint32),
         backend.zeros((copies, routes.AMOUNT_ROWS, 2 * genes + 2), np.int64),
         backend.zeros((rows, crossover.SCRATCH_ROWS * (genes + 1) if by_tour else 1), np.uint32),
-        backend.zeros((runs, plan.population, 4), np.int64),
+        backend.zeros((runs, plan.population, 3), np.int64),
     )
     return state, scratch
 
@@ -187,14 +186,12 @@ def _hybrid_tables(
 ) -> tuple[hybrid.Tables, np.ndarray]:
     """The tables, and the islands' starting fields."""
     surveys = [survey(problem) for problem in problems]
-    efforts = [(plan.steps, max(1, int(found.spacing ** (1-TUNE["mix"]) * (found.reach/8) ** TUNE["mix"] * TUNE["cold"])), 0) for plan, found in zip(plans, surveys, strict=True)]
-    quantiles = -np.log((np.arange(1024) + 0.5) / 1024) * (1 << improve.THRESHOLD_BITS)
-    warmth = 256 * 2 ** (np.arange(12 * LEVELS_PER_DOUBLING + 1) / LEVELS_PER_DOUBLING)
+    efforts = [(plan.steps, temperature.coldest(plan, found.spacing), 0) for plan, found in zip(plans, surveys, strict=True)]
     tables = (
         _stack([found.nearest for found in surveys]),
         _stack([found.pairs for found in surveys]),
-        np.rint(quantiles).astype(np.int64),
-        np.rint(warmth).astype(np.int64),
+        temperature.thresholds(),
+        temperature.warmth(),
         np.array(efforts, np.int64),
         np.array([0, hybrid.WHOLE, 0], np.int64),
         np.array(list(KNOBS.values()), np.int64),

@@ -8,6 +8,7 @@ from dataclasses import replace
 from .backends import available_cores, choose_backend
 from .encoding import DENSE_NODES
 from .instance import Instance
+from .limits import MOST_GENERATIONS
 from .loop import Pack
 from .plan import Plan, default_budget, gpu_width, make_plan
 from .settings import Settings
@@ -26,12 +27,14 @@ Packed = tuple[list[int], Pack]
 def settle(instances: Sequence[Instance], settings: Settings, workers: int = 0) -> Settings:
     """With a budget and, unless there are workers to choose their own, a definite back end."""
     sizes = [len(instance.customers) for instance in instances]
-    if settings.time_limit is None and settings.generations is None:
+    if settings.time_limit is None and settings.generations is None and settings.stall:
+        settings = replace(settings, generations=MOST_GENERATIONS)
+    elif settings.time_limit is None and settings.generations is None:
         settings = replace(settings, **default_budget(settings, sizes))
         budget = f"{settings.generations} generations"
         if settings.time_limit is not None:
             budget = f"{settings.time_limit:.3g} s"
-        log.info(f"No limit given: stopping after {budget}. Set --time-limit or --generations.")
+        log.info(f"No limit given: stopping after {budget} at most. Set --time-limit or --generations.")
     if workers:
         return settings
     offspring = settings.runs * sum(gpu_width(settings, size) for size in sizes)

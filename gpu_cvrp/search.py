@@ -13,9 +13,10 @@ from .errors import InputError
 from .kernels import hybrid, record
 from .kernels.problem import FORBIDDEN, TARGET
 from .own_crossover import not_a_permutation
-from .plan import Plan, hottest_level
+from .plan import Plan
 from .result import Improvement
 from .solution import Routes, plain
+from .temperature import hottest_level
 
 
 class Search:

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from .errors import InputError
-from .limits import MOST_POPULATION, MOST_RUNS
+from .limits import MOST_GENERATIONS, MOST_POPULATION, MOST_RUNS
 
 ALGORITHMS = ("hybrid", "ga")
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
@@ -25,7 +25,7 @@ _ONLY_FOR = {
     "islands": "hybrid", "steps": "hybrid", "immigration_rate": "hybrid", "schedule": "hybrid",
 }  # fmt: skip
 _WHOLE = {
-    "threads": (1, 1024), "seed": (0, 2**63 - 1), "generations": (0, 2**40), "stall": (1, 2**40),
+    "threads": (1, 1024), "seed": (0, 2**63 - 1), "generations": (0, MOST_GENERATIONS), "stall": (1, MOST_GENERATIONS),
     "population": (1, MOST_POPULATION), "runs": (1, MOST_RUNS),
     "islands": (1, 1024), "steps": (1, 10**7),
 }  # fmt: skip

@@ -26,7 +26,6 @@ from .streams import CERTAIN, GROUPING, IMPROVING, MATING, happens, open_stream,
 
 COST, EXCESS, RATE, MERIT, EPOCH, NEWCOMER = range(6)
 ISLAND_FIELDS = 6
-UNMOVED = 3
 WHOLE = 1 << 16
 """Progress through the annealing schedule is a whole number out of this."""
 FROM_GENERATION, FROM_PROGRESS, TO_GENERATION = range(3)
@@ -212,7 +211,7 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
     parent = section(chromosome(scratch.grouped, row, stop), start, stop)
     child = section(chromosome(scratch.offspring, own, stop), start, stop)
     kept = scratch.links[own][6][2 * start : 2 * stop]
-    outcome[COST], outcome[EXCESS], outcome[RATE], outcome[UNMOVED] = improve(step, effort, parent, child, kept)
+    outcome[COST], outcome[EXCESS], outcome[RATE] = improve(step, effort, parent, child, kept)
 
 
 @inline_function
@@ -226,8 +225,7 @@ def merge(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
     rates = count = 0
     for slot in range(lane, rules.population, stride):
         mine, best = outcomes[slot], outcomes[winner]
-        k = job.tables.knobs[13]
-        if is_better(2 * mine[EXCESS] + k * mine[UNMOVED], mine[COST], 2 * best[EXCESS] + k * best[UNMOVED], best[COST]):
+        if is_better(mine[EXCESS], mine[COST], best[EXCESS], best[COST]):
             winner = slot
         rates += mine[RATE]
         count += 1

@@ -61,12 +61,11 @@ def _adapt(step: Step, rate: int, excess: int, temperature: int) -> int:
 @device_function
 def improve(
     step: Step, effort: Effort, parent: Chromosome, child: Chromosome, kept: Array
-) -> tuple[int, int, int, int]:
+) -> tuple[int, int, int]:
     """Anneal from `parent`, and write the last state with the least excess seen to `child`.
 
     The walk may pass through infeasible states: the price of excess rises while it is in one and
-    falls while it is not. Returns the child's cost and excess, the final price, and whether the
-    cost is still the parent's.
+    falls while it is not. Returns the child's cost and excess, and the final price.
     """
     problem, routes = step.problem, step.routes
     stops = load_routes(problem, routes, parent, effort.vehicles)
@@ -77,7 +76,6 @@ def improve(
             excess += route_excess(problem, routes.load[stop], routes.length[stop])
     mean_route = routes.customers // (stops - routes.customers - wide(routes.idle[0]))
     copy(routes.after, kept, stops)
-    first_cost = cost
     kept_cost, kept_excess, rate = cost, excess, effort.rate
 
     for turn in range(effort.steps * (step.knobs[12] + 1)):
@@ -97,4 +95,4 @@ def improve(
                 kept_cost, kept_excess = cost, excess
 
     store_routes(routes.node, kept, stops, child)
-    return kept_cost, kept_excess, rate, wide(kept_cost == first_cost)
+    return kept_cost, kept_excess, rate

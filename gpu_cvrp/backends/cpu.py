@@ -14,6 +14,7 @@ import numpy as np
 from ..kernels.device import inline_function
 from .base import Advance, Backend, Program, Stage
 from .cache import kernel_cache
+from .quick_compile import helpers_for_linking_only
 
 log = logging.getLogger(__name__)
 
@@ -135,7 +136,8 @@ class CpuBackend(Backend):
         once = " This happens once." if cache is not None else ""
         log.info(f"Compiling the {program.algorithm} kernels for this CPU.{once}")
         started = time.perf_counter()
-        entry = dispatcher.compile(signature)
+        with helpers_for_linking_only():
+            entry = dispatcher.compile(signature)
         if cache is not None:
             cache.save_overload(signature, dispatcher.overloads[signature])
         self.compile_seconds += time.perf_counter() - started

@@ -1,6 +1,7 @@
 """Running the cells that a study's folder still lacks."""
 
 import logging
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -65,12 +66,14 @@ def _size(pack: Pack) -> int:
 
 
 def _batches(design: Design, cells: list[Cell], workers: int) -> list[Batched]:
-    """Cells that differ only in their instance may share launches."""
+    """Cells that differ only in their instance share launches, unless one fills the cores."""
     instances = [subject.instance for subject in design.subjects.values()]
     design = replace(design, settings=settle(instances, design.settings, workers))
-    alike: dict[tuple[str, str], list[Cell]] = defaultdict(list)
+    settings = design.settings
+    one_is_enough = settings.backend != "cuda" and settings.runs >= (settings.threads or math.inf)
+    alike: dict[Cell, list[Cell]] = defaultdict(list)
     for cell in cells:
-        alike[cell.crossover, cell.mutation].append(cell)
+        alike[cell if one_is_enough else cell._replace(instance="")].append(cell)
     batches = []
     for members in alike.values():
         chosen = {at: design.subjects[cell.instance].instance for at, cell in enumerate(members)}

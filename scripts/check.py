@@ -1,0 +1,29 @@
+"""Lint and type-check: `python scripts/check.py`."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def run(*arguments: str | Path, folder: Path = ROOT) -> int:
+    return subprocess.run([sys.executable, "-m", *arguments], cwd=folder).returncode
+
+
+def type_check() -> int:
+    """Mypy does not follow setuptools' package-dir, so it gets a tree laid out as installed."""
+    with tempfile.TemporaryDirectory() as name:
+        tree = Path(name)
+        for source in ("gpu_cvrp", "scripts"):
+            shutil.copytree(ROOT / source, tree / source)
+        for source in ("kernels", "data"):
+            shutil.copytree(ROOT / source, tree / "gpu_cvrp" / source)
+        options = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
+        return run("mypy", *options, "gpu_cvrp", "scripts", folder=tree)
+
+
+if __name__ == "__main__":
+    sys.exit(max(run("ruff", "check"), run("ruff", "format", "--check"), type_check()))

@@ -1,0 +1,54 @@
+"""Time and peak memory of `gpu-cvrp run` on large instances. A number stands for random customers."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+from suites import expand, print_header, print_row
+
+from gpu_cvrp.generate import random_instance
+
+
+def run(*arguments: str) -> tuple[dict[str, Any], float, int]:
+    """The result, the whole command's seconds, and its peak megabytes (on Linux)."""
+    started = time.perf_counter()
+    command = [sys.executable, "-m", "gpu_cvrp", "run", "--json", "--threads", "2", *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout is not None
+        result = json.load(process.stdout)
+        usage = os.wait4(process.pid, 0)[2]
+    return result, time.perf_counter() - started, usage.ru_maxrss * 1024 // 10**6
+
+
+def write_random(customers: int, folder: str) -> list[str]:
+    instance, path = random_instance(customers, 1, stops_per_route=15), Path(folder, "random.csv")
+    nodes = enumerate(zip(instance.coordinates.tolist(), instance.demands.tolist(), strict=True))
+    path.write_text("id,x,y,demand\n" + "".join(f"{k},{x},{y},{q}\n" for k, ((x, y), q) in nodes))
+    return [str(path), "--capacity", str(instance.capacity)]
+
+
+@click.command(help=__doc__)
+@click.argument("names", nargs=-1, required=True)
+@click.option("--time-limit", default="120")
+@click.option("--seed", default="1")
+def main(names: list[str], time_limit: str, seed: str) -> None:
+    run("paper-9")
+    print_header("Instance", "First solution (s)", "Gain on it (%)", "Gap (%)", "Whole command (s)", "Peak (MB)")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in expand(names):
+            source = write_random(int(name), folder) if name.isdigit() else [name]
+            first, set_up, _ = run(*source, "--generations", "0")
+            last, seconds, peak = run(*source, "--time-limit", time_limit, "--seed", seed)
+            gain = 100 * (1 - last["cost"] / first["cost"])
+            gap = "" if last["gap"] is None else last["gap"]
+            print_row(name, f"{set_up:.1f}", f"{gain:.2f}", gap, f"{seconds:.1f}", peak)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""The instances that the benchmarks report on, and how their tables are printed."""
+
+from collections.abc import Iterable, Sequence
+
+from gpu_cvrp.study.design import PAPER_INSTANCES
+
+SUITES: dict[str, Sequence[str]] = {
+    "headline": (
+        "X-n101-k25", "X-n153-k22", "X-n204-k19", "X-n256-k16", "X-n308-k13", "X-n376-k94",
+        "X-n480-k70", "X-n613-k62", "X-n783-k48", "X-n1001-k43",
+    ),
+    "tuning": (
+        "X-n167-k10", "X-n190-k8", "X-n242-k48", "X-n270-k35", "X-n294-k50", "X-n322-k28",
+        "X-n351-k40", "X-n401-k29", "X-n449-k29", "X-n573-k30",
+    ),
+    "paper": PAPER_INSTANCES,
+    "roads": ("Loggi-n401-k23", "ORTEC-n405-k18", "Loggi-n901-k42"),
+    "real": ("CMT1", "CMT6", "CMT13", "Golden_1", "Golden_5", "Golden_9", "Golden_13", "Golden_17"),
+    "large": ("Leuven1", "Antwerp1", "Ghent2", "Flanders2"),
+}  # fmt: skip
+
+
+def expand(names: Iterable[str]) -> list[str]:
+    return [member for name in names for member in SUITES.get(name, [name])]
+
+
+def print_row(*cells: object) -> None:
+    """Of a Markdown table."""
+    texts = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("| " + " | ".join(texts) + " |", flush=True)
+
+
+def print_header(*titles: str) -> None:
+    print_row(*titles)
+    print_row("---", *["---:"] * (len(titles) - 1))

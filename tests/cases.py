@@ -1,0 +1,53 @@
+"""Searches that every back end must reproduce from the reference, generation by generation."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+from helpers import OWN_CROSSOVER, asymmetric, tight
+
+from gpu_cvrp import Instance, encoding
+from gpu_cvrp.diagnosis import first_difference
+from gpu_cvrp.generate import random_instance
+from gpu_cvrp.own_crossover import OwnCrossover
+from gpu_cvrp.settings import PAPER_CROSSOVERS, ROUTE_CROSSOVERS, SURVIVORS, Settings
+
+GA = {"algorithm": "ga", "population": 9, "generations": 4, "runs": 2, "mutation_rate": 0.4}
+HYBRID = {"population": 5, "islands": 3, "steps": 5, "generations": 5}
+SMALL, TIGHT, SKEW = random_instance(26, 1, 5), tight(24, 2), asymmetric(24, 3)
+GROUPED = random_instance(125, 4, 5)
+_places = np.random.default_rng(0).uniform(40, 60, (27, 3))
+GLOBE = Instance(SMALL.demands, 50, coordinates=_places[:, :2], metric="great-circle")
+
+CASES = {
+    **{f"ga {name}": ([SKEW, TIGHT], GA | {"crossover": name}) for name in PAPER_CROSSOVERS},
+    **{f"ga {name}": ([TIGHT], GA | {"survivor": name, "crossover": "ox"}) for name in SURVIVORS},
+    "ga tournament": ([TIGHT], GA | {"selection": "tournament", "crossover_rate": 0.6}),
+    "ga split": ([asymmetric(12, 5), asymmetric(12, 6, vehicles=4), tight(12, 1)], GA | {"placement": "split"}),
+    "ga several blocks": ([asymmetric(5, 1)], GA | {"population": 270, "runs": 1, "generations": 2}),
+    "ga stall": ([asymmetric(4, 1)], GA | {"stall": 2, "generations": 6}),
+    "ga one customer": ([asymmetric(1, 1)], GA),
+    **{f"hybrid {name}": ([SMALL], HYBRID | {"crossover": name}) for name in PAPER_CROSSOVERS + ROUTE_CROSSOVERS},
+    "hybrid batch": ([SKEW, TIGHT, asymmetric(1, 1)], HYBRID | {"runs": 2, "crossover": "srex"}),
+    "hybrid groups": ([GROUPED], HYBRID | {"population": 13, "islands": 2, "generations": 3}),
+    "hybrid immigrants": ([SMALL], HYBRID | {"immigration_rate": 0.6, "mutation_rate": 0.7, "generations": 9}),
+    "hybrid no selection": ([SMALL], HYBRID | {"selection": "none", "crossover_rate": 0.7}),
+    "hybrid all vehicles": ([replace(SMALL, vehicles=11, use_all_vehicles=True)], HYBRID),
+    "hybrid length limit": ([replace(SMALL, length_limit=750, service_time=20, vehicles=6)], HYBRID),
+    "hybrid stall": ([asymmetric(5, 1)], HYBRID | {"stall": 2, "generations": 8}),
+    "hybrid target": ([SMALL], HYBRID | {"target": 10**6}),
+    "hybrid plane on demand": ([SMALL, replace(SMALL, open_routes=True)], HYBRID),
+    "hybrid sphere on demand": ([GLOBE], HYBRID),
+    "ga space on demand": (
+        [Instance(SMALL.demands, 50, coordinates=_places, metric=m) for m in ("euclidean", "manhattan", "maximum")],
+        GA | {"generations": 1},
+    ),
+    "ga own crossover": ([SKEW], GA | {"crossover": OwnCrossover.read(str(OWN_CROSSOVER))}),
+    "hybrid own crossover": ([SMALL], HYBRID | {"crossover": OwnCrossover.read(str(OWN_CROSSOVER))}),
+}
+
+
+def difference(backend, name):
+    instances, options = CASES[name]
+    with patch.object(encoding, "DENSE_NODES", 0 if "on demand" in name else encoding.DENSE_NODES):
+        return first_difference(backend, instances, Settings(**options))

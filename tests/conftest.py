@@ -1,0 +1,29 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# The tests keep their compiled kernels in the checkout, and see none of the user's instances.
+os.environ["GPU_CVRP_CACHE"] = str(Path(__file__).parents[1] / "build" / "test-cache")
+os.environ.pop("GPU_CVRP_DATA", None)
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)  # fmt: skip
+settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gpu"):
+        from gpu_cvrp.backends import cuda
+
+        if problem := cuda.missing_piece():
+            pytest.skip(f"needs a CUDA device: {problem}")
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,63 @@
+"""Any mangling of a valid file either loads or raises our own error."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gpu_cvrp import InputError, Instance, read, solve
+from gpu_cvrp.audit import audit
+from gpu_cvrp.catalogue import DATA
+
+WORDS = [b"", b"\n", b",", b";", b'"', b"-1", b"nan", b"inf", b"1e999", b"9" * 30, b"\0", b"\xff\xfe", b":", b"EOF", b"[]", b"."]
+edits = st.lists(
+    st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 20, 10**6]), st.sampled_from(WORDS) | st.binary(max_size=3)),
+    min_size=1, max_size=3,
+)  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    folder, bakery = tmp_path_factory.mktemp("samples"), solve("bakery", generations=1)
+    for name in ("paper-9.vrp", "villages-60.vrp", "bakery.csv"):
+        (folder / name).write_bytes((DATA / name).read_bytes())
+    for suffix in ("sol", "json", "csv", "xlsx"):
+        bakery.write(folder / f"plan.{suffix}")
+    table = read("paper-9").matrix
+    np.save(folder / "matrix.npy", table)
+    np.savetxt(folder / "matrix.csv", table, "%d", ",", header="1,2,3,4,5,6,7,8,9", comments="")
+    import pandas
+
+    pandas.read_csv(DATA / "bakery.csv").to_excel(folder / "bakery.xlsx", index=False)
+    return folder
+
+
+def open_as(name, path):
+    if name.startswith("plan"):
+        return audit("bakery", path, {})
+    return read("paper-9", matrix=path) if name.startswith("matrix") else read(path, capacity=100)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["paper-9.vrp", "villages-60.vrp", "bakery.csv", "bakery.xlsx", "matrix.csv", "matrix.npy", "plan.sol", "plan.json", "plan.csv", "plan.xlsx"],
+)
+@settings(max_examples=120)
+@given(edits=edits)
+def test_a_mangled_file_loads_or_is_refused(samples, name, edits):
+    data = (samples / name).read_bytes()
+    for share, length, word in edits:
+        start = int(share * len(data))
+        data = data[:start] + word + data[start + length :]
+    path = samples / f"mangled{Path(name).suffix}"
+    path.write_bytes(data)
+    with suppress(InputError):
+        assert isinstance(open_as(name, path), Instance | dict)
+
+
+def test_the_samples_load_unmangled(samples):
+    for path in samples.iterdir():
+        assert path.stem == "mangled" or open_as(path.name, path)
