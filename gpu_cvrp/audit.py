@@ -19,13 +19,17 @@ def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any
     stored = read_solution(solution, instance)
     row_of = {str(instance.ids[row]): int(row) for row in instance.customers}
     strangers = [stop for route in stored.routes for stop in route if str(stop) not in row_of]
-    routes = [[row_of[str(stop)] for stop in route if str(stop) in row_of] for route in stored.routes]
+    routes = [
+        [row_of[str(stop)] for stop in route if str(stop) in row_of] for route in stored.routes
+    ]
     verdict = score(instance, routes)
     if reading.get("rounding") is None and not _agrees(verdict.cost, stored.cost):
         # Some public sets say EUC_2D, which rounds, and publish costs that are not rounded.
         unrounded = score(replace(instance, rounding="none"), routes)
         if _agrees(unrounded.cost, stored.cost):
-            log.info("The stated cost is that of unrounded distances: scoring with --rounding none.")
+            log.info(
+                "The stated cost is that of unrounded distances: scoring with --rounding none."
+            )
             instance, verdict = read(source, **reading | {"rounding": "none"}), unrounded
     violations = [f"not customers of this instance: {name_some(strangers)}"] if strangers else []
     violations += verdict.violations

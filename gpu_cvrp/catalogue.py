@@ -45,7 +45,14 @@ class Entry:
     def describes(self, instance: Any, in_file: dict[str, Any]) -> bool:
         """Whether the options have left the catalogue's problem as it is."""
         expected = {"vehicles": None, "use_all_vehicles": False} | in_file | self.options
-        rules = ("capacity", "vehicles", "use_all_vehicles", "length_limit", "service_time", "open_routes")
+        rules = (
+            "capacity",
+            "vehicles",
+            "use_all_vehicles",
+            "length_limit",
+            "service_time",
+            "open_routes",
+        )
         same_costs = instance.matrix is not None or instance.rounding == self.rounding
         return same_costs and all(getattr(instance, rule) == expected[rule] for rule in rules)
 
@@ -80,9 +87,13 @@ def locate(name: str) -> tuple[Path, dict[str, Any]]:
     if (entry := entries().get(name.lower())) is not None:
         return find_local(entry) or _download(entry), entry.options
     if os.path.isdir(name):
-        raise InputError(f"{name} is a folder. Name the files in it, such as {os.path.join(name, '*.vrp')}.")
+        raise InputError(
+            f"{name} is a folder. Name the files in it, such as {os.path.join(name, '*.vrp')}."
+        )
     known = [*EXAMPLES, *(entry.name for entry in entries().values())]
-    hint = "".join(f' Did you mean "{near}"?' for near in difflib.get_close_matches(name, known, 1, 0.8))
+    hint = "".join(
+        f' Did you mean "{near}"?' for near in difflib.get_close_matches(name, known, 1, 0.8)
+    )
     raise InputError(f"{name}: no such file, example or catalogue name.{hint} See `gpu-cvrp list`.")
 
 
@@ -100,7 +111,9 @@ def find_local(entry: Entry, files: dict[str, list[Path]] | None = None) -> Path
     for path in (local_files() if files is None else files).get(entry.name.lower(), []):
         if os.access(path, os.R_OK) and path.is_file() and identify(path.read_bytes()) == entry:
             return path
-        log.warning(f"{path} is passed over: its checksum is not that of the catalogue's {entry.name}.")
+        log.warning(
+            f"{path} is passed over: its checksum is not that of the catalogue's {entry.name}."
+        )
     return None
 
 
@@ -112,12 +125,15 @@ def _download(entry: Entry) -> Path:
     pooch.get_logger().setLevel(logging.ERROR)
     downloader = pooch.HTTPDownloader(timeout=DOWNLOAD_SECONDS)
     try:
-        return Path(pooch.retrieve(entry.url, f"sha256:{entry.sha256}", file, folder, None, downloader))
+        return Path(
+            pooch.retrieve(entry.url, f"sha256:{entry.sha256}", file, folder, None, downloader)
+        )
     except (OSError, ValueError) as error:
         cause = "its checksum is wrong" if "hash" in str(error) else type(error).__name__
         raise InputError(
             f"{entry.name} is not on this machine, and the download failed ({cause}).\n"
-            f"Fetch {entry.url}\nand save it as {folder / file}, or in a folder named by GPU_CVRP_DATA."
+            f"Fetch {entry.url}\nand save it as {folder / file}, "
+            "or in a folder named by GPU_CVRP_DATA."
         ) from None
 
 

@@ -1,4 +1,4 @@
-"""Spreading packs over Dask workers. Dask does the scheduling, and reruns what a lost worker held."""
+"""Spreading packs over Dask workers. Dask schedules them, and reruns what a lost worker held."""
 
 import logging
 import time

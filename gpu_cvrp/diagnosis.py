@@ -59,7 +59,9 @@ def open_search(backend: Any, instances: Sequence[Instance], settings: Settings)
     return Search(backend, problems, runs, plans)
 
 
-def trace(backend: Any, instances: Sequence[Instance], settings: Settings) -> Iterator[dict[str, Any]]:
+def trace(
+    backend: Any, instances: Sequence[Instance], settings: Settings
+) -> Iterator[dict[str, Any]]:
     """The whole state after each generation."""
     with closing(backend):
         search = open_search(backend, instances, settings)

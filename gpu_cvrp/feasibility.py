@@ -22,7 +22,8 @@ def _oversized_order(instance: Instance) -> str | None:
     if not exceeds(instance.demands[row], instance.capacity):
         return None
     return (
-        f'customer "{instance.ids[row]}" needs {plain(instance.demands[row])} but a vehicle carries '
+        f'customer "{instance.ids[row]}" needs {plain(instance.demands[row])} but a vehicle '
+        "carries "
         f"{plain(instance.capacity)}.\nRaise --capacity or split the order."
     )
 
@@ -44,7 +45,8 @@ def _wrong_fleet(instance: Instance) -> str | None:
     if by_size > by_total:
         cause = f"{by_size} orders each fill more than half a vehicle"
     return (
-        f"at least {max(by_total, by_size)} vehicles are needed, but there are {fleet}: {cause}, and "
+        f"at least {max(by_total, by_size)} vehicles are needed, but there are {fleet}: {cause}, "
+        "and "
         f"a vehicle carries {plain(capacity)}.\nRaise --vehicles or --capacity."
     )
 

@@ -65,7 +65,9 @@ class Instance:
         return read_frame(frame, capacity=capacity, **options)
 
     def __repr__(self) -> str:
-        return f"<Instance {self.name}: {len(self.customers)} customers, capacity {self.capacity:g}>"
+        return (
+            f"<Instance {self.name}: {len(self.customers)} customers, capacity {self.capacity:g}>"
+        )
 
     @cached_property
     def customers(self) -> Any:

@@ -23,7 +23,6 @@ from .plan import Plan
 from .settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, SELECTIONS, SURVIVORS
 
 CROSSOVERS = (*PAPER_CROSSOVERS, "custom", *ROUTE_CROSSOVERS)
-KNOBS = dict(removed=10, longest=10, splitp=50, stay=10, nn=24, tried=6, blind=64, thorough=64, down=60, up=1, epochs=32, allx=0, rc=3)
 
 Run = tuple[int, int]
 """An index into the launch's problems, and the run's seed."""
@@ -52,13 +51,18 @@ def build(
     lay_out = _ga_arrays if plan.algorithm == "ga" else _hybrid_arrays
     _check_memory(backend, lay_out, problems, len(runs), plan)
     batch = kernel.Batch(
-        *(backend.upload(_stack([getattr(p, part) for p in problems])) for part in ("matrix", "points", "demand", "facts")),
+        *(
+            backend.upload(_stack([getattr(p, part) for p in problems]))
+            for part in ("matrix", "points", "demand", "facts")
+        ),
         *(backend.upload(column) for column in np.array(runs, np.int64).T),
     )
     status = np.zeros((len(runs), 4), np.int64)
     status[:, ENDED_AT] = RUNNING
     history = backend.zeros((len(runs), HISTORY), np.int64)
-    record = Record(_chromosomes(backend, len(runs), genes), backend.upload(status), history, plan.stall or 0)
+    record = Record(
+        _chromosomes(backend, len(runs), genes), backend.upload(status), history, plan.stall or 0
+    )
     shared = batch, record, backend.zeros((len(runs),), np.int64)
     arrays = lay_out(backend, problems, len(runs), plan)
     kind = CROSSOVERS.index("custom" if plan.operator else plan.crossover)
@@ -78,7 +82,7 @@ def build(
             plan.population, plan.islands, plan.groups, kind, *crossing,
             _chance(plan.immigration_rate), int(plan.selection != "none"), int(seeded),
         )  # fmt: skip
-        job = hybrid.Job(*shared, hybrid_rules, *arrays, tables)
+        job = hybrid.Job(*shared, hybrid_rules, arrays[0], arrays[1], tables)
         backend.write(job.state.islands, islands)
         lanes = (plan.islands, plan.population, plan.islands * plan.groups, 1)
         work = (genes * 0.02, plan.steps * 1.5 + genes / plan.groups * 0.02, 0.1, 1.0)
@@ -104,7 +108,7 @@ def _stack(arrays: Sequence[np.ndarray]) -> np.ndarray:
         return arrays[0][None]
     stacked = np.zeros((len(arrays), *np.max([a.shape for a in arrays], axis=0)), arrays[0].dtype)
     for index, array in enumerate(arrays):
-        stacked[(index, *map(slice, array.shape))] = array
+        stacked[index][tuple(map(slice, array.shape))] = array
     return stacked
 
 
@@ -114,7 +118,11 @@ def _chromosomes(backend: Backend, rows: int, genes: int, interleaved: bool = Fa
 
 
 def _check_memory(
-    backend: Backend, lay_out: Callable[..., Any], problems: Sequence[Encoded], runs: int, plan: Plan
+    backend: Backend,
+    lay_out: Callable[..., Any],
+    problems: Sequence[Encoded],
+    runs: int,
+    plan: Plan,
 ) -> None:
     estimate = _Estimate(backend)
     lay_out(estimate, problems, runs, plan)
@@ -123,8 +131,10 @@ def _check_memory(
     if needed > free:
         fits = runs * plan.population * max(free - fixed, 0) // (needed - fixed)
         raise InputError(
-            f"{runs:,} run(s) of population {plan.population:,} need {needed / 1e9:.3g} GB, but the "
-            f"{backend.name} back end has {free / 1e9:.3g} GB. About {fits:,} offspring in all would "
+            f"{runs:,} run(s) of population {plan.population:,} need {needed / 1e9:.3g} GB, "
+            "but the "
+            f"{backend.name} back end has {free / 1e9:.3g} GB. "
+            f"About {fits:,} offspring in all would "
             "fit. Lower --population or --runs."
         )
 
@@ -186,7 +196,10 @@ def _hybrid_tables(
 ) -> tuple[hybrid.Tables, np.ndarray]:
     """The tables, and the islands' starting fields."""
     surveys = [survey(problem) for problem in problems]
-    efforts = [(plan.steps, temperature.coldest(plan, found.spacing), 0) for plan, found in zip(plans, surveys, strict=True)]
+    efforts = [
+        (plan.steps, temperature.coldest(plan, found.spacing), 0)
+        for plan, found in zip(plans, surveys, strict=True)
+    ]
     tables = (
         _stack([found.nearest for found in surveys]),
         _stack([found.pairs for found in surveys]),
@@ -194,7 +207,6 @@ def _hybrid_tables(
         temperature.warmth(),
         np.array(efforts, np.int64),
         np.array([0, hybrid.WHOLE, 0], np.int64),
-        np.array(list(KNOBS.values()), np.int64),
     )
     islands = np.zeros((len(runs), plans[0].islands, hybrid.ISLAND_FIELDS), np.int64)
     # To begin with, a tenth of a load too much costs about as much as one more route.

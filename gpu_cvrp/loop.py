@@ -64,7 +64,9 @@ def evolve(pack: Pack, watch: Watch, started: float) -> tuple[list[list[Outcome]
     with closing(open_backend(settings.backend, settings.threads)) as backend:
         search = Search(backend, problems, runs, pack.plans, pack.initial)
         replayed = None if settings.schedule is None else parse_schedule(settings.schedule)
-        pacer = Pacer(settings.generations, settings.time_limit, started + backend.compile_seconds, replayed)
+        pacer = Pacer(
+            settings.generations, settings.time_limit, started + backend.compile_seconds, replayed
+        )
         checkpoint = None
         if pack.checkpoint is not None:
             checkpoint = Checkpoint(pack.checkpoint, pack.instances[0], settings, search, pacer)

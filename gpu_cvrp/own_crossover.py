@@ -88,7 +88,9 @@ def _try(function: Callable[..., None], trial: int) -> None:
     child, scratch = np.zeros(genes, np.uint32), np.zeros(SCRATCH_ROWS * (genes + 1), np.uint32)
     first.flags.writeable = second.flags.writeable = False
     costs, demand = random.integers(1, 100, (genes + 1, genes + 1)), np.ones(genes + 1, np.int64)
-    problem = kernel.Problem(costs, costs, demand, genes, 5, genes, 0, 0, 0, 0, kernel.MATRIX, 0, 0, 0)
+    problem = kernel.Problem(
+        costs, costs, demand, genes, 5, genes, 0, 0, 0, 0, kernel.MATRIX, 0, 0, 0
+    )
     try:
         with np.errstate(over="ignore"):
             function(first, second, child, scratch, problem, np.array([trial], np.uint64))

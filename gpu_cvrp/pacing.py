@@ -62,7 +62,9 @@ class Pacer:
     def revise(self, generation: int) -> bool:
         """Add an entry to the schedule if one is due, and say so."""
         aim = self._aim(generation)
-        if aim is None or (self.schedule and (aim == self.schedule[-1][1] or generation == self.schedule[-1][0])):
+        if aim is None or (
+            self.schedule and (aim == self.schedule[-1][1] or generation == self.schedule[-1][0])
+        ):
             return False
         self.schedule.append((generation, aim))
         return True

@@ -34,7 +34,9 @@ def settle(instances: Sequence[Instance], settings: Settings, workers: int = 0) 
         budget = f"{settings.generations} generations"
         if settings.time_limit is not None:
             budget = f"{settings.time_limit:.3g} s"
-        log.info(f"No limit given: stopping after {budget} at most. Set --time-limit or --generations.")
+        log.info(
+            f"No limit given: stopping after {budget} at most. Set --time-limit or --generations."
+        )
     if workers:
         return settings
     offspring = settings.runs * sum(gpu_width(settings, size) for size in sizes)
@@ -46,7 +48,9 @@ def settle(instances: Sequence[Instance], settings: Settings, workers: int = 0) 
     return replace(settings, backend=backend, threads=threads)
 
 
-def make_packs(instances: dict[int, Instance], settings: Settings, workers: int = 0) -> list[Packed]:
+def make_packs(
+    instances: dict[int, Instance], settings: Settings, workers: int = 0
+) -> list[Packed]:
     """Time is shared out by the number of customers. With workers, packs are kept many."""
     customers = sum(len(instance.customers) for instance in instances.values())
     rate = settings.time_limit and settings.time_limit * max(workers, 1) / customers
@@ -61,7 +65,9 @@ def make_packs(instances: dict[int, Instance], settings: Settings, workers: int 
         for part in _parts(members, instances, settings, most):
             places, plans = [place for place, _ in part], [plan for _, plan in part]
             packed = [instances[place] for place in places]
-            seconds = rate and min(rate * sum(len(one.customers) for one in packed), settings.time_limit or 0)
+            seconds = rate and min(
+                rate * sum(len(one.customers) for one in packed), settings.time_limit or 0
+            )
             packs.append((places, Pack(packed, plans, replace(settings, time_limit=seconds))))
     return sorted(packs, key=lambda packed: packed[0])
 

@@ -77,7 +77,11 @@ class Plan:
 
     def as_settings(self) -> dict[str, Any]:
         """Settings that lead to this plan on any machine."""
-        names = GA_DEFAULTS if self.algorithm == "ga" else ("population", "islands", "steps", *HYBRID_DEFAULTS)
+        names = (
+            GA_DEFAULTS
+            if self.algorithm == "ga"
+            else ("population", "islands", "steps", *HYBRID_DEFAULTS)
+        )
         chosen = {name: getattr(self, name) for name in ("algorithm", "seed", *names, "stall")}
         chosen["crossover"] = self.own_crossover or self.crossover
         return {name: value for name, value in chosen.items() if value is not None}
@@ -90,7 +94,9 @@ def require_supported(instance: Instance, settings: Settings) -> None:
     }
     for rule, applies in rules.items():
         if applies and settings.algorithm == "ga":
-            raise InputError(f"{instance.name}: --algorithm ga does not handle {rule}. Use the hybrid.")
+            raise InputError(
+                f"{instance.name}: --algorithm ga does not handle {rule}. Use the hybrid."
+            )
 
 
 def default_budget(settings: Settings, sizes: Sequence[int]) -> dict[str, Any]:
@@ -109,25 +115,35 @@ def gpu_width(settings: Settings, customers: int) -> int:
     return GPU_POPULATION if is_free else ISLANDS
 
 
-def make_plan(instance: Instance, settings: Settings, seconds: float | None = None, batch: int = 1) -> Plan:
+def make_plan(
+    instance: Instance, settings: Settings, seconds: float | None = None, batch: int = 1
+) -> Plan:
     """`seconds` is this instance's share of the time, in a batch of so many instances."""
     defaults = GA_DEFAULTS if settings.algorithm == "ga" else HYBRID_DEFAULTS
     given = {name: getattr(settings, name) for name in defaults}
     chosen = defaults | {name: value for name, value in given.items() if value is not None}
     if callable(chosen["crossover"]):
-        chosen |= {"own_crossover": chosen["crossover"], "crossover": identify(chosen["crossover"])[0]}
+        chosen |= {
+            "own_crossover": chosen["crossover"],
+            "crossover": identify(chosen["crossover"])[0],
+        }
     if settings.algorithm == "hybrid":
         by_clock = seconds if settings.generations is None else None
         chosen |= _shape(instance, settings, by_clock, batch * settings.runs)
     return Plan(algorithm=settings.algorithm, seed=settings.seed, stall=settings.stall, **chosen)
 
 
-def _shape(instance: Instance, settings: Settings, seconds: float | None, runs: int) -> dict[str, int]:
+def _shape(
+    instance: Instance, settings: Settings, seconds: float | None, runs: int
+) -> dict[str, int]:
     customers = len(instance.customers)
     routes = max(1.0, instance.demands.sum() / instance.capacity)
     most_groups = max(1, int(min(customers / LEAST_GROUP_CUSTOMERS, routes / LEAST_GROUP_ROUTES)))
     islands = settings.islands or (ISLANDS if customers <= MOST_ISLAND_CUSTOMERS else 1)
-    groups = min(most_groups, 1 if customers <= MOST_ISLAND_CUSTOMERS else 2 * math.ceil(customers / GROUP_CUSTOMERS / 2))
+    groups = min(
+        most_groups,
+        1 if customers <= MOST_ISLAND_CUSTOMERS else 2 * math.ceil(customers / GROUP_CUSTOMERS / 2),
+    )
     on_gpu = seconds is not None and settings.backend == "cuda"
     cores = 1 if settings.backend == "numpy" else settings.threads or available_cores()
 
@@ -142,11 +158,19 @@ def _shape(instance: Instance, settings: Settings, seconds: float | None, runs: 
             islands = ISLANDS
     groups = min(most_groups, population // islands)
 
-    steps = min(max(STEPS_PER_CUSTOMER * customers // groups, 100), max(MOST_GENERATION_STEPS // population, GPU_STEPS))
+    steps = min(
+        max(STEPS_PER_CUSTOMER * customers // groups, 100),
+        max(MOST_GENERATION_STEPS // population, GPU_STEPS),
+    )
     if on_gpu or population >= 1024:
         steps = GPU_STEPS
     if seconds is not None and not on_gpu:
         speed = CORE_STEPS_PER_SECOND * cores // (1000 if settings.backend == "numpy" else 1)
         affordable = seconds * speed / (LEAST_GENERATIONS * population * settings.runs)
         steps = max(min(steps, int(affordable)), 1 if settings.backend == "numpy" else 20)
-    return {"population": population, "islands": islands, "groups": groups, "steps": settings.steps or steps}
+    return {
+        "population": population,
+        "islands": islands,
+        "groups": groups,
+        "steps": settings.steps or steps,
+    }

@@ -89,7 +89,9 @@ def stop_table(result: Result) -> tuple[list[str], list[list[Any]]]:
     rows = []
     for number, (route, legs) in enumerate(zip(result._rows, result._score.legs, strict=True), 1):
         loads = accumulate(instance.demands[list(route)].tolist())
-        for stop, (row, load, way) in enumerate(zip(route, loads, accumulate(legs), strict=False), 1):
+        for stop, (row, load, way) in enumerate(
+            zip(route, loads, accumulate(legs), strict=False), 1
+        ):
             amounts = map(plain, (instance.demands[row], load, way))
             others = (column[row] for column in instance.columns.values())
             rows.append([number, stop, instance.ids[row], *amounts, *others])
@@ -103,7 +105,8 @@ def best_of(instance: Instance, outcomes: list[Outcome], seed: int) -> Result:
     if not feasible:
         nearest = outcomes[0]
         raise InfeasibleError(
-            f"{instance.name}: no feasible solution was found in {nearest.generations} generations. "
+            f"{instance.name}: no feasible solution was found in {nearest.generations} "
+            "generations. "
             f"In the nearest, {score(instance, nearest.routes).violations[0]}.\n"
             "There may be none. Loosen the limits, or search for longer."
         )

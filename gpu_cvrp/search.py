@@ -51,7 +51,7 @@ class Search:
         """Take down the improvements from generation `first` on."""
         improved = np.flatnonzero(self.status[:, record.IMPROVED_AT] >= first)
         ring = self.backend.download(self.job.record.history) if len(improved) else np.empty(0)
-        for run in improved:
+        for run in improved.tolist():
             index, history = self.runs[run][0], self.histories[run]
             generations = np.arange(first, self.status[run, record.IMPROVED_AT] + 1)
             costs = ring[run, generations % record.HISTORY]
@@ -121,7 +121,14 @@ def _is_compiler_error(error: Exception) -> bool:
 
 
 def _compiler_complaint(name: str, error: Exception) -> str:
-    causes = ("Untyped global", "Unknown attribute", "NRT", "Use of unsupported", "Cannot", "Invalid")
+    causes = (
+        "Untyped global",
+        "Unknown attribute",
+        "NRT",
+        "Use of unsupported",
+        "Cannot",
+        "Invalid",
+    )
     lines = [line.strip() for line in str(error).splitlines() if line.strip()]
     cause = next((line for line in lines if any(word in line for word in causes)), lines[-1])
     return (

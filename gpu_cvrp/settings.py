@@ -25,7 +25,8 @@ _ONLY_FOR = {
     "islands": "hybrid", "steps": "hybrid", "immigration_rate": "hybrid", "schedule": "hybrid",
 }  # fmt: skip
 _WHOLE = {
-    "threads": (1, 1024), "seed": (0, 2**63 - 1), "generations": (0, MOST_GENERATIONS), "stall": (1, MOST_GENERATIONS),
+    "threads": (1, 1024), "seed": (0, 2**63 - 1), "generations": (0, MOST_GENERATIONS),
+    "stall": (1, MOST_GENERATIONS),
     "population": (1, MOST_POPULATION), "runs": (1, MOST_RUNS),
     "islands": (1, 1024), "steps": (1, 10**7),
 }  # fmt: skip
@@ -104,7 +105,9 @@ class Settings:
     def _check_choice(self, name: str, choices: tuple[str, ...], more: str = "") -> None:
         value = getattr(self, name)
         if value is not None and value not in choices:
-            raise InputError(f'{flag(name)} cannot be "{value}" here. Use {", ".join(choices)}{more}.')
+            raise InputError(
+                f'{flag(name)} cannot be "{value}" here. Use {", ".join(choices)}{more}.'
+            )
 
     def _check_numbers(self) -> None:
         for name, (low, high) in _WHOLE.items():

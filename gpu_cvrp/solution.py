@@ -49,15 +49,19 @@ def score(instance: Instance, routes: Routes) -> Score:
         length = distances[-1] + instance.service_time * len(route)
         if exceeds(loads[-1], instance.capacity):
             violations.append(
-                f"route {number} carries {loads[-1]}, over the capacity of {plain(instance.capacity)}"
+                f"route {number} carries {loads[-1]}, "
+                f"over the capacity of {plain(instance.capacity)}"
             )
         if math.isinf(length):
             leg = start + legs[-1].index(math.inf)
             origin, destination = (instance.ids[row] for row in path[leg : leg + 2])
-            violations.append(f'route {number} uses the forbidden arc from "{origin}" to "{destination}"')
+            violations.append(
+                f'route {number} uses the forbidden arc from "{origin}" to "{destination}"'
+            )
         elif instance.length_limit is not None and exceeds(length, instance.length_limit):
             violations.append(
-                f"route {number} is {length:.10g} long, over the limit of {plain(instance.length_limit)}"
+                f"route {number} is {length:.10g} long, "
+                f"over the limit of {plain(instance.length_limit)}"
             )
         start += len(route) + 1
     if instance.vehicles is not None and len(routes) > instance.vehicles:
@@ -72,7 +76,7 @@ def _coverage(instance: Instance, path: list[int]) -> list[str]:
     visits[instance.depot] = 1
     faults = {"not visited": visits == 0, "visited more than once": visits > 1}
     return [
-        f"{fault}: {name_some([instance.ids[row] for row in np.flatnonzero(rows)])}"
+        f"{fault}: {name_some([instance.ids[row] for row in np.flatnonzero(rows).tolist()])}"
         for fault, rows in faults.items()
         if rows.any()
     ]

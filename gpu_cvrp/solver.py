@@ -71,7 +71,9 @@ def solve_each(
 ) -> Iterator[tuple[int, Answer]]:  # fmt: skip
     """Yields each source's place and answer once, as soon as it is known."""
     if scheduler is not None and checkpoint is not None:
-        raise InputError("--checkpoint does not work with --scheduler, which reruns lost work itself.")
+        raise InputError(
+            "--checkpoint does not work with --scheduler, which reruns lost work itself."
+        )
     if isinstance(settings.crossover, str) and settings.has_own_crossover:
         settings = replace(settings, crossover=OwnCrossover.read(settings.crossover))
     instances: dict[int, Instance] = {}
@@ -164,4 +166,6 @@ def _routes_of(initial: Initial, instance: Instance) -> Sequence[Sequence[Any]]:
 def _nothing_to_do(instance: Instance, settings: Settings, started: float) -> Result:
     seconds, backend = time.perf_counter() - started, settings.backend.replace("auto", "cpu")
     history, replay = [Improvement(0, seconds, 0)], {"seed": settings.seed}
-    return best_of(instance, [Outcome([], 0, history, 0, seconds, "trivial", backend, replay)], settings.seed)
+    return best_of(
+        instance, [Outcome([], 0, history, 0, seconds, "trivial", backend, replay)], settings.seed
+    )

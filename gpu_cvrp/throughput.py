@@ -51,10 +51,18 @@ def plot_throughput(measurements: Sequence[Measurement], path: Path) -> None:
     figure, axes = plots.new_axes(8.5, 5)
     crossovers = list(dict.fromkeys(one.crossover for one in measurements))
     for series in dict.fromkeys((one.backend, one.crossover) for one in measurements):
-        points = [(m.population, m.offspring_per_second) for m in measurements if (m.backend, m.crossover) == series]
+        points = [
+            (m.population, m.offspring_per_second)
+            for m in measurements
+            if (m.backend, m.crossover) == series
+        ]
         style = {"cuda": "s-", "cpu": "o-", "numpy": "x:"}[series[0]]
         colour, label = f"C{crossovers.index(series[1])}", plots.literal(" ".join(series))
         axes.loglog(*zip(*points, strict=True), style, color=colour, label=label, markersize=4)
-    axes.set(xlabel="population", ylabel="offspring per second", title=plots.literal(measurements[0].instance))
+    axes.set(
+        xlabel="population",
+        ylabel="offspring per second",
+        title=plots.literal(measurements[0].instance),
+    )
     figure.legend(loc="outside right upper", frameon=False, fontsize=8)
     plots.save(figure, path)

@@ -60,7 +60,9 @@ def _cheapest_parent_arc(problem: Problem, trail: Trail, kind: int, last: int) -
 
 
 @inline_function
-def _cheapest_of_sample(problem: Problem, unvisited: Array, left: int, last: int, rng: Array) -> int:
+def _cheapest_of_sample(
+    problem: Problem, unvisited: Array, left: int, last: int, rng: Array
+) -> int:
     choice, lowest = NONE, HUGE
     for index in range(min(left, MHX_SAMPLE)):
         customer = wide(unvisited[random_below(rng, left) if left > MHX_SAMPLE else index])

@@ -18,7 +18,7 @@ Cross = Callable[[int, Problem, Array, Array, Array, Array, Array], bool]
 @inline_function
 def has_twins(kind: int) -> bool:
     """Whether one mating gives two offspring."""
-    return kind == PMX or kind == OX or kind == CX
+    return kind in (PMX, OX, CX)
 
 
 @device_function

@@ -122,7 +122,9 @@ def breed_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
             survives = happens(rng, rules.crossover_rate)
             if survives:
                 mate = state.members.tours[second, :genes]
-                if not cross(rules.crossover, problem, parent.tour, mate, queue[:genes], links, rng):
+                if not cross(
+                    rules.crossover, problem, parent.tour, mate, queue[:genes], links, rng
+                ):
                     job.faults[run] = 1
                 new_cost, new_excess = _place_depots(
                     problem, rules.placement, queue, child, scratch.labels[desk], links

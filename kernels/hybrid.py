@@ -28,6 +28,7 @@ COST, EXCESS, RATE, MERIT, EPOCH, NEWCOMER = range(6)
 ISLAND_FIELDS = 6
 WHOLE = 1 << 16
 """Progress through the annealing schedule is a whole number out of this."""
+EPOCHS = 32
 FROM_GENERATION, FROM_PROGRESS, TO_GENERATION = range(3)
 STEPS, COLDEST, HOTTEST = range(3)
 
@@ -51,7 +52,6 @@ class Tables(NamedTuple):
     warmth: Array  # [level]: a temperature as a multiple of the coldest, times 256
     efforts: Array  # [instance, STEPS or COLDEST or HOTTEST]
     pace: Array  # the present stretch of the schedule
-    knobs: Array
 
 
 class State(NamedTuple):
@@ -141,11 +141,19 @@ def renew_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
         open_stream(rng, seed, generation, island, MATING)
         first, second, kind = island, island, NO_CROSSOVER
         founds = generation == 0 and rules.seeded == 0
-        epoch = progress_at(job.tables.pace, job.record.stall, generation) * job.tables.knobs[10] // WHOLE
+        epoch = (
+            progress_at(job.tables.pace, job.record.stall, generation)
+            * EPOCHS
+            // WHOLE
+        )
         if generation > 0 and rules.islands > 1 and epoch > fields[EPOCH]:
-            first, second = _choose_parents(state.islands[base : base + rules.islands], island, rules.selects != 0, rng)
+            first, second = _choose_parents(
+                state.islands[base : base + rules.islands], island, rules.selects != 0, rng
+            )
             founds = first != island and happens(rng, rules.immigration_rate)
-            if (first != island or rules.selects == 0 or job.tables.knobs[11] != 0) and happens(rng, rules.crossover_rate):
+            if (first != island or rules.selects == 0) and happens(
+                rng, rules.crossover_rate
+            ):
                 kind = rules.crossover
             fields[NEWCOMER] = founds
         fields[EPOCH] = epoch
@@ -155,7 +163,9 @@ def renew_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
         if founds:
             pairs = job.tables.pairs[batch.instance_of[run]]
             skip = CERTAIN // 8 if generation + island > 0 else 0
-            build_by_savings(problem, pairs, fact(batch, run, SYMMETRIC) != 0, skip, rng, links, amounts, child)
+            build_by_savings(
+                problem, pairs, fact(batch, run, SYMMETRIC) != 0, skip, rng, links, amounts, child
+            )
         elif kind == NO_CROSSOVER:
             clone(parent, child)
         elif kind == RPX:
@@ -163,7 +173,9 @@ def renew_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
         elif kind == SREX:
             srex(problem, parent, mate, child, links[0], amounts[0], rng)
         else:
-            if not cross(kind, problem, parent.tour, mate.tour, child.tour, scratch.crossing[row], rng):
+            if not cross(
+                kind, problem, parent.tour, mate.tour, child.tour, scratch.crossing[row], rng
+            ):
                 job.faults[run] = 1
             split(problem, child, amounts[0], links[0])
         if first != island and happens(rng, rules.mutation_rate):
@@ -171,7 +183,12 @@ def renew_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
         fit_fleet(problem, child)
 
         open_stream(rng, seed, generation, island, GROUPING)
-        groups = Groups(chromosome(scratch.grouped, row, genes), scratch.bounds[row], scratch.vehicles[row], scratch.gene_of[row])
+        groups = Groups(
+            chromosome(scratch.grouped, row, genes),
+            scratch.bounds[row],
+            scratch.vehicles[row],
+            scratch.gene_of[row],
+        )
         form_groups(problem, child, groups, links, amounts[0], rng)
 
     return renew
@@ -198,16 +215,27 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
     progress = progress_at(tables.pace, job.record.stall, generation)
     if fields[NEWCOMER] != 0:
         # An immigrant catches up on the whole schedule within its first epoch.
-        progress = progress * (progress * tables.knobs[10] % WHOLE) // WHOLE
-    temperature = efforts[COLDEST] * tables.warmth[efforts[HOTTEST] * (WHOLE - progress) // WHOLE] >> 8
+        progress = progress * (progress * EPOCHS % WHOLE) // WHOLE
+    temperature = (
+        efforts[COLDEST] * tables.warmth[efforts[HOTTEST] * (WHOLE - progress) // WHOLE] >> 8
+    )
     effort = Effort(
         efforts[STEPS] if generation > 0 else 0, temperature, tables.thresholds, fields[RATE],
-        scratch.vehicles[row, group], progress >= WHOLE - WHOLE // 64, fact(batch, run, SYMMETRIC) != 0,
+        scratch.vehicles[row, group], progress >= WHOLE - WHOLE // 64,
+        fact(batch, run, SYMMETRIC) != 0,
     )  # fmt: skip
     rng = scratch.rng[desk]
     open_stream(rng, batch.seeds[run], generation, slot, IMPROVING)
     routes = routes_in(scratch.links[own], scratch.amounts[own], start, stop)
-    step = Step(problem, routes, tables.neighbours[instance], scratch.gene_of[row], start, scratch.journal[desk], rng, tables.knobs)
+    step = Step(
+        problem,
+        routes,
+        tables.neighbours[instance],
+        scratch.gene_of[row],
+        start,
+        scratch.journal[desk],
+        rng,
+    )
     parent = section(chromosome(scratch.grouped, row, stop), start, stop)
     child = section(chromosome(scratch.offspring, own, stop), start, stop)
     kept = scratch.links[own][6][2 * start : 2 * stop]
@@ -216,7 +244,7 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
 
 @inline_function
 def merge(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
-    """Put one group's best offspring into its island, and its outcome into the group's first slot."""
+    """Put a group's best offspring into its island, and its outcome into the first slot."""
     if has_ended(job.record, run):
         return
     rules, scratch = job.rules, job.scratch
@@ -234,7 +262,9 @@ def merge(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
     row, group = run * rules.islands + lane % rules.islands, lane // rules.islands
     start, stop = scratch.bounds[row, group], scratch.bounds[row, group + 1]
     child = chromosome(scratch.offspring, row * _copies(rules) + winner // stride, stop)
-    clone(section(child, start, stop), section(chromosome(job.state.members, row, stop), start, stop))
+    clone(
+        section(child, start, stop), section(chromosome(job.state.members, row, stop), start, stop)
+    )
 
 
 @inline_function
@@ -258,4 +288,6 @@ def conclude(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
             best = base + island
     leader = chromosome(job.state.members, best, fact(job.batch, run, CUSTOMERS))
     target = fact(job.batch, run, TARGET)
-    note_generation(job.record, run, generation, leader, islands[best, COST], islands[best, EXCESS], target)
+    note_generation(
+        job.record, run, generation, leader, islands[best, COST], islands[best, EXCESS], target
+    )

@@ -13,8 +13,13 @@ from .streams import random_below
 
 LEAST_RATE = 1 << 6
 MOST_RATE = 1 << 36
+RISE_BITS, FALL_BITS = 11, 13
+"""The price of excess rises four times as fast as it falls, so four states in five are feasible."""
 THRESHOLD_BITS = 12
 SMALL_GROUP = 20
+THOROUGH_ONE_IN = 64
+TURNS = 4
+"""A step is one ruin and recreate, and then three tries at a reconnection."""
 
 
 class Effort(NamedTuple):
@@ -28,32 +33,40 @@ class Effort(NamedTuple):
 
 
 @inline_function
-def _ruin_and_recreate(step: Step, stops: int, mean_route: int, allowance: int, rate: int) -> tuple[int, int]:
+def _ruin_and_recreate(
+    step: Step, stops: int, mean_route: int, allowance: int, rate: int
+) -> tuple[int, int]:
     """Returns the change in cost and in excess, which is none if the step was undone."""
-    routes = step.routes
-    thorough = routes.customers <= SMALL_GROUP or random_below(step.rng, step.knobs[7] * (1 + routes.customers // 256)) == 0
+    customers = step.routes.customers
+    rarity = 1 if customers <= SMALL_GROUP else THOROUGH_ONE_IN * (1 + customers // 256)
+    thorough = random_below(step.rng, rarity) == 0
     removed, strings, more_cost, more_excess = ruin(step, mean_route)
     sort_removed(step, removed)
     inserted = wide(0)
     # By the triangle inequality an insertion never gains, so a lost step can end early.
-    # Thorough steps do not rely on that.
-    while inserted < removed and (thorough or more_cost + rate * more_excess <= allowance):
+    # Thorough steps, which try every place, do not rely on that.
+    while inserted < removed and (thorough or _worth(more_cost, more_excess, rate) <= allowance):
         detour, added = insert(step, inserted, removed, strings, stops, rate, thorough)
         more_cost += detour
         more_excess += added
         inserted += 1
-    if more_cost + rate * more_excess > allowance:
+    if _worth(more_cost, more_excess, rate) > allowance:
         undo(step, removed, inserted)
         return 0, 0
     return more_cost, more_excess
 
 
 @inline_function
-def _adapt(step: Step, rate: int, excess: int, temperature: int) -> int:
+def _worth(cost: int, excess: int, rate: int) -> int:
+    return cost + rate * excess
+
+
+@inline_function
+def _adapt(rate: int, excess: int, temperature: int) -> int:
     if excess == 0:
-        return max(rate - (rate >> step.knobs[8]) - 1, LEAST_RATE)
+        return max(rate - (rate >> FALL_BITS) - 1, LEAST_RATE)
     if rate < MOST_RATE:
-        return rate + (rate >> step.knobs[9]) + 1
+        return rate + (rate >> RISE_BITS) + 1
     # No price has helped: let the routes loosen, then tighten them again.
     return max(temperature >> 12, LEAST_RATE)
 
@@ -69,7 +82,7 @@ def improve(
     """
     problem, routes = step.problem, step.routes
     stops = load_routes(problem, routes, parent, effort.vehicles)
-    cost = excess = wide(0)
+    cost = excess = feasible_at = wide(0)
     for stop in range(stops):
         cost += routes.arc[stop]
         if stop >= routes.customers:
@@ -78,12 +91,13 @@ def improve(
     copy(routes.after, kept, stops)
     kept_cost, kept_excess, rate = cost, excess, effort.rate
 
-    for turn in range(effort.steps * (step.knobs[12] + 1)):
+    turns = effort.steps * TURNS
+    for turn in range(turns):
         draw = effort.thresholds[random_below(step.rng, len(effort.thresholds))]
         allowance = (effort.temperature * draw) >> THRESHOLD_BITS
-        if turn & step.knobs[12] == 0:
+        if turn % TURNS == 0:
             more_cost, more_excess = _ruin_and_recreate(step, stops, mean_route, allowance, rate)
-            rate = _adapt(step, rate, excess, effort.temperature)
+            rate = _adapt(rate, excess, effort.temperature)
         else:
             more_cost, more_excess = reconnect(step, effort.symmetric, allowance, rate)
         if more_cost != 0 or more_excess != 0:
@@ -93,6 +107,10 @@ def improve(
             if excess < kept_excess or (excess == kept_excess and not worse):
                 copy(routes.after, kept, stops)
                 kept_cost, kept_excess = cost, excess
+        if excess == 0:
+            feasible_at = turn
 
     store_routes(routes.node, kept, stops, child)
+    if 2 * feasible_at < turns:  # most of the walk was wasted
+        rate = min(rate + (rate >> 2), MOST_RATE)
     return kept_cost, kept_excess, rate

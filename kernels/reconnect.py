@@ -13,7 +13,9 @@ CANDIDATES = 16
 
 
 @device_function
-def _move_run(problem: Problem, routes: Routes, stop: int, count: int, before: int, turn: bool) -> None:
+def _move_run(
+    problem: Problem, routes: Routes, stop: int, count: int, before: int, turn: bool
+) -> None:
     """Move `count` customers from `stop` on to behind `before`, in reverse order if `turn`."""
     for _ in range(count):
         node, after = wide(routes.node[stop]), wide(routes.after[stop])

@@ -3,10 +3,13 @@
 from .device import HUGE, inline_function, unsigned, wide
 from .problem import EXCESS_BITS, LOAD_SHIFT, distance, overload, overrun
 from .routes import link
-from .step import BRIDGE, GAP, KEY, MOST_REMOVED, ORDER, PLACE, STOP, Step, entry, route_excess
+from .step import BRIDGE, GAP, KEY, ORDER, STOP, Step, entry, route_excess
 from .streams import random_below
 
 NEARBY = 20
+TRIED = 6
+"""Of a customer's NEARBY neighbours, the nearest this many with room are tried."""
+OVERLOOK_AMONG = 64
 
 Offer = tuple[int, int]
 """A price, and the stop to insert after."""
@@ -26,7 +29,7 @@ def sort_removed(step: Step, removed: int) -> None:
             key = -problem.demand[node]
         else:
             key = distance(problem, wide(0), node) * (-1 if rule < 10 else 1)
-        # The index in the low bits makes the keys distinct, so counting ranks them without branches.
+        # The index in the low bits makes keys distinct, so counting ranks them without branches.
         journal[entry(KEY, index)] = key * 64 + index
     for index in range(removed):
         rank = 0
@@ -80,13 +83,13 @@ def _cheapest_nearby(step: Step, node: int, strings: int, rate: int, best: Offer
     affordable = min(max(best[0], 0) // rate, 2 << EXCESS_BITS) << LOAD_SHIFT
     fullest = step.problem.capacity - demand + affordable
     nearest, outside = step.neighbours[node], unsigned(routes.customers)
-    overlooked = random_below(step.rng, step.knobs[6])
+    overlooked = random_below(step.rng, OVERLOOK_AMONG)
     queue = 0
     for rank in range(NEARBY - 1, -1, -1):
         stop = min(unsigned(wide(step.gene_of[nearest[rank]]) - step.first_gene), outside)
         fits = (routes.load[routes.route[stop]] <= fullest) & (stop != outside)
         queue = ((queue << 5) | (rank + 1)) if fits else queue
-    queue &= (1 << 5 * step.knobs[5]) - 1
+    queue &= (1 << 5 * TRIED) - 1
     while queue != 0:
         rank, queue = (queue & 31) - 1, queue >> 5
         stop = wide(unsigned(wide(step.gene_of[nearest[unsigned(rank)]]) - step.first_gene))
@@ -98,7 +101,9 @@ def _cheapest_nearby(step: Step, node: int, strings: int, rate: int, best: Offer
 
 
 @inline_function
-def _cheapest_anywhere(step: Step, node: int, stops: int, rate: int, place: int, lowest: int) -> int:
+def _cheapest_anywhere(
+    step: Step, node: int, stops: int, rate: int, place: int, lowest: int
+) -> int:
     routes, demand = step.routes, step.problem.demand[node]
     for route in range(routes.customers, stops):
         surcharge = _surcharge(step, route, demand, rate)
@@ -114,7 +119,9 @@ def _cheapest_anywhere(step: Step, node: int, stops: int, rate: int, place: int,
 
 
 @inline_function
-def insert(step: Step, index: int, removed: int, strings: int, stops: int, rate: int, thorough: bool) -> tuple[int, int]:
+def insert(
+    step: Step, index: int, removed: int, strings: int, stops: int, rate: int, thorough: bool
+) -> tuple[int, int]:
     """Put the next removed customer back. Returns the change in cost and in excess."""
     problem, routes = step.problem, step.routes
     stop = wide(unsigned(step.journal[entry(ORDER, index)]))
@@ -136,4 +143,6 @@ def insert(step: Step, index: int, removed: int, strings: int, stops: int, rate:
     step.journal[entry(BRIDGE, index)] = bridge
     excess = route_excess(problem, routes.load[route], routes.length[route])
     link(routes, stop, place, into, out, problem.demand[node], problem.service)
-    return into + out - bridge, route_excess(problem, routes.load[route], routes.length[route]) - excess
+    return into + out - bridge, route_excess(
+        problem, routes.load[route], routes.length[route]
+    ) - excess

@@ -25,7 +25,7 @@ def srex(
     problem: Problem, first: Chromosome, second: Chromosome, child: Chromosome, donated: Array,
     keys: Array, rng: Array,
 ) -> None:  # fmt: skip
-    """Route exchange: the second parent's routes near a random customer, and the first's remains."""
+    """Route exchange: the second parent's routes near a random customer; the first's remains."""
     genes = problem.customers
     centre = 1 + random_below(rng, genes)
     routes = start = wide(0)

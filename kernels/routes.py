@@ -42,7 +42,9 @@ def routes_in(links: Array, amounts: Array, start: int, stop: int) -> Routes:
 
 
 @inline_function
-def link(routes: Routes, stop: int, before: int, into: int, out: int, demand: int, service: int) -> None:
+def link(
+    routes: Routes, stop: int, before: int, into: int, out: int, demand: int, service: int
+) -> None:
     """Put a customer after `before`, by arcs of the given costs.
 
     An empty route may be entered only when it is on top of the idle stack.

@@ -6,6 +6,9 @@ from .routes import REMOVED, unlink
 from .step import BEFORE, GAP, INTO, MOST_REMOVED, OUT, STOP, Step, entry, route_excess
 from .streams import random_below
 
+MEAN_REMOVED = 10
+LONGEST_STRING = 10
+
 
 @inline_function
 def _window(step: Step, centre: int, size: int) -> int:
@@ -28,8 +31,8 @@ def _remove_string(step: Step, centre: int, size: int, removed: int, strings: in
     problem, routes, journal = step.problem, step.routes, step.journal
     others = wide(routes.count[routes.route[centre]]) - size
     staying, stay_at = 0, size
-    if size > 1 and others > 0 and random_below(step.rng, 100) < step.knobs[2]:
-        staying = 1 + random_below(step.rng, min(others, step.knobs[3]))
+    if size > 1 and others > 0 and random_below(step.rng, 2) == 0:
+        staying = 1 + random_below(step.rng, min(others, LONGEST_STRING))
         stay_at = 1 + random_below(step.rng, size - 1)
     stop = _window(step, centre, size + staying)
     journal[entry(GAP, strings)] = routes.before[stop]
@@ -62,9 +65,9 @@ def _is_ruined(step: Step, route: int, strings: int) -> bool:
 def ruin(step: Step, mean_route: int) -> tuple[int, int, int, int]:
     """Returns the customers and strings removed, and the change in cost and in excess."""
     problem, routes = step.problem, step.routes
-    longest = min(step.knobs[1], max(mean_route, 2))
+    longest = min(LONGEST_STRING, max(mean_route, 2))
     # Chosen so that about MEAN_REMOVED customers go, whatever the length of the routes.
-    wanted = 1 + (random_below(step.rng, 1024 * step.knobs[0] // (1 + longest) - 256) >> 8)
+    wanted = 1 + (random_below(step.rng, 1024 * MEAN_REMOVED // (1 + longest) - 256) >> 8)
     stop = random_below(step.rng, routes.customers)
     nearest = step.neighbours[routes.node[stop]]
     removed = strings = cost = excess = wide(0)

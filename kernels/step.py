@@ -19,7 +19,6 @@ class Step(NamedTuple):
     first_gene: int  # of this group
     journal: Array  # MOST_REMOVED entries of JOURNAL_ROWS numbers
     rng: Array
-    knobs: Array
 
 
 @inline_function
@@ -46,6 +45,9 @@ def undo(step: Step, removed: int, inserted: int) -> None:
         demand = problem.demand[routes.node[stop]]
         unlink(routes, stop, journal[entry(BRIDGE, index)], demand, problem.service)
     for index in range(removed - 1, -1, -1):
-        stop, before = wide(unsigned(journal[entry(STOP, index)])), wide(unsigned(journal[entry(BEFORE, index)]))
+        stop, before = (
+            wide(unsigned(journal[entry(STOP, index)])),
+            wide(unsigned(journal[entry(BEFORE, index)])),
+        )
         into, out = journal[entry(INTO, index)], journal[entry(OUT, index)]
         link(routes, stop, before, into, out, problem.demand[routes.node[stop]], problem.service)

@@ -9,7 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def run(*arguments: str | Path, folder: Path = ROOT) -> int:
+def run(*arguments: str, folder: Path = ROOT) -> int:
     return subprocess.run([sys.executable, "-m", *arguments], cwd=folder).returncode
 
 
@@ -21,7 +21,7 @@ def type_check() -> int:
             shutil.copytree(ROOT / source, tree / source)
         for source in ("kernels", "data"):
             shutil.copytree(ROOT / source, tree / "gpu_cvrp" / source)
-        options = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
+        options = [f"--config-file={ROOT}/pyproject.toml", f"--cache-dir={ROOT}/.mypy_cache"]
         return run("mypy", *options, "gpu_cvrp", "scripts", folder=tree)
 
 

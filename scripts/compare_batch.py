@@ -21,11 +21,18 @@ def main(count: int, seconds: float) -> None:
     solve_many(instances[:1], generations=0)
     started = time.perf_counter()
     results = solve_many(instances, time_limit=seconds, backend="cpu", threads=2)
-    found = {"gpu-cvrp": ([r.routes if isinstance(r, Result) else [] for r in results], time.perf_counter() - started)}
+    found = {
+        "gpu-cvrp": (
+            [r.routes if isinstance(r, Result) else [] for r in results],
+            time.perf_counter() - started,
+        )
+    }
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         list(pool.map(pyvrp, instances[:2], [0.5] * 2, [1] * 2))
         started = time.perf_counter()
-        routes = list(pool.map(pyvrp, instances, [2 * seconds / count] * count, [1] * count, chunksize=10))
+        routes = list(
+            pool.map(pyvrp, instances, [2 * seconds / count] * count, [1] * count, chunksize=10)
+        )
         found["PyVRP"] = routes, time.perf_counter() - started
     costs = np.array([list(map(rescore, instances, plans)) for plans, _ in found.values()])
     print_header("Solver", "Mean cost", "Strictly better on", "Seconds")

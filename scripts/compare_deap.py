@@ -15,11 +15,14 @@ from gpu_cvrp.throughput import measure
 
 
 def deap_rate(instance: Instance, seconds: float) -> float:
-    """`eaSimple` with roulette, OX and a shuffling mutation, on tours cut where a vehicle is full."""
+    """`eaSimple` with roulette, OX and a shuffling mutation, on tours cut at each full load."""
     from deap import algorithms, base, creator, tools
 
     rows = range(len(instance.ids))
-    matrix, demands = [instance.distances(row, rows).tolist() for row in rows], instance.demands.tolist()
+    matrix, demands = (
+        [instance.distances(row, rows).tolist() for row in rows],
+        instance.demands.tolist(),
+    )
 
     def fitness(tour: list[int]) -> tuple[float]:
         cost = load = last = 0
@@ -55,15 +58,23 @@ def main(name: str, rounds: int, seconds: float) -> None:
         "OX, 50 runs of 50, two threads": (instance, {}),
         "The same on one thread": (instance, {"threads": 1}),
         "SCX, two threads": (instance, {"crossover": "scx"}),
-        **{f"OX, one run of {size:,}": (instance, {"runs": 1, "population": size}) for size in (1024, 8192, 65536)},
-        **{f"OX, {size:,} random customers": (random_instance(size, 1, 12), {}) for size in (100, 300, 1000)},
+        **{
+            f"OX, one run of {size:,}": (instance, {"runs": 1, "population": size})
+            for size in (1024, 8192, 65536)
+        },
+        **{
+            f"OX, {size:,} random customers": (random_instance(size, 1, 12), {})
+            for size in (100, 300, 1000)
+        },
     }
     usual = {"algorithm": "ga", "backend": "cpu", "threads": 2, "crossover": "ox", "runs": 50}
     rates: dict[str, list[float]] = {label: [] for label in ["DEAP", *cases]}
     for _ in range(rounds):
         rates["DEAP"].append(deap_rate(instance, seconds))
         for label, (problem, changes) in cases.items():
-            rates[label].append(measure(problem, Settings.of(usual | changes), seconds).offspring_per_second)
+            rates[label].append(
+                measure(problem, Settings.of(usual | changes), seconds).offspring_per_second
+            )
     print_header("Case", "Offspring per second", "Times DEAP")
     for label, found in rates.items():
         rate = statistics.median(found)

@@ -16,25 +16,37 @@ from gpu_cvrp.formats import plots
 US = "gpu-cvrp"
 
 
-def attempt(solver: str, instance: Instance, seconds: float, seed: int, pool: Executor) -> tuple[float, float]:
+def attempt(
+    solver: str, instance: Instance, seconds: float, seed: int, pool: Executor
+) -> tuple[float, float]:
     """The gap, and the wall time. A peer runs two seeds at once, and the better counts."""
     started = time.perf_counter()
     if solver == US:
         routes = solve(instance, time_limit=seconds, seed=seed, backend="cpu", threads=2).routes
         found = [[[instance.ids.index(stop) for stop in route] for route in routes]]
     else:
-        found = list(pool.map(PEERS[solver], [instance] * 2, [seconds] * 2, [2 * seed, 2 * seed + 1]))
+        found = list(
+            pool.map(PEERS[solver], [instance] * 2, [seconds] * 2, [2 * seed, 2 * seed + 1])
+        )
     elapsed = time.perf_counter() - started
-    return 100 * (min(rescore(instance, routes) for routes in found) / (instance.best_known or np.nan) - 1), elapsed
+    return 100 * (
+        min(rescore(instance, routes) for routes in found) / (instance.best_known or np.nan) - 1
+    ), elapsed
 
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, required=True)
-@click.option("--solver", "solvers", multiple=True, default=[US, *PEERS], type=click.Choice([US, *PEERS]))
-@click.option("--budget", "budgets", multiple=True, default=[0.05], help="Seconds per node. May be repeated.")
+@click.option(
+    "--solver", "solvers", multiple=True, default=[US, *PEERS], type=click.Choice([US, *PEERS])
+)
+@click.option(
+    "--budget", "budgets", multiple=True, default=[0.05], help="Seconds per node. May be repeated."
+)
 @click.option("--seeds", default=3, help="OR-Tools has no seeds, and runs once.")
 @click.option("--plot", type=Path, help="Draw the mean gap against the time taken.")
-def main(names: list[str], solvers: list[str], budgets: list[float], seeds: int, plot: Path | None) -> None:
+def main(
+    names: list[str], solvers: list[str], budgets: list[float], seeds: int, plot: Path | None
+) -> None:
     instances = [read(name) for name in expand(names)]
     nodes, curves = sum(len(instance.ids) for instance in instances), []
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:

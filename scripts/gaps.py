@@ -25,8 +25,12 @@ def gap(instance: Instance, settings: dict[str, Any]) -> float:
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, required=True)
-@click.option("--set", "common", default="per_node=0.05", help="Settings of `solve`, as NAME=VALUE words.")
-@click.option("--variant", "variants", multiple=True, default=[""], help="More of them. May be repeated.")
+@click.option(
+    "--set", "common", default="per_node=0.05", help="Settings of `solve`, as NAME=VALUE words."
+)
+@click.option(
+    "--variant", "variants", multiple=True, default=[""], help="More of them. May be repeated."
+)
 @click.option("--seeds", default=3)
 def main(names: list[str], common: str, variants: list[str], seeds: int) -> None:
     print_header("Instance", *(variant or "Mean gap (%)" for variant in variants), "Best")
@@ -36,7 +40,9 @@ def main(names: list[str], common: str, variants: list[str], seeds: int) -> None
         if instance.best_known is None:
             raise click.UsageError(f"{name} has no best-known cost.")
         settings = [parse(f"{common} {variant}") for variant in variants]
-        table.append([[gap(instance, one | {"seed": seed + 1}) for seed in range(seeds)] for one in settings])
+        table.append(
+            [[gap(instance, one | {"seed": seed + 1}) for seed in range(seeds)] for one in settings]
+        )
         print_row(name, *np.mean(table[-1], axis=1), np.min(table[-1]))
     print_row("Mean", *np.mean(table, axis=(0, 2)), "")
     if seeds > 1:

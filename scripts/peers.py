@@ -77,7 +77,9 @@ def ortools(instance: Instance, seconds: float, seed: int) -> Routes:
     fleet = int(1.3 * instance.demands.sum() / instance.capacity) + 3
     index = pywrapcp.RoutingIndexManager(len(instance.ids), fleet, 0)
     model = pywrapcp.RoutingModel(index)
-    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(matrix_of(instance).tolist()))
+    model.SetArcCostEvaluatorOfAllVehicles(
+        model.RegisterTransitMatrix(matrix_of(instance).tolist())
+    )
     loads = model.RegisterUnaryTransitVector(instance.demands.astype(int).tolist())
     model.AddDimension(loads, 0, int(instance.capacity), True, "load")
     search = pywrapcp.DefaultRoutingSearchParameters()

@@ -1,4 +1,4 @@
-"""Time and peak memory of `gpu-cvrp run` on large instances. A number stands for random customers."""
+"""Time and peak memory of `gpu-cvrp run` on large instances. A number means random ones."""
 
 import json
 import os
@@ -39,7 +39,14 @@ def write_random(customers: int, folder: str) -> list[str]:
 @click.option("--seed", default="1")
 def main(names: list[str], time_limit: str, seed: str) -> None:
     run("paper-9")
-    print_header("Instance", "First solution (s)", "Gain on it (%)", "Gap (%)", "Whole command (s)", "Peak (MB)")
+    print_header(
+        "Instance",
+        "First solution (s)",
+        "Gain on it (%)",
+        "Gap (%)",
+        "Whole command (s)",
+        "Peak (MB)",
+    )
     with tempfile.TemporaryDirectory() as folder:
         for name in expand(names):
             source = write_random(int(name), folder) if name.isdigit() else [name]

@@ -23,27 +23,48 @@ CASES = {
     **{f"ga {name}": ([SKEW, TIGHT], GA | {"crossover": name}) for name in PAPER_CROSSOVERS},
     **{f"ga {name}": ([TIGHT], GA | {"survivor": name, "crossover": "ox"}) for name in SURVIVORS},
     "ga tournament": ([TIGHT], GA | {"selection": "tournament", "crossover_rate": 0.6}),
-    "ga split": ([asymmetric(12, 5), asymmetric(12, 6, vehicles=4), tight(12, 1)], GA | {"placement": "split"}),
-    "ga several blocks": ([asymmetric(5, 1)], GA | {"population": 270, "runs": 1, "generations": 2}),
+    "ga split": (
+        [asymmetric(12, 5), asymmetric(12, 6, vehicles=4), tight(12, 1)],
+        GA | {"placement": "split"},
+    ),
+    "ga several blocks": (
+        [asymmetric(5, 1)],
+        GA | {"population": 270, "runs": 1, "generations": 2},
+    ),
     "ga stall": ([asymmetric(4, 1)], GA | {"stall": 2, "generations": 6}),
     "ga one customer": ([asymmetric(1, 1)], GA),
-    **{f"hybrid {name}": ([SMALL], HYBRID | {"crossover": name}) for name in PAPER_CROSSOVERS + ROUTE_CROSSOVERS},
+    **{
+        f"hybrid {name}": ([SMALL], HYBRID | {"crossover": name})
+        for name in PAPER_CROSSOVERS + ROUTE_CROSSOVERS
+    },
     "hybrid batch": ([SKEW, TIGHT, asymmetric(1, 1)], HYBRID | {"runs": 2, "crossover": "srex"}),
     "hybrid groups": ([GROUPED], HYBRID | {"population": 13, "islands": 2, "generations": 3}),
-    "hybrid immigrants": ([SMALL], HYBRID | {"immigration_rate": 0.6, "mutation_rate": 0.7, "generations": 9}),
+    "hybrid immigrants": (
+        [SMALL],
+        HYBRID | {"immigration_rate": 0.6, "mutation_rate": 0.7, "generations": 9},
+    ),
     "hybrid no selection": ([SMALL], HYBRID | {"selection": "none", "crossover_rate": 0.7}),
     "hybrid all vehicles": ([replace(SMALL, vehicles=11, use_all_vehicles=True)], HYBRID),
-    "hybrid length limit": ([replace(SMALL, length_limit=750, service_time=20, vehicles=6)], HYBRID),
+    "hybrid length limit": (
+        [replace(SMALL, length_limit=750, service_time=20, vehicles=6)],
+        HYBRID,
+    ),
     "hybrid stall": ([asymmetric(5, 1)], HYBRID | {"stall": 2, "generations": 8}),
     "hybrid target": ([SMALL], HYBRID | {"target": 10**6}),
     "hybrid plane on demand": ([SMALL, replace(SMALL, open_routes=True)], HYBRID),
     "hybrid sphere on demand": ([GLOBE], HYBRID),
     "ga space on demand": (
-        [Instance(SMALL.demands, 50, coordinates=_places, metric=m) for m in ("euclidean", "manhattan", "maximum")],
+        [
+            Instance(SMALL.demands, 50, coordinates=_places, metric=m)
+            for m in ("euclidean", "manhattan", "maximum")
+        ],
         GA | {"generations": 1},
     ),
     "ga own crossover": ([SKEW], GA | {"crossover": OwnCrossover.read(str(OWN_CROSSOVER))}),
-    "hybrid own crossover": ([SMALL], HYBRID | {"crossover": OwnCrossover.read(str(OWN_CROSSOVER))}),
+    "hybrid own crossover": (
+        [SMALL],
+        HYBRID | {"crossover": OwnCrossover.read(str(OWN_CROSSOVER))},
+    ),
 }
 
 

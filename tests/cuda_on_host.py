@@ -47,7 +47,9 @@ def host_code(library):
         for register, name in REGISTERS.items():
             call = rf'call i32 @"?llvm\.nvvm\.read\.ptx\.sreg\.{register}\.x"?\(\)'
             text = re.sub(call, f"load i32, ptr @{name}", text)
-        text = re.sub(r"call i32 @\"?llvm\.nvvm\.read\.ptx\.sreg\.[\w.]+\"?\(\)", "add i32 0, 0", text)
+        text = re.sub(
+            r"call i32 @\"?llvm\.nvvm\.read\.ptx\.sreg\.[\w.]+\"?\(\)", "add i32 0, 0", text
+        )
         text += "".join(f"\n@{name} = external global i32" for name in REGISTERS.values())
         module.link_in(llvm.parse_assembly(text))
     machine = llvm.Target.from_default_triple().create_target_machine(opt=0)

@@ -47,7 +47,9 @@ def cli(*arguments):
     ):  # fmt: skip
         main()
     lines = [json.loads(line) for line in out.getvalue().splitlines() if line.startswith("{")]
-    return SimpleNamespace(code=leaving.value.code, out=out.getvalue(), err=err.getvalue(), json=lines)
+    return SimpleNamespace(
+        code=leaving.value.code, out=out.getvalue(), err=err.getvalue(), json=lines
+    )
 
 
 def spawn(*arguments, **options):
@@ -65,7 +67,9 @@ def wait_until(condition):
 
 
 def write_vrp(path, instance):
-    nodes = list(enumerate(zip(instance.coordinates.tolist(), instance.demands.tolist(), strict=True), 1))
+    nodes = list(
+        enumerate(zip(instance.coordinates.tolist(), instance.demands.tolist(), strict=True), 1)
+    )
     lines = [
         f"NAME : {instance.name}", "TYPE : CVRP", f"DIMENSION : {len(nodes)}",
         f"CAPACITY : {instance.capacity}", "EDGE_WEIGHT_TYPE : EUC_2D", "NODE_COORD_SECTION",
@@ -92,7 +96,10 @@ def tight(customers, seed):
 
 def route_length(instance, route):
     path = [0, *route, 0]
-    return sum(instance.matrix[a, b] for a, b in itertools.pairwise(path[: -1 if instance.open_routes else None]))
+    return sum(
+        instance.matrix[a, b]
+        for a, b in itertools.pairwise(path[: -1 if instance.open_routes else None])
+    )
 
 
 def brute_force(instance):
@@ -102,7 +109,9 @@ def brute_force(instance):
     for size in customers:
         for stops in itertools.combinations(customers, size):
             if sum(instance.demands[list(stops)]) <= instance.capacity:
-                length = min(route_length(instance, order) for order in itertools.permutations(stops))
+                length = min(
+                    route_length(instance, order) for order in itertools.permutations(stops)
+                )
                 if length + size * instance.service_time <= (instance.length_limit or math.inf):
                     single[frozenset(stops)] = length
 

@@ -13,7 +13,9 @@ BOTH = pytest.mark.parametrize("algorithm", ["hybrid", "ga"])
 
 
 def on_a_line(demands, capacity, **rules):
-    return Instance([0, *demands], capacity, coordinates=[(x, 0) for x in range(len(demands) + 1)], **rules)
+    return Instance(
+        [0, *demands], capacity, coordinates=[(x, 0) for x in range(len(demands) + 1)], **rules
+    )
 
 
 def test_a_half_rounds_up(here):
@@ -24,10 +26,19 @@ def test_a_half_rounds_up(here):
 @BOTH
 @pytest.mark.parametrize(
     ("demands", "capacity", "routes"),
-    [([0.6] * 3, 1, 3), ([0.1, 0.2], 0.3, 1), ([1 / 3] * 3, 1, 1), ([0.5, 0.500000001], 1, 2), ([10**12, 1], 10**12, 2)],
+    [
+        ([0.6] * 3, 1, 3),
+        ([0.1, 0.2], 0.3, 1),
+        ([1 / 3] * 3, 1, 1),
+        ([0.5, 0.500000001], 1, 2),
+        ([10**12, 1], 10**12, 2),
+    ],
 )
 def test_fractional_and_huge_demands_are_exact(demands, capacity, routes, algorithm):
-    assert len(solve(on_a_line(demands, capacity), algorithm=algorithm, generations=20).routes) == routes
+    assert (
+        len(solve(on_a_line(demands, capacity), algorithm=algorithm, generations=20).routes)
+        == routes
+    )
 
 
 @BOTH
@@ -58,7 +69,10 @@ def test_a_closed_arc_that_cannot_be_avoided_is_reported():
 @pytest.mark.parametrize("factor", [10**6, 10**13])
 def test_long_arcs_do_not_overflow(factor):
     instance = asymmetric(7, 1)
-    assert solve(replace(instance, matrix=instance.matrix * factor)).cost == brute_force(instance) * factor
+    assert (
+        solve(replace(instance, matrix=instance.matrix * factor)).cost
+        == brute_force(instance) * factor
+    )
 
 
 @BOTH
@@ -97,7 +111,17 @@ def test_too_few_vehicles_are_refused_with_the_number_needed():
 @pytest.mark.parametrize(("demands", "fleet"), [([6, 6, 6], 2), ([4, 4, 4, 4, 4], 2)])
 def test_an_impossible_packing_leaves_no_solution_file(here, demands, fleet, algorithm):
     write_vrp("full.vrp", on_a_line(demands, 10))
-    done = cli("run", "full.vrp", "--vehicles", fleet, "--algorithm", algorithm, "--output", "out.sol", "--json")
+    done = cli(
+        "run",
+        "full.vrp",
+        "--vehicles",
+        fleet,
+        "--algorithm",
+        algorithm,
+        "--output",
+        "out.sol",
+        "--json",
+    )
     assert (done.code, done.json[0]["feasible"], done.json[0]["routes"]) == (1, False, [])
     assert not (here / "out.sol").exists()
 
@@ -105,7 +129,8 @@ def test_an_impossible_packing_leaves_no_solution_file(here, demands, fleet, alg
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"demands": [0, math.nan]}, "row 1"), ({"capacity": 0}, "capacity"), ({"ids": ["a", "a"]}, "repeated"),
+        ({"demands": [0, math.nan]}, "row 1"), ({"capacity": 0}, "capacity"),
+        ({"ids": ["a", "a"]}, "repeated"),
         ({"matrix": [[0, -1], [1, 0]]}, "negative"), ({"matrix": [[0]]}, "2 by 2"),
         ({"coordinates": [(0, 0), (140, 0)], "metric": "great-circle"}, "latitude"),
     ],

@@ -17,7 +17,9 @@ def test_fixed_point_distances_are_the_users(metric, rounding, dense_nodes):
     with patch.object(encoding, "DENSE_NODES", dense_nodes):
         problem = encoding.encode(instance)
     pairs = np.arange(40)[:, None], np.arange(40)
-    assert problem.arcs(*pairs) / problem.scale == pytest.approx(instance.distances(*pairs), abs=1e-3)
+    assert problem.arcs(*pairs) / problem.scale == pytest.approx(
+        instance.distances(*pairs), abs=1e-3
+    )
 
 
 def test_a_large_instance_keeps_no_matrix_and_finds_the_true_neighbours():
@@ -26,4 +28,7 @@ def test_a_large_instance_keeps_no_matrix_and_finds_the_true_neighbours():
     assert problem.matrix.size == 1
     for customer in (1, 1500, 3000):
         others = np.delete(np.arange(1, 3001), customer - 1)
-        assert problem.arcs(customer, nearest[customer]).tolist() == sorted(problem.arcs(customer, others))[:48]
+        assert (
+            problem.arcs(customer, nearest[customer]).tolist()
+            == sorted(problem.arcs(customer, others))[:48]
+        )

@@ -12,15 +12,25 @@ def test_the_documented_example_is_the_one_that_is_tested():
     ("source", "message"),
     [
         (HEAD + "    child[:] = 1\n", "not a permutation"),
-        (HEAD + "    for k in range(len(child)):\n        child[k] = first[k] if len(child) < 50 else 7\n", "not a permutation"),
+        (
+            HEAD
+            + "    for k in range(len(child)):\n"
+            + "        child[k] = first[k] if len(child) < 50 else 7\n",
+            "not a permutation",
+        ),
         (HEAD + "    child[9999] = 1\n", "at line 2: IndexError"),
-        (HEAD + "    child[:] = sorted({int(c) for c in first}, key=str)\n", "numba cannot compile"),
+        (
+            HEAD + "    child[:] = sorted({int(c) for c in first}, key=str)\n",
+            "numba cannot compile",
+        ),
         ("def mine(first, second):\n    return first\n", "It takes (first, second, child"),
         ("def mine(:\n", "does not load"),
     ],
 )
 def test_a_broken_crossover_gets_a_clear_error(here, source, message):
     (here / "mine.py").write_text(source)
-    done = cli("run", "villages-60", "--algorithm", "ga", "--crossover", "mine.py", "--generations", 2)
+    done = cli(
+        "run", "villages-60", "--algorithm", "ga", "--crossover", "mine.py", "--generations", 2
+    )
     assert (done.code, done.out) == (2, "")
     assert message in done.err

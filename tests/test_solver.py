@@ -39,7 +39,9 @@ def test_every_crossover_is_feasible_on_the_papers_instances_with_their_fleets(m
     instances = [read(file.stem) for file in files]
     assert len(instances) == 16
     for crossover in PAPER_CROSSOVERS:
-        for result in solve_many(instances, algorithm="ga", crossover=crossover, generations=20, runs=3):
+        for result in solve_many(
+            instances, algorithm="ga", crossover=crossover, generations=20, runs=3
+        ):
             assert None not in result.run_costs
             assert len(result.routes) <= result.instance.vehicles
 
@@ -60,14 +62,21 @@ def test_a_tight_fleet_is_reached_through_infeasible_states():
 def test_the_scale_of_distances_does_not_matter(factor):
     rows = np.arange(41)
     instance = random_instance(40, 2)
-    scaled = Instance(instance.demands, instance.capacity, matrix=instance.distances(rows[:, None], rows) * factor)
-    assert solve(scaled, generations=200).cost / factor == pytest.approx(solve(instance, generations=200).cost)
+    scaled = Instance(
+        instance.demands, instance.capacity, matrix=instance.distances(rows[:, None], rows) * factor
+    )
+    assert solve(scaled, generations=200).cost / factor == pytest.approx(
+        solve(instance, generations=200).cost
+    )
 
 
 @BOTH
 def test_a_run_gives_the_same_alone_as_among_others(algorithm):
     together = solve(MEDIUM, algorithm=algorithm, generations=2, runs=3, seed=5)
-    alone = [solve(MEDIUM, algorithm=algorithm, generations=2, seed=5 + run * 10**9).cost for run in range(3)]
+    alone = [
+        solve(MEDIUM, algorithm=algorithm, generations=2, seed=5 + run * 10**9).cost
+        for run in range(3)
+    ]
     assert together.run_costs == alone
     assert len(set(alone)) > 1
     assert together.cost == min(alone)
@@ -76,9 +85,13 @@ def test_a_run_gives_the_same_alone_as_among_others(algorithm):
 @BOTH
 def test_a_batch_gives_what_each_instance_gives_alone(algorithm):
     instances = [random_instance(size, size) for size in (33, 60, 5, 47, 130)] + [asymmetric(40, 1)]
-    results = solve_many([*instances, "missing.vrp", replace(MEDIUM, vehicles=1)], algorithm=algorithm, generations=6)
+    results = solve_many(
+        [*instances, "missing.vrp", replace(MEDIUM, vehicles=1)], algorithm=algorithm, generations=6
+    )
     for instance, result in zip(instances, results, strict=False):
-        assert result.routes == solve(instance, algorithm=algorithm, generations=6, threads=1).routes
+        assert (
+            result.routes == solve(instance, algorithm=algorithm, generations=6, threads=1).routes
+        )
     assert [type(error) for error in results[-2:]] == [InputError, InfeasibleError]
 
 
@@ -94,7 +107,10 @@ def test_a_run_stopped_by_the_clock_can_be_replayed(algorithm, threads):
 @BOTH
 def test_a_search_stops_on_a_stall_or_a_target(algorithm):
     stalled = solve(MEDIUM, algorithm=algorithm, stall=7)
-    assert (stalled.stopped_by, stalled.generations) == ("stall", stalled.history[-1].generation + 7)
+    assert (stalled.stopped_by, stalled.generations) == (
+        "stall",
+        stalled.history[-1].generation + 7,
+    )
     history = solve(MEDIUM, algorithm=algorithm, generations=60).history
     reached = solve(MEDIUM, algorithm=algorithm, generations=60, target=history[1].cost)
     assert (reached.stopped_by, reached.generations) == ("target", history[1].generation)
@@ -102,13 +118,18 @@ def test_a_search_stops_on_a_stall_or_a_target(algorithm):
 
 def test_the_stop_event_returns_the_best_so_far():
     stop = threading.Event()
-    result = solve(MEDIUM, generations=10**9, stop=stop, progress=lambda now: now.generation and stop.set())
+    result = solve(
+        MEDIUM, generations=10**9, stop=stop, progress=lambda now: now.generation and stop.set()
+    )
     assert result.stopped_by == "interrupt"
     assert result.cost == result.history[-1].cost
 
 
 def test_the_search_never_sees_the_best_known_cost():
-    assert solve(replace(MEDIUM, best_known=10**9), generations=9).routes == solve(MEDIUM, generations=9).routes
+    assert (
+        solve(replace(MEDIUM, best_known=10**9), generations=9).routes
+        == solve(MEDIUM, generations=9).routes
+    )
 
 
 def test_a_large_instance_needs_no_matrix_and_improves():
@@ -132,7 +153,13 @@ def test_bad_settings_are_named(settings, message):
         solve(MEDIUM, **settings)
 
 
-@pytest.mark.parametrize(("rules", "name"), [({"length_limit": 9999}, "length limit"), ({"vehicles": 12, "use_all_vehicles": True}, "--use-all-vehicles")])
+@pytest.mark.parametrize(
+    ("rules", "name"),
+    [
+        ({"length_limit": 9999}, "length limit"),
+        ({"vehicles": 12, "use_all_vehicles": True}, "--use-all-vehicles"),
+    ],
+)
 def test_the_ga_refuses_by_name_what_it_cannot_honour(rules, name):
     with pytest.raises(InputError, match=name):
         solve(replace(MEDIUM, **rules), algorithm="ga")

@@ -14,7 +14,9 @@ def test_any_written_solution_starts_a_run_that_is_no_worse(here, suffix, algori
     good.write(f"plan.{suffix}")
     assert solve("villages-60", generations=0, algorithm=algorithm).cost > good.cost
     for generations in (0, 3):
-        again = solve("villages-60", initial=f"plan.{suffix}", algorithm=algorithm, generations=generations)
+        again = solve(
+            "villages-60", initial=f"plan.{suffix}", algorithm=algorithm, generations=generations
+        )
         assert again.cost <= good.cost
 
 
@@ -32,5 +34,7 @@ def test_a_plan_is_repaired_when_customers_have_changed(here):
 @pytest.mark.parametrize("algorithm", ["hybrid", "ga"])
 def test_a_plan_with_too_many_routes_does_not_block_a_feasible_one(algorithm):
     instance = replace(random_instance(30, 1), vehicles=5)
-    result = solve(instance, initial=[[c] for c in range(1, 31)], algorithm=algorithm, generations=30)
+    result = solve(
+        instance, initial=[[c] for c in range(1, 31)], algorithm=algorithm, generations=30
+    )
     assert len(result.routes) <= 5

@@ -18,7 +18,10 @@ from ..folders import cache_folder
 def source_hash() -> str:
     """Numba's own check misses a change in a helper in another file."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in [*sorted(Path(kernels.__file__).parent.glob("*.py")), *Path(__file__).parent.glob("cpu.py")]:
+    for path in [
+        *sorted(Path(kernels.__file__).parent.glob("*.py")),
+        *Path(__file__).parent.glob("cpu.py"),
+    ]:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -106,7 +106,9 @@ class CpuBackend(Backend):
                 light = None
                 rounds.append([])
                 per_thread = min(PIECES_PER_THREAD, int(count * work / WORTH_SHARING))
-                for run, span in itertools.product(range(program.runs), self._pieces(count, per_thread)):
+                for run, span in itertools.product(
+                    range(program.runs), self._pieces(count, per_thread)
+                ):
                     lanes = np.zeros_like(whole)
                     lanes[stage] = span
                     rounds[-1].append((lanes, (run, run + 1)))

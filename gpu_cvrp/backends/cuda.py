@@ -111,7 +111,10 @@ class CudaBackend(Backend):
         kernels = [kernel_of(stage) for stage in program.stages]
         arguments = self._views(job)
         launches = [
-            (self._launcher(kernel, arguments, -(-program.runs * lanes // THREADS_PER_BLOCK)), lanes)
+            (
+                self._launcher(kernel, arguments, -(-program.runs * lanes // THREADS_PER_BLOCK)),
+                lanes,
+            )
             for kernel, lanes in zip(kernels, program.lanes, strict=True)
         ]
 

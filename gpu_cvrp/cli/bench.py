@@ -21,11 +21,28 @@ POPULATIONS = (50, 256, 1024, 8192, 65536)
 @click.argument("instance", required=False)
 @option("--backend", "backends", multiple=True, type=click.Choice(["cuda", "cpu", "numpy"]),
         help="May be repeated. Default: all that work here.")  # fmt: skip
-@option("--crossover", "crossovers", multiple=True, metavar="NAME", help="May be repeated. Default: all eight.")
-@option("--population", "populations", multiple=True, type=int, help="May be repeated. Default: 50 to 65,536.")
+@option(
+    "--crossover",
+    "crossovers",
+    multiple=True,
+    metavar="NAME",
+    help="May be repeated. Default: all eight.",
+)
+@option(
+    "--population",
+    "populations",
+    multiple=True,
+    type=int,
+    help="May be repeated. Default: 50 to 65,536.",
+)
 @option("--runs", type=int, default=1, help="Populations in one launch. Default: 1.")
 @option("--threads", type=int, help="CPU threads. Default: all cores.")
-@option("--seconds", type=click.FloatRange(0, 3600), default=0.3, help="For each measurement. Default: 0.3.")
+@option(
+    "--seconds",
+    type=click.FloatRange(0, 3600),
+    default=0.3,
+    help="For each measurement. Default: 0.3.",
+)
 @option("--output", "-o", type=FILE, help="Write the measurements to this CSV file.")
 @option("--plot", type=FILE, help="Draw them, as .png or .svg.")
 @json_option
@@ -38,9 +55,16 @@ def bench(as_json: bool, **flags: Any) -> None:
             print(json.dumps(one._asdict()))
     elif found:
         sizes = list(dict.fromkeys(one.population for one in found))
-        rates = {(f"{one.backend} {one.crossover}", one.population): f"{one.offspring_per_second:,}" for one in found}
-        rows = [[name, *(rates.get((name, size), "-") for size in sizes)] for name in dict(rates.keys())]
-        print(f"Offspring per second on {found[0].instance}, by population ({found[0].runs} run(s))")
+        rates = {
+            (f"{one.backend} {one.crossover}", one.population): f"{one.offspring_per_second:,}"
+            for one in found
+        }
+        rows = [
+            [name, *(rates.get((name, size), "-") for size in sizes)] for name in dict(rates.keys())
+        ]
+        print(
+            f"Offspring per second on {found[0].instance}, by population ({found[0].runs} run(s))"
+        )
         print_table(["", *(f"{size:,}" for size in sizes)], rows)
     sys.exit(interruption.exit_code)
 
@@ -61,9 +85,13 @@ def _measure_all(
         raise InputError(f"{output}: the extension must be .csv.")
     for path in filter(None, (output, plot)):
         atomic.require_writable(path, [Path(instance)] if instance else [])
-    problem = reading.read(instance) if instance else random_instance(100, seed=1, stops_per_route=12)
+    problem = (
+        reading.read(instance) if instance else random_instance(100, seed=1, stops_per_route=12)
+    )
     grid = itertools.product(
-        backends or [*usable_backends(), "numpy"], crossovers or PAPER_CROSSOVERS, populations or POPULATIONS
+        backends or [*usable_backends(), "numpy"],
+        crossovers or PAPER_CROSSOVERS,
+        populations or POPULATIONS,
     )
     cells = [
         Settings(algorithm="ga", backend=backend, crossover=crossover, population=size, **common)

@@ -29,7 +29,10 @@ def check(instance: str, solution: Path, as_json: bool, **flags: Any) -> None:
     else:
         state = "feasible" if verdict["feasible"] else "INFEASIBLE"
         gap = "" if verdict["gap"] is None else f", gap {verdict['gap']:.2f}%"
-        lines = [f"{verdict['instance']}: {state}, cost {verdict['cost']}, {len(verdict['routes'])} route(s){gap}"]
+        lines = [
+            f"{verdict['instance']}: {state}, cost {verdict['cost']}, "
+            f"{len(verdict['routes'])} route(s){gap}"
+        ]
         lines += [f"  {violation}" for violation in verdict["violations"]]
         if not verdict["cost_matches"]:
             lines.append(f"  the file states another cost: {verdict['stated_cost']}")

@@ -23,7 +23,9 @@ class Destinations:
         self.outputs = [output] if output else []
         if self.folder is not None:
             make_folder(self.folder)
-            self.outputs = [self.folder / f"{stem}.{output_format or 'sol'}" for stem in _stems(names)]
+            self.outputs = [
+                self.folder / f"{stem}.{output_format or 'sol'}" for stem in _stems(names)
+            ]
         elif output_format is not None:
             raise InputError("--output-format needs --output with a folder.")
         for path in self.outputs:

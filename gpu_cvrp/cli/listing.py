@@ -22,5 +22,11 @@ def listing(text: str, as_json: bool) -> None:
         return
     header = ["name", "set", "nodes", "vehicles", "rounding", "best_known", "on_disk"]
     words = {None: "-", True: "yes", False: "no"}
-    cells = [[str(words[row[key]] if row[key] is None or key == "on_disk" else row[key]) for key in header] for row in rows]
+    cells = [
+        [
+            str(words[row[key]] if row[key] is None or key == "on_disk" else row[key])
+            for key in header
+        ]
+        for row in rows
+    ]
     print_table([key.replace("_", " ") for key in header], cells)

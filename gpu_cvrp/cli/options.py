@@ -32,7 +32,7 @@ problem_options = together(
     option("--rounding", type=click.Choice(["nearest", "none"]), help="Of each distance."),
     option("--matrix", type=FILE, help="Distances or times, as CSV, xlsx or npy."),
     option("--depot", metavar="ID", help="The depot's id in a table."),
-    *(option(f"--{role}-column", metavar="NAME", help=f"A table's {role} column.") for role in ROLES),
+    *(option(f"--{r}-column", metavar="NAME", help=f"A table's {r} column.") for r in ROLES),
     option("--ignore-column", "ignore_columns", metavar="NAME", multiple=True,
            help="A column that only looks like a constraint. May be repeated."),
     option("--sheet", metavar="NAME", help="The workbook's sheet of orders."),
@@ -49,7 +49,11 @@ machine_options = together(
 ga_options = together(
     option("--crossover-rate", type=float, metavar="P", help="Default: 1."),
     option("--mutation-rate", type=float, metavar="P", help="Default: 0.1 for ga, 0 for hybrid."),
-    option("--selection", metavar="NAME", help="ga: roulette or tournament. hybrid: tournament or none."),
+    option(
+        "--selection",
+        metavar="NAME",
+        help="ga: roulette or tournament. hybrid: tournament or none.",
+    ),
     option("--survivor", type=click.Choice(SURVIVORS), help="ga only. Default: keep-better."),
     option("--placement", type=click.Choice(PLACEMENTS), help="Of depots, ga only. Default: swap."),
 )

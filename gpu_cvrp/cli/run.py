@@ -16,9 +16,13 @@ from .signals import Interruption
 @click.argument("instances", nargs=-1, required=True, metavar="INSTANCE...")
 @option("--time-limit", type=float, metavar="SECONDS", help="For the whole command.")
 @option("--generations", type=int, help="Stop after this many. Gives the same result everywhere.")
-@option("--stall", type=int, metavar="GENERATIONS", help="Stop after this long with no improvement.")
+@option(
+    "--stall", type=int, metavar="GENERATIONS", help="Stop after this long with no improvement."
+)
 @option("--target", type=float, metavar="COST", help="Stop at this cost.")
-@option("--output", "-o", type=FILE, help=".sol, .json, .csv, .xlsx or .geojson; for a batch, a folder.")
+@option(
+    "--output", "-o", type=FILE, help=".sol, .json, .csv, .xlsx or .geojson; for a batch, a folder."
+)
 @option("--output-format", type=click.Choice(["sol", "json", "csv", "xlsx", "geojson"]),
         help="Of the files in an output folder. Default: sol.")  # fmt: skip
 @option("--plot", type=FILE, help="Draw the routes, as .png or .svg.")
@@ -32,8 +36,11 @@ from .signals import Interruption
 @option("--seed", type=int, help="Default: 1.")
 @option("--runs", type=int, help="Independent populations; the best result counts.")
 @option("--population", type=int, help="Offspring per generation, in each run.")
-@option("--crossover", metavar="NAME",
-        help="pmx, ox, aex, cx, gx, hx, mhx, scx or FILE.py:FUNCTION; hybrid also rpx, srex, none.")  # fmt: skip
+@option(
+    "--crossover",
+    metavar="NAME",
+    help="pmx, ox, aex, cx, gx, hx, mhx, scx or FILE.py:FUNCTION; hybrid also rpx, srex, none.",
+)
 @options.ga_options
 @option("--islands", type=int, help="Solutions that the hybrid keeps.")
 @option("--steps", type=int, help="The hybrid's improvement steps per offspring.")

@@ -33,7 +33,9 @@ def solve_and_report(
     start = {name: flags.pop(name) for name in ("scheduler", "initial", "checkpoint")}
     files = {name: flags.pop(name) for name in ("output", "output_format", "plot", "convergence")}
     settings = Settings.of(flags)
-    destinations = Destinations(names, reading["matrix"], start["checkpoint"], start["initial"], **files)
+    destinations = Destinations(
+        names, reading["matrix"], start["checkpoint"], start["initial"], **files
+    )
     report = _Report(names, destinations, as_json)
 
     instances: dict[int, Instance] = {}
@@ -84,7 +86,8 @@ class _Report:
         if len(self.names) > 1:
             counts = Counter(self.codes.values())
             log.info(
-                f"{counts[0]} of {len(self.names)} solved, {counts[NO_SOLUTION]} without a solution, "
+                f"{counts[0]} of {len(self.names)} solved, "
+                f"{counts[NO_SOLUTION]} without a solution, "
                 f"{counts[BAD_INPUT]} with errors."
             )
         return max(self.codes.values())
@@ -98,7 +101,13 @@ class _Report:
                 in_full = len(self.names) == 1 or self.destinations.folder is None
                 print(printable("\n".join(_describe(answer)[: None if in_full else 1])), flush=True)
         elif self.as_json and (len(self.names) > 1 or isinstance(answer, InfeasibleError)):
-            failure = {"source": name, "cost": None, "feasible": False, "routes": [], "error": str(answer)}
+            failure: dict[str, Any] = {
+                "source": name,
+                "cost": None,
+                "feasible": False,
+                "routes": [],
+                "error": str(answer),
+            }
             print(json.dumps(failure), flush=True)
 
 
@@ -108,9 +117,13 @@ def _describe(result: Result) -> list[str]:
     if result.gap is not None:
         headline += f", gap {result.gap:.2f}% to the best known {facts['best_known']:.12g}"
     lines = [headline]
-    for number, (route, load, way) in enumerate(zip(result.routes, facts["loads"], facts["distances"], strict=True), 1):
+    for number, (route, load, way) in enumerate(
+        zip(result.routes, facts["loads"], facts["distances"], strict=True), 1
+    ):
         stops = ", ".join(map(str, route))
-        lines.append(f"  Route {number}: {len(route)} stop(s), load {load:.10g}, distance {way:.8g}: {stops}")
+        lines.append(
+            f"  Route {number}: {len(route)} stop(s), load {load:.10g}, distance {way:.8g}: {stops}"
+        )
     if len(result.run_costs) > 1 and (costs := [c for c in result.run_costs if c is not None]):
         lines.append(
             f"{len(costs)} of {len(result.run_costs)} runs feasible: "

@@ -14,10 +14,20 @@ from .terminal import print_table, progress_bar
 
 @click.command()
 @click.argument("instances", nargs=-1, metavar="[INSTANCE]...")
-@option("--output", "-o", type=options.FILE, required=True, metavar="DIR", help="The study's folder.")
-@option("--crossover", "--crossovers", "crossovers", multiple=True, metavar="NAMES",
-        help="Names or FILE.py:FUNCTION, with commas or repeated; 'all' is the paper's eight.")  # fmt: skip
-@option("--mutation", type=click.Choice(["both", "yes", "no"]), default="both", help="Default: both.")
+@option(
+    "--output", "-o", type=options.FILE, required=True, metavar="DIR", help="The study's folder."
+)
+@option(
+    "--crossover",
+    "--crossovers",
+    "crossovers",
+    multiple=True,
+    metavar="NAMES",
+    help="Names or FILE.py:FUNCTION, with commas or repeated; 'all' is the paper's eight.",
+)
+@option(
+    "--mutation", type=click.Choice(["both", "yes", "no"]), default="both", help="Default: both."
+)
 @option("--runs", type=int, help="Of each combination. Default: 50.")
 @option("--generations", type=int, help="Default: 5000.")
 @option("--population", type=int, help="Default: 50.")
@@ -31,7 +41,9 @@ def study(instances: tuple[str, ...], **flags: Any) -> None:
     Results are saved as they finish, and the same command resumes.
     """
     interruption = Interruption()
-    interruption.guard(lambda: _conduct(instances, interruption, options.take_reading(flags), **flags))
+    interruption.guard(
+        lambda: _conduct(instances, interruption, options.take_reading(flags), **flags)
+    )
     sys.exit(interruption.exit_code)
 
 
@@ -51,7 +63,10 @@ def _conduct(
         watch = Watch(lambda now: show(now.share, ""), interruption.stop)
         runs = running.run_study(store, watch, scheduler)
     if len(runs) < len(plan.cells):
-        print(f"{len(runs)} of {len(plan.cells)} cells are saved. The same command resumes.", file=sys.stderr)
+        print(
+            f"{len(runs)} of {len(plan.cells)} cells are saved. The same command resumes.",
+            file=sys.stderr,
+        )
         return
     ranking = report.write_report(findings.Findings(plan, runs), output)
     print_table([ranking.header[0], ranking.header[3]], [[row[0], row[3]] for row in ranking.rows])

@@ -37,7 +37,9 @@ def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
             if not path.is_file():
                 raise InputError(f"{path} is not a regular file. Name a file to write.")
             if any(other.exists() and path.samefile(other) for other in inputs):
-                raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
+                raise InputError(
+                    f"{path} is an input, and would be overwritten. Choose another name."
+                )
             path.open("r+b").close()
         draft = _draft_of(Path(os.path.realpath(path)))
         draft.touch()

@@ -31,19 +31,25 @@ LEAST_INTERVAL = 1.0
 def fingerprint(instance: Instance) -> str:
     """Of everything that defines the problem."""
     rules = [
-        float(instance.capacity), int(instance.depot), instance.rounding, int(instance.vehicles or 0),
+        float(instance.capacity), int(instance.depot), instance.rounding,
+        int(instance.vehicles or 0),
         bool(instance.use_all_vehicles), float(instance.length_limit or 0),
         float(instance.service_time), bool(instance.open_routes),
         instance.metric if instance.matrix is None else "matrix",
     ]  # fmt: skip
     digest = hashlib.sha256(json.dumps(rules).encode())
-    for array in (instance.demands, instance.coordinates if instance.matrix is None else instance.matrix):
+    for array in (
+        instance.demands,
+        instance.coordinates if instance.matrix is None else instance.matrix,
+    ):
         digest.update(np.ascontiguousarray(array, "<f8").data)
     return digest.hexdigest()
 
 
 def _refusal(path: Path, cause: str) -> InputError:
-    return InputError(f"{path} {cause}.\nIt is left as it is. Remove it, or name another --checkpoint.")
+    return InputError(
+        f"{path} {cause}.\nIt is left as it is. Remove it, or name another --checkpoint."
+    )
 
 
 def _seal(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> str:
@@ -93,7 +99,9 @@ def adopt_settings(path: Path, instance: Instance, settings: Settings) -> Settin
 
 
 class Checkpoint:
-    def __init__(self, path: Path, instance: Instance, settings: Settings, search: Search, pacer: Pacer) -> None:
+    def __init__(
+        self, path: Path, instance: Instance, settings: Settings, search: Search, pacer: Pacer
+    ) -> None:
         self.path, self.search, self.pacer = path, search, pacer
         chosen = search.plans[0].as_settings()
         chosen |= {name: getattr(settings, name) for name in ("seed", "runs", "stall", "target")}
@@ -109,7 +117,9 @@ class Checkpoint:
 
     def save(self) -> None:
         began, search = time.perf_counter(), self.search
-        arrays = {name: search.backend.download(array) for name, array in search.state_arrays().items()}
+        arrays = {
+            name: search.backend.download(array) for name, array in search.state_arrays().items()
+        }
         arrays["rows"] = search.problems[0].rows
         header = self._identity | {
             "generation": search.generation, "seconds": self.pacer.elapsed,
@@ -117,7 +127,10 @@ class Checkpoint:
         }  # fmt: skip
         header["sha256"] = _seal(header, arrays)
         file = io.BytesIO()
-        members: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays}
+        members: dict[str, Any] = {
+            "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
+            **arrays,
+        }
         np.savez(file, **members)
         write_atomically(self.path, file.getvalue())
         self._due = began + max(LEAST_INTERVAL, 20 * (time.perf_counter() - began))
@@ -128,7 +141,9 @@ class Checkpoint:
             return False
         (header, arrays), search = _load(self.path), self.search
         targets = search.state_arrays()
-        fits = all(name in arrays and arrays[name].shape == array.shape for name, array in targets.items())
+        fits = all(
+            name in arrays and arrays[name].shape == array.shape for name, array in targets.items()
+        )
         if not fits or not np.array_equal(arrays["rows"], search.problems[0].rows):
             raise _refusal(self.path, "does not fit this search")
         for name, array in targets.items():
@@ -138,5 +153,8 @@ class Checkpoint:
         self.pacer.schedule = [(start, stop) for start, stop in header["schedule"]]
         self.pacer.started -= header["seconds"]
         search.follow(self.pacer.schedule)
-        log.info(f"Resuming {self.path} at generation {search.generation}, after {header['seconds']:.1f} s.")
+        log.info(
+            f"Resuming {self.path} at generation {search.generation}, "
+            f"after {header['seconds']:.1f} s."
+        )
         return True

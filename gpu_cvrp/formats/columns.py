@@ -53,7 +53,9 @@ def _matches(row: Row, role: str, named: dict[str, str]) -> list[int]:
     if role in named:
         for form in (text_of, simplify):
             wanted = form(named[role].strip())
-            if found := [k for k, cell in enumerate(row.cells) if cell != "" and form(cell) == wanted]:
+            if found := [
+                k for k, cell in enumerate(row.cells) if cell != "" and form(cell) == wanted
+            ]:
                 return found
         return []
     taken = {column for other in named for column in _matches(row, other, named)}
@@ -66,6 +68,7 @@ def _matches(row: Row, role: str, named: dict[str, str]) -> list[int]:
 
 def find_header(sheet: Sheet, named: dict[str, str]) -> Row | None:
     """Among the first rows, the one that names the most columns, if it names two or the demand."""
+
     def recognised(row: Row) -> int:
         return sum((1 + (role == "demand")) * bool(_matches(row, role, named)) for role in NAMES)
 
@@ -97,7 +100,9 @@ def recognise(sheet: Sheet, header: Row, named: dict[str, str], ignored: Sequenc
     return Columns(header, titles, of)
 
 
-def _choose_coordinates(sheet: Sheet, header: Row, of: dict[str, int], named: dict[str, str]) -> None:
+def _choose_coordinates(
+    sheet: Sheet, header: Row, of: dict[str, int], named: dict[str, str]
+) -> None:
     pairs = [pair for pair in (("lat", "lon"), ("x", "y")) if set(pair) & set(named)]
     pairs = pairs or [pair for pair in (("lat", "lon"), ("x", "y")) if set(pair) <= set(of)]
     if len(pairs) > 1:
@@ -115,7 +120,9 @@ def _choose_coordinates(sheet: Sheet, header: Row, of: dict[str, int], named: di
 def _check_unread(sheet: Sheet, header: Row, column: int, title: str) -> None:
     """A column that would change the problem must not pass in silence."""
     name = simplify(title)
-    if not any(row.cell(column) not in ("", "0", 0) for row in sheet.rows if row.number > header.number):
+    if not any(
+        row.cell(column) not in ("", "0", 0) for row in sheet.rows if row.number > header.number
+    ):
         return
     for feature, pattern in UNSUPPORTED.items():
         if re.fullmatch(pattern, name):
@@ -125,4 +132,6 @@ def _check_unread(sheet: Sheet, header: Row, column: int, title: str) -> None:
                 f'To solve without them, add --ignore-column "{title}".',
             )
     if re.fullmatch(NOT_READ, name) or name in " ".join(NAMES["demand"]).split():
-        log.warning(f'{sheet.source}: column "{title}" is carried along but does not affect the routes.')
+        log.warning(
+            f'{sheet.source}: column "{title}" is carried along but does not affect the routes.'
+        )

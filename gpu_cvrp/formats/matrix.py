@@ -23,7 +23,9 @@ def read_matrix(source: Any, ids: Sequence[Any], encoding: str | None, decimal: 
         if all(type(axis).__name__ == "RangeIndex" for axis in source.axes):
             return source.to_numpy()
         table = [["", *source.columns], *map(list, source.itertuples())]
-        return _from_sheet(Sheet("the matrix", make_rows(enumerate(table, 1), "the matrix")), ids, decimal)
+        return _from_sheet(
+            Sheet("the matrix", make_rows(enumerate(table, 1), "the matrix")), ids, decimal
+        )
     if not isinstance(source, str | Path):
         return source
     data = read_bytes(Path(source))
@@ -31,7 +33,11 @@ def read_matrix(source: Any, ids: Sequence[Any], encoding: str | None, decimal: 
         return _from_npy(data, str(source), len(ids))
     sheets = [sheet for sheet in read_sheets(data, str(source), encoding) if sheet.rows]
     if len(sheets) > 1:
-        sheets = [sheet for sheet in sheets if max(len(row.cells) for row in sheet.rows) >= len(ids) <= len(sheet.rows)]
+        sheets = [
+            sheet
+            for sheet in sheets
+            if max(len(row.cells) for row in sheet.rows) >= len(ids) <= len(sheet.rows)
+        ]
     if len(sheets) != 1:
         raise InputError(f"{source} must hold one matrix, but has {len(sheets)} that could be it.")
     return _from_sheet(sheets[0], ids, decimal)
@@ -41,24 +47,33 @@ def _from_npy(data: bytes, source: str, size: int) -> Floats:
     file = io.BytesIO(data)
     try:
         is_old = np.lib.format.read_magic(file) == (1, 0)
-        read_header = np.lib.format.read_array_header_1_0 if is_old else np.lib.format.read_array_header_2_0
+        read_header = (
+            np.lib.format.read_array_header_1_0 if is_old else np.lib.format.read_array_header_2_0
+        )
         shape, _, dtype = read_header(file)
         if shape == (size, size) and dtype.kind in "iuf" and len(data) >= size * size:
             matrix = np.load(io.BytesIO(data), allow_pickle=False).astype(float)
             for row, column in np.argwhere(~(matrix >= 0) & ~np.eye(size, dtype=bool))[:1]:
-                raise InputError(f"{source}, row {row + 1}, column {column + 1}: {matrix[row, column]} is not a distance.")
+                raise InputError(
+                    f"{source}, row {row + 1}, column {column + 1}: "
+                    f"{matrix[row, column]} is not a distance."
+                )
             return matrix
     except InputError:
         raise
     except Exception as error:  # NumPy's header parser lets tokenizer errors through
         raise InputError(f"{source} is not a readable .npy file ({error}).") from None
-    raise InputError(f"{source} must hold {size} by {size} numbers, not {shape} of {dtype}, and be whole.")
+    raise InputError(
+        f"{source} must hold {size} by {size} numbers, not {shape} of {dtype}, and be whole."
+    )
 
 
 def _trimmed(sheet: Sheet, size: int) -> list[Row]:
     """Without a title above, or empty columns to the left and right."""
     rows = sheet.rows
-    while size > 1 and len(rows) > 1 and sum(cell != "" for cell in rows[0].cells) < min(2, size - 1):
+    while (
+        size > 1 and len(rows) > 1 and sum(cell != "" for cell in rows[0].cells) < min(2, size - 1)
+    ):
         rows = rows[1:]
     used = sorted({k for row in rows for k, cell in enumerate(row.cells) if cell != ""})
     return [Row(row.number, row.cells[used[0] : used[-1] + 1]) for row in rows]
@@ -69,7 +84,9 @@ def _from_sheet(sheet: Sheet, ids: Sequence[Any], decimal: str | None) -> Floats
     width = max(len(row.cells) for row in rows)
     corner = text_of(rows[0].cell(0))
     blank_diagonal = all(row.cell(at) == "" for at, row in enumerate(rows))
-    if len(rows) == width == size and (corner[:1].isdigit() or corner.lower() in ("inf", "-1") or blank_diagonal):
+    if len(rows) == width == size and (
+        corner[:1].isdigit() or corner.lower() in ("inf", "-1") or blank_diagonal
+    ):
         log.info(f"{sheet.source} has no labels, so it is taken in the order of the nodes.")
         origins, destinations = rows, list(range(size))
     else:
@@ -84,17 +101,25 @@ def _from_sheet(sheet: Sheet, ids: Sequence[Any], decimal: str | None) -> Floats
                 raise sheet.error(
                     row,
                     f'the distance from "{ids[at]}" to "{ids[other]}" is '
-                    f"{'missing' if value is None else 'negative'}. Write inf where there is no road.",
+                    f"{'missing' if value is None else 'negative'}. "
+                    "Write inf where there is no road.",
                 )
         matrix[at, others] = values
     return matrix
 
 
-def _by_labels(sheet: Sheet, rows: list[Row], width: int, ids: Sequence[Any]) -> tuple[list[Row], list[int]]:
+def _by_labels(
+    sheet: Sheet, rows: list[Row], width: int, ids: Sequence[Any]
+) -> tuple[list[Row], list[int]]:
     """Labels on top, at the left, or both. With one set, the other axis has the same order."""
     top, left = len(rows) >= width, len(rows) <= width
     first = text_of(rows[0].cell(0))
-    if abs(len(rows) - width) > 1 or (len(rows) != width and first not in map(str, ids) and len(rows) > len(ids) and width > len(ids)):
+    if abs(len(rows) - width) > 1 or (
+        len(rows) != width
+        and first not in map(str, ids)
+        and len(rows) > len(ids)
+        and width > len(ids)
+    ):
         top = left = True
     header, body = rows[0], rows[top:]
     # R and others write no corner cell.

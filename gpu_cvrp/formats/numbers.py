@@ -61,7 +61,8 @@ class NumberReader:
         if cell == "":
             return None
         if isinstance(cell, Real) and not isinstance(cell, bool) and cell == cell:
-            return float(max(min(cell, math.inf), -math.inf)) if abs(cell) < 1e308 else math.inf * (1 if cell > 0 else -1)
+            number: Any = cell  # a workbook's whole number may be too large for a float
+            return float(number) if abs(number) < 1e308 else math.inf * (1 if number > 0 else -1)
         text = _tidy(str(cell))
         if text.isdecimal():
             return float(text)

@@ -37,11 +37,13 @@ def read_orders(sheets: list[Sheet], source: str, layout: Layout) -> dict[str, A
     columns = recognise(sheet, header, layout.named, layout.ignored)
     rows = _body(sheet, columns)
     ids = _ids(sheet, rows, columns)
-    roles = [role for role in ("demand", "lat", "lon", "x", "y") if role in columns.of]
+    roles: list[str] = [role for role in ("demand", "lat", "lon", "x", "y") if role in columns.of]
     cells = (row.cell(columns.of[role]) for role in roles for row in rows)
     reader = NumberReader(sheet, cells, layout.decimal)
     values = {
-        role: reader.read([(row, columns.of[role]) for row in rows], LABELS.get(role, role), role in BOUNDS)
+        role: reader.read(
+            [(row, columns.of[role]) for row in rows], LABELS.get(role, role), role in BOUNDS
+        )
         for role in roles
     }
     depot = _find_depot(sheet, rows, columns, ids, values["demand"], layout.depot)
@@ -66,7 +68,9 @@ def _choose_sheet(sheets: list[Sheet], source: str, layout: Layout) -> tuple[She
             raise InputError(f'{source} has no sheet "{layout.sheet}". Its sheets: {names}.')
     headers = [(sheet, row) for sheet in sheets if (row := find_header(sheet, layout.named))]
     if len(headers) > 1:
-        raise InputError(f"{source} has orders on several sheets. Choose among {names} with --sheet.")
+        raise InputError(
+            f"{source} has orders on several sheets. Choose among {names} with --sheet."
+        )
     if headers:
         return headers[0]
     for sheet in sheets:
@@ -86,7 +90,9 @@ def _body(sheet: Sheet, columns: Columns) -> list[Row]:
     if not rows:
         raise sheet.error(header, "there are no rows under the header, not even a depot.")
     if len(rows) > MOST_CUSTOMERS + 1:
-        raise sheet.error(rows[MOST_CUSTOMERS + 1], f"over the limit of {MOST_CUSTOMERS:,} customers.")
+        raise sheet.error(
+            rows[MOST_CUSTOMERS + 1], f"over the limit of {MOST_CUSTOMERS:,} customers."
+        )
     width = len(header.cells)
     for row in rows if sheet.delimiter else ():
         if any(cell != "" for cell in row.cells[width:]):
@@ -95,7 +101,9 @@ def _body(sheet: Sheet, columns: Columns) -> list[Row]:
                 f"{len(row.cells)} cells under a header of {width}. "
                 f'Put quotes round values that contain "{sheet.delimiter}".',
             )
-    if sheet.ends_abruptly and len(rows[-1].cells) < min(len(row.cells) for row in [header, *rows[:-1]]):
+    if sheet.ends_abruptly and len(rows[-1].cells) < min(
+        len(row.cells) for row in [header, *rows[:-1]]
+    ):
         raise sheet.error(rows[-1], "the file ends in the middle of this row. It may be cut off.")
     return rows
 
@@ -122,9 +130,13 @@ def _find_depot(
     sheet: Sheet, rows: list[Row], columns: Columns, ids: list[Any], demands: list[float | None],
     chosen: object,
 ) -> int:  # fmt: skip
-    names = [k for k, title in enumerate(columns.titles) if simplify(title) in ("name", "customername")]
+    names = [
+        k for k, title in enumerate(columns.titles) if simplify(title) in ("name", "customername")
+    ]
     names += [columns.of["id"]] if "id" in columns.of else []
-    called = [at for at, row in enumerate(rows) if any(simplify(row.cell(k)) == "depot" for k in names)]
+    called = [
+        at for at, row in enumerate(rows) if any(simplify(row.cell(k)) == "depot" for k in names)
+    ]
     clues = {
         "it is marked as the depot": _marked(sheet, rows, columns),
         "it is called depot": called,
@@ -139,10 +151,14 @@ def _find_depot(
         if len(found) > 1:
             raise sheet.error(
                 rows[found[1]],
-                f"a second depot, after row {rows[found[0]].number}. Several depots are not supported.",
+                f"a second depot, after row {rows[found[0]].number}. "
+                "Several depots are not supported.",
             )
         if found:
-            log.info(f'{sheet.source}: the depot is "{ids[found[0]]}" (row {rows[found[0]].number}): {reason}.')
+            log.info(
+                f'{sheet.source}: the depot is "{ids[found[0]]}" (row {rows[found[0]].number}): '
+                f"{reason}."
+            )
             return found[0]
     raise sheet.error(
         rows[0],
@@ -161,11 +177,15 @@ def _marked(sheet: Sheet, rows: list[Row], columns: Columns) -> list[int]:
         if mark in ("pickup", "backhaul"):
             raise sheet.error(row, f'"{title}" is {mark}, and pickups are not supported. {way_out}')
         if is_flag and mark not in YES | NO:
-            raise sheet.error(row, f'"{title}" must be yes or no: there can be one depot. {way_out}')
+            raise sheet.error(
+                row, f'"{title}" must be yes or no: there can be one depot. {way_out}'
+            )
     return [at for at, mark in enumerate(marks) if mark in (YES if is_flag else {"depot"})]
 
 
-def _check_values(sheet: Sheet, rows: list[Row], ids: list[Any], role: str, values: list[Any]) -> None:
+def _check_values(
+    sheet: Sheet, rows: list[Row], ids: list[Any], role: str, values: list[Any]
+) -> None:
     label, high = LABELS.get(role, role), BOUNDS.get(role, LARGEST_NUMBER)
     low = 0 if role == "demand" else -high
     for row, name, value in zip(rows, ids, values, strict=True):
@@ -176,7 +196,9 @@ def _check_values(sheet: Sheet, rows: list[Row], ids: list[Any], role: str, valu
             raise sheet.error(row, f'"{name}" has the {label} {value:g}, which is {fault}.')
 
 
-def _other_columns(rows: list[Row], columns: Columns, values: dict[str, list[Any]]) -> dict[str, Any]:
+def _other_columns(
+    rows: list[Row], columns: Columns, values: dict[str, list[Any]]
+) -> dict[str, Any]:
     parsed = {columns.of[role]: numbers for role, numbers in values.items()}
     others: dict[str, Any] = {}
     for column in range(max(len(row.cells) for row in rows)):
@@ -185,5 +207,7 @@ def _other_columns(rows: list[Row], columns: Columns, values: dict[str, list[Any
         if column in (columns.of.get("id"), columns.of["demand"]):
             continue
         if title or any(cell != "" for cell in cells):
-            others[title if title and title not in others else f"{title or 'column'}_{column + 1}"] = cells
+            others[
+                title if title and title not in others else f"{title or 'column'}_{column + 1}"
+            ] = cells
     return others

@@ -27,7 +27,9 @@ def render(figure: Figure, kind: str) -> bytes:
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(file, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
+        figure.savefig(
+            file, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None
+        )
     return file.getvalue()
 
 
@@ -63,16 +65,22 @@ def plot_routes(result: Result, path: Path) -> None:
     ends = (0,) if instance.open_routes else (0, -1)
     spokes = [(depot, line[end]) for end in ends for line in lines]
     faint = min(0.7, 8 / max(len(lines), 1) + 0.03)
-    axes.add_collection(LineCollection(spokes, colors=colours, linewidths=0.8, linestyles="--", alpha=faint))
+    axes.add_collection(
+        LineCollection(spokes, colors=colours, linewidths=0.8, linestyles="--", alpha=faint)
+    )
     axes.add_collection(LineCollection(lines, colors=colours, linewidths=min(1.6, 0.3 + size / 5)))
     if lines:
         stops = np.concatenate(lines)
         shades = np.repeat(colours, [len(line) for line in lines], axis=0)
-        axes.scatter(*stops.T, s=size, c=shades, linewidths=0, rasterized=len(stops) > 5000, zorder=3)
+        axes.scatter(
+            *stops.T, s=size, c=shades, linewidths=0, rasterized=len(stops) > 5000, zorder=3
+        )
     axes.scatter(*depot, s=90, c="black", marker="s", zorder=4, label="depot")
     if len(places) <= MOST_LABELS:
         for name, place in zip(instance.ids, places, strict=True):
-            axes.annotate(literal(name, 24), place, xytext=(5, 4), textcoords="offset points", size=8)
+            axes.annotate(
+                literal(name, 24), place, xytext=(5, 4), textcoords="offset points", size=8
+            )
     for index in range(len(lines) if len(lines) <= 10 else 0):
         axes.plot([], [], color=colours[index], label=f"route {index + 1}")
     figure.legend(loc="outside right upper", frameon=False)
@@ -89,5 +97,9 @@ def plot_convergence(result: Result, path: Path) -> None:
         axes.axhline(result.instance.best_known, color="grey", linestyle="--", label="best known")
         axes.legend(frameon=False)
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.set(xlabel="generation", ylabel="cost", title=f"{literal(result.instance.name)}: cost {result.cost:.8g}")
+    axes.set(
+        xlabel="generation",
+        ylabel="cost",
+        title=f"{literal(result.instance.name)}: cost {result.cost:.8g}",
+    )
     save(figure, path)

@@ -48,15 +48,22 @@ def read(
         found = read_orders(read_sheets(data, source, encoding), source, layout)
         found["name"] = file.stem
     elif layout.named or layout.ignored or depot is not None or sheet is not None:
-        raise InputError(f"{source} is a VRPLIB file. --depot, --sheet and the column flags are for tables.")
+        raise InputError(
+            f"{source} is a VRPLIB file. --depot, --sheet and the column flags are for tables."
+        )
     else:
         found = read_vrplib(decode(data, source, encoding), source, "capacity" in problem)
-    instance = _assemble(found | preset | problem, source, matrix, encoding, decimal, "rounding" in problem)
+    instance = _assemble(
+        found | preset | problem, source, matrix, encoding, decimal, "rounding" in problem
+    )
     entry = catalogue.identify(data)
     if entry is not None and matrix is None and entry.describes(instance, found):
         return replace(instance, best_known=entry.best_known)
     if entry is not None and "rounding" not in problem and entry.rounding != instance.rounding:
-        log.info(f"{source}: distances are rounded, as the file says. Published costs use --rounding none.")
+        log.info(
+            f"{source}: distances are rounded, as the file says. "
+            "Published costs use --rounding none."
+        )
     return instance
 
 
@@ -117,7 +124,8 @@ def _assemble(
     elif "coordinates" not in found and "matrix" not in found:
         raise InputError(
             f"{source} has no x and y, or latitude and longitude. "
-            "Name them with --x-column and --y-column, or --lat-column and --lon-column, or add --matrix."
+            "Name them with --x-column and --y-column, or --lat-column and --lon-column, "
+            "or add --matrix."
         )
     try:
         return Instance(**found)

@@ -47,7 +47,9 @@ def text_of(cell: Any) -> str:
 def read_sheets(data: bytes, source: str, encoding: str | None = None) -> list[Sheet]:
     """By what the file holds, whatever it is called."""
     if data.startswith(OLD_EXCEL):
-        raise InputError(f"{source} is an old or encrypted Excel file. Save it as plain xlsx or CSV.")
+        raise InputError(
+            f"{source} is an old or encrypted Excel file. Save it as plain xlsx or CSV."
+        )
     if is_archive(data):
         return _read_workbook(data, source)
     return [_read_csv(decode(data, source, encoding), source)]
@@ -59,7 +61,9 @@ def make_rows(numbered: Iterable[tuple[int, Iterable[Any]]], source: str) -> lis
         cells = ["" if v is None else v.strip() if isinstance(v, str) else v for v in values]
         total += len(cells) + 1
         if total > MOST_CELLS:
-            raise InputError(f"{source} is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy.")
+            raise InputError(
+                f"{source} is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy."
+            )
         if any(cell != "" for cell in cells):
             rows.append(Row(number, cells))
     return rows
@@ -69,9 +73,13 @@ def _read_csv(text: str, source: str) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     delimiter = declared[1] if declared and declared[1] in DELIMITERS else _find_delimiter(text)
     if text.count(delimiter) > MOST_CELLS:
-        raise InputError(f"{source} is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy.")
+        raise InputError(
+            f"{source} is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy."
+        )
     body = "\n" + text[declared.end() :] if declared else text
-    body = re.sub(rf'(?m)(?<=[^"{re.escape(delimiter)}\n ]") +(?={re.escape(delimiter)}|$)', "", body)
+    body = re.sub(
+        rf'(?m)(?<=[^"{re.escape(delimiter)}\n ]") +(?={re.escape(delimiter)}|$)', "", body
+    )
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         rows = make_rows(enumerate(reader, 1), source)

@@ -41,7 +41,11 @@ def read_solution(path: Path, instance: Instance) -> Stored:
         stored = _from_table(read_sheets(data, source), source, instance)
     else:
         text = decode(data, source)
-        stored = _from_json(text, source) if text.lstrip()[:1] == "{" else _from_sol(text, source, instance)
+        stored = (
+            _from_json(text, source)
+            if text.lstrip()[:1] == "{"
+            else _from_sol(text, source, instance)
+        )
     return stored._replace(routes=[route for route in stored.routes if route])
 
 
@@ -59,10 +63,13 @@ def _from_sol(text: str, source: str, instance: Instance) -> Stored:
             cost = float(fact[2])
         elif not fact or line.lower().startswith(("route", "cost")):
             raise InputError(
-                f'{source}, line {number}: expected "Route #1: 3 1 2" or "Cost 42", not "{line[:40]}".'
+                f'{source}, line {number}: expected "Route #1: 3 1 2" or "Cost 42", '
+                f'not "{line[:40]}".'
             )
     if not routes and cost is None:
-        raise InputError(f'{source}, line 1: this is not a solution; no line reads "Route #1: ...".')
+        raise InputError(
+            f'{source}, line 1: this is not a solution; no line reads "Route #1: ...".'
+        )
     return Stored(routes, cost)
 
 
@@ -90,7 +97,9 @@ def _from_table(sheets: list[Sheet], source: str, instance: Instance) -> Stored:
     raise InputError(f'{source} is not a solution: it needs the columns "route" and "id".')
 
 
-def _table_routes(sheet: Sheet, header: int, titles: list[str], instance: Instance) -> list[list[Any]]:
+def _table_routes(
+    sheet: Sheet, header: int, titles: list[str], instance: Instance
+) -> list[list[Any]]:
     """The stop numbers decide the order, so a table that was sorted otherwise still reads."""
     known = set(map(str, instance.ids))
     stops: dict[float, list[tuple[float, str]]] = defaultdict(list)
@@ -102,4 +111,6 @@ def _table_routes(sheet: Sheet, header: int, titles: list[str], instance: Instan
         if name not in known and name.startswith("'"):
             name = name[1:]  # the mark that keeps a spreadsheet from taking it for a formula
         stops[float(route.replace(",", "."))].append((float(place.replace(",", ".")), name))
-    return [[name for _, name in sorted(stops[route], key=lambda s: s[0])] for route in sorted(stops)]
+    return [
+        [name for _, name in sorted(stops[route], key=lambda s: s[0])] for route in sorted(stops)
+    ]

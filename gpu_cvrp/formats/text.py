@@ -19,7 +19,11 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             # A pipe has no size to check beforehand.
-            data = b"" if path.stat().st_size > MOST_FILE_BYTES else file.read(-1 if path.is_file() else MOST_FILE_BYTES + 1)
+            data = (
+                b""
+                if path.stat().st_size > MOST_FILE_BYTES
+                else file.read(-1 if path.is_file() else MOST_FILE_BYTES + 1)
+            )
             if max(path.stat().st_size, len(data)) > MOST_FILE_BYTES:
                 raise InputError(f"{path} is over the limit of {MOST_FILE_BYTES >> 20} MiB.")
     except OSError as error:

@@ -40,7 +40,9 @@ def read_vrplib(text: str, source: str, has_capacity: bool = False) -> dict[str,
         raise document.error("", "the file ends in mid-line, with no EOF. It may be cut off.")
     depot = _depot(document, ids)
     if demands[depot, 0] != 0:
-        complaint = "is the depot but has a demand. Set it to 0, or name the depot in DEPOT_SECTION."
+        complaint = (
+            "is the depot but has a demand. Set it to 0, or name the depot in DEPOT_SECTION."
+        )
         raise _node_error(document, "DEMAND_SECTION", ids[depot], complaint)
     found = {
         "name": document.keys.get("NAME", ("",))[0].strip('"') or Path(source).stem,
@@ -102,7 +104,9 @@ def _section(document: Document, name: str, count: int, reason: str) -> tuple[Se
         widths = np.diff(section.ends)
         odd = np.flatnonzero(widths != np.bincount(widths, minlength=1).argmax())
         index = section.ends[odd[0]] if len(odd) == 1 else count
-        raise section.error(index, f"{name} has {len(numbers)} numbers, but {reason} needs {count}.")
+        raise section.error(
+            index, f"{name} has {len(numbers)} numbers, but {reason} needs {count}."
+        )
     return section, numbers
 
 
@@ -164,7 +168,9 @@ def _geometry(document: Document, ids: list[int]) -> dict[str, Any]:
     has_weights = "EDGE_WEIGHT_SECTION" in document.sections
     kind = _word(document, "EDGE_WEIGHT_TYPE", "EXPLICIT" if has_weights else "(none)")
     if (kind == "EXPLICIT" or kind in weights.MOTOR_SPEEDS) and len(ids) > MOST_MATRIX_NODES:
-        raise document.error("DIMENSION", f"a matrix is over the limit of {MOST_MATRIX_NODES:,} nodes.")
+        raise document.error(
+            "DIMENSION", f"a matrix is over the limit of {MOST_MATRIX_NODES:,} nodes."
+        )
     if kind == "EXPLICIT":
         found = {"matrix": _matrix(document, len(ids))}
         for name in {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"} & set(document.sections):
@@ -188,9 +194,13 @@ def _matrix(document: Document, size: int) -> Floats:
     layout = _word(document, "EDGE_WEIGHT_FORMAT", "(none)")
     if layout not in weights.LAYOUTS:
         known = ", ".join(weights.LAYOUTS)
-        raise document.error("EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT {layout} is not one of {known}.")
+        raise document.error(
+            "EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT {layout} is not one of {known}."
+        )
     count = weights.weight_count(layout, size)
-    section, numbers = _section(document, "EDGE_WEIGHT_SECTION", count, f"a {layout} of {size} nodes")
+    section, numbers = _section(
+        document, "EDGE_WEIGHT_SECTION", count, f"a {layout} of {size} nodes"
+    )
     if not (numbers >= 0).all():
         places = weights.unfold(layout, size, np.arange(count, dtype=float)).astype(int)
         places = places[~np.eye(size, dtype=bool)]  # the diagonal is never used

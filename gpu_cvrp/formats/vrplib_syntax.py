@@ -77,7 +77,9 @@ def parse(text: str, source: str) -> Document:
             continue
         document.last_line = number
         if document.has_eof:
-            raise InputError(f"{source}, line {number}: there is more after EOF. Remove one or the other.")
+            raise InputError(
+                f"{source}, line {number}: there is more after EOF. Remove one or the other."
+            )
         match = _KEYWORD.fullmatch(line)
         key, colon, rest = (match[1].upper(), match[2], match[3]) if match else ("", "", "")
         if key == "EOF" and not rest:
@@ -88,7 +90,9 @@ def parse(text: str, source: str) -> Document:
             section = document.sections[key] = Section(source, key, number)
             if rest:
                 section.add(number, rest)
-        elif key and key.lower() not in _NUMBER_WORDS and (colon or (rest and line.startswith(key))):
+        elif (
+            key and key.lower() not in _NUMBER_WORDS and (colon or (rest and line.startswith(key)))
+        ):
             if key != "COMMENT" and document.keys.get(key, (rest,))[0] != rest:
                 raise InputError(f"{source}, line {number}: {key} is given twice, differently.")
             document.keys[key] = rest, number

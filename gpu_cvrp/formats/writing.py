@@ -84,7 +84,10 @@ def _xlsx(result: Result) -> bytes:
     header, stops = stop_table(result)
     totals = zip(result.routes, result._score.loads, result._score.distances, strict=True)
     routes = [[k, len(route), load, way] for k, (route, load, way) in enumerate(totals, 1)]
-    tables = {"Stops": [header, *stops], "Routes": [["route", "stops", "load", "distance"], *routes]}
+    tables: dict[str, list[list[Any]]] = {
+        "Stops": [header, *stops],
+        "Routes": [["route", "stops", "load", "distance"], *routes],
+    }
     book = openpyxl.Workbook(write_only=True)
     book.properties.creator, book.properties.version = "gpu-cvrp", str(FORMAT_VERSION)
     for title, rows in tables.items():
@@ -102,22 +105,30 @@ def _xlsx(result: Result) -> bytes:
 
 def _geojson(result: Result) -> str:
     instance, verdict = result.instance, result._score
-    places = instance.coordinates[:, ::-1] if instance.metric == "great-circle" else instance.coordinates
+    places = (
+        instance.coordinates[:, ::-1] if instance.metric == "great-circle" else instance.coordinates
+    )
 
     def feature(kind: str, rows: Any, properties: dict[str, Any]) -> dict[str, Any]:
         geometry = {"type": kind, "coordinates": places[rows].tolist()}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    features = [feature("Point", instance.depot, {"id": instance.ids[instance.depot], "depot": True})]
+    features = [
+        feature("Point", instance.depot, {"id": instance.ids[instance.depot], "depot": True})
+    ]
     for index, route in enumerate(result._rows):
         path = [instance.depot, *route, *[instance.depot] * (not instance.open_routes)]
         totals = {"load": verdict.loads[index], "distance": verdict.distances[index]}
-        features.append(feature("LineString", path, {"route": index + 1, "stops": len(route), **totals}))
+        features.append(
+            feature("LineString", path, {"route": index + 1, "stops": len(route), **totals})
+        )
     header, stops = stop_table(result)
     for row, stop in zip((row for route in result._rows for row in route), stops, strict=True):
         features.append(feature("Point", row, dict(zip(header, stop, strict=True))))
     plan = {"format_version": FORMAT_VERSION, "cost": result.cost, "routes": result.routes}
-    return json.dumps({"type": "FeatureCollection", **plan, "features": features}, default=str) + "\n"
+    return (
+        json.dumps({"type": "FeatureCollection", **plan, "features": features}, default=str) + "\n"
+    )
 
 
 WRITERS: dict[str, Callable[[Result], str | bytes]] = {

@@ -130,7 +130,9 @@ def cross(
     return {kinds.GX: gx, kinds.HX: hx, kinds.MHX: mhx}[kind](first, second, model.cost, pick)
 
 
-def _own(model: Model, first: Tour, second: Tour, stream: Stream, operator: Callable[..., None]) -> Tour:
+def _own(
+    model: Model, first: Tour, second: Tour, stream: Stream, operator: Callable[..., None]
+) -> Tour:
     child = np.zeros(len(first), np.uint32)
     scratch = np.zeros(kinds.SCRATCH_ROWS * (len(first) + 1), np.uint32)
     parents = np.array([first, second], np.uint32)

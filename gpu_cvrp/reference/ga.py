@@ -86,7 +86,9 @@ def _offspring(
         first, second = second, first
     child = first
     if stream.happens(rules.crossover_rate):
-        child = _place_depots(model, cross(model, tour_of(first), tour_of(second), stream, operator))
+        child = _place_depots(
+            model, cross(model, tour_of(first), tour_of(second), stream, operator)
+        )
         if rules.survivor == KEEP_BETTER:
             child = min(first, child, key=model.value)
     stream = Stream(model.seed, number, slot, MUTATING)
@@ -94,7 +96,9 @@ def _offspring(
 
 
 def _place_depots(model: Model, tour: Tour) -> Routes:
-    routes = (depots.swap if model.job.rules.placement == SWAP else depots.split_for_fleet)(model, tour)
+    routes = (depots.swap if model.job.rules.placement == SWAP else depots.split_for_fleet)(
+        model, tour
+    )
     if routes and model.load(routes[-1]) <= model.capacity:
         return routes
     return depots.first_fit(model, tour)

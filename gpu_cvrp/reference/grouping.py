@@ -32,4 +32,7 @@ def share_vehicles(model: Model, groups: list[Routes], stream: Stream) -> list[i
     """Each group's own, and an even share of the idle ones, dealt from a random group on."""
     each, left_over = divmod(model.vehicles - sum(map(len, groups)), len(groups))
     turn = stream.below(len(groups))
-    return [len(group) + each + ((index + turn) % len(groups) < left_over) for index, group in enumerate(groups)]
+    return [
+        len(group) + each + ((index + turn) % len(groups) < left_over)
+        for index, group in enumerate(groups)
+    ]

@@ -30,8 +30,12 @@ def generation(job: Any, run: int, number: int, operator: Callable[..., None] | 
     islands = []
     for island, routes in enumerate(renewed):
         mine = fields[island]
-        own_progress = progress * (progress * EPOCHS % WHOLE) // WHOLE if mine[NEWCOMER] else progress
-        routes, mine[RATE] = _improve_island(model, routes, island, number, own_progress, int(mine[RATE]))
+        own_progress = (
+            progress * (progress * EPOCHS % WHOLE) // WHOLE if mine[NEWCOMER] else progress
+        )
+        routes, mine[RATE] = _improve_island(
+            model, routes, island, number, own_progress, int(mine[RATE])
+        )
         mine[EXCESS], mine[COST] = model.value(routes)
         mine[MERIT] = mine[MERIT] + (mine[COST] - mine[MERIT]) // 4 if number > 0 else mine[COST]
         model.write(job.state.members, rows[island], routes)
@@ -65,7 +69,9 @@ def _renew(
         if rules.selects and island in ranking[count * 3 // 4 :]:
             first = min(other_than(island), other_than(island), key=ranking.index)
         second = other_than(first)
-        founds = fields[island, NEWCOMER] = first != island and stream.happens(rules.immigration_rate)
+        founds = fields[island, NEWCOMER] = first != island and stream.happens(
+            rules.immigration_rate
+        )
         crosses = (first != island or not rules.selects) and stream.happens(rules.crossover_rate)
     fields[island, EPOCH] = epoch
 
@@ -77,7 +83,9 @@ def _renew(
     elif crosses and rules.crossover == kinds.SREX:
         routes = recombination.srex(model, routes, elders[second], stream)
     elif crosses and rules.crossover != kinds.NO_CROSSOVER:
-        routes = depots.split(model, cross(model, tour_of(routes), tour_of(elders[second]), stream, operator))
+        routes = depots.split(
+            model, cross(model, tour_of(routes), tour_of(elders[second]), stream, operator)
+        )
     if first != island and stream.happens(rules.mutation_rate):
         routes = depots.exchange(routes, stream)
     return recombination.fit_fleet(model, routes)
@@ -102,15 +110,20 @@ def _improve_island(
             efforts[layout.STEPS] if number > 0 else 0, temperature, tables.thresholds, rate, fleet,
             WHOLE - progress <= WHOLE // 64, bool(model.facts[SYMMETRIC]),
         )  # fmt: skip
-        slots = range(index * rules.islands + island, rules.population, rules.islands * rules.groups)
+        slots = range(
+            index * rules.islands + island, rules.population, rules.islands * rules.groups
+        )
         streams = [Stream(model.seed, number, slot, IMPROVING) for slot in slots]
         offspring = [_anneal(model, group, gene_of, effort, one) for one in streams]
-        merged += min((child for child, _ in offspring), key=model.value)
+        best = min((child for child, _ in offspring), key=model.value)
+        merged += best
         rates.append(sum(price for _, price in offspring) // len(offspring))
     return merged, sum(rates) // len(rates)
 
 
-def _anneal(model: Model, group: Routes, gene_of: Any, effort: improve.Effort, stream: Stream) -> tuple[Routes, int]:
+def _anneal(
+    model: Model, group: Routes, gene_of: Any, effort: improve.Effort, stream: Stream
+) -> tuple[Routes, int]:
     if not (tour := tour_of(group)):
         return [], effort.rate
     size = len(tour)
@@ -122,4 +135,6 @@ def _anneal(model: Model, group: Routes, gene_of: Any, effort: improve.Effort, s
         np.zeros(step.JOURNAL_ROWS * step.MOST_REMOVED, int), stream.state,
     )  # fmt: skip
     _, _, rate = improve.improve(work, effort, parent, child, links[-1])
-    return [route.tolist() for route in np.split(child.tour, np.flatnonzero(child.opens)[1:])], int(rate)
+    return [route.tolist() for route in np.split(child.tour, np.flatnonzero(child.opens)[1:])], int(
+        rate
+    )

@@ -49,7 +49,9 @@ def rpx(model: Model, first: Routes, second: Routes) -> Routes:
         parts = [part for part in parts if part not in touched] + [set().union(*touched)]
     donated: set[int] = set()
     for part in parts:
-        mine, theirs = ([route for route in parent if route[0] in part] for parent in (first, second))
+        mine, theirs = (
+            [route for route in parent if route[0] in part] for parent in (first, second)
+        )
         if model.value(theirs) < model.value(mine):
             donated |= part
     return _transplant(first, [route for route in second if route[0] in donated])

@@ -51,7 +51,9 @@ class Design:
 
     @property
     def cells(self) -> list[Cell]:
-        return [Cell(*one) for one in itertools.product(self.subjects, self.crossovers, self.mutations)]
+        return [
+            Cell(*one) for one in itertools.product(self.subjects, self.crossovers, self.mutations)
+        ]
 
     def settings_of(self, cell: Cell) -> Settings:
         rate = self.settings.mutation_rate if cell.mutation == "yes" else 0.0
@@ -77,8 +79,12 @@ def make_design(
     given = {name: value for name, value in options.items() if value is not None}
     settings = Settings.of(PAPER_SETTINGS | given | {"algorithm": "ga"})
     operators = _by_name([_operator(name, settings) for name in crossovers or PAPER_CROSSOVERS])
-    subjects = _by_name([_subject(source, reading, settings) for source in sources or PAPER_INSTANCES])
-    return Design(subjects, operators, ("no", "yes") if mutation == "both" else (mutation,), settings)
+    subjects = _by_name(
+        [_subject(source, reading, settings) for source in sources or PAPER_INSTANCES]
+    )
+    return Design(
+        subjects, operators, ("no", "yes") if mutation == "both" else (mutation,), settings
+    )
 
 
 def _by_name(named: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -39,7 +39,9 @@ def _convergence(findings: Findings, number: int, mutation: str) -> Picture:
         curve = np.array(findings.runs[Cell(name, crossover, mutation)].curve, float)
         axes.plot(curve, "--" if crossover in BLIND else "-", **_style(findings, crossover))
     title = f"{name}, {mutation_words(mutation)}"
-    axes.set(xlabel="generation", ylabel="best cost so far, mean of the runs", title=literal(title, 80))
+    axes.set(
+        xlabel="generation", ylabel="best cost so far, mean of the runs", title=literal(title, 80)
+    )
     figure.legend(loc="outside right upper", frameon=False)
     return Picture(f"figure{number}", f"Figure {number}: the first generations on {title}", figure)
 
@@ -53,11 +55,26 @@ def _excess(findings: Findings, panel: Panel) -> Picture:
     for index, crossover in enumerate(crossovers):
         cells = [Cell(name, crossover, panel.mutation) for name in names]
         places = np.arange(len(names)) + (index + 0.5) * width - 0.4
-        axes.bar(places, [findings.ours[cell].excess for cell in cells], width, **_style(findings, crossover))
-        marks += [(x, findings.theirs[c].excess) for x, c in zip(places, cells, strict=True) if c in findings.theirs]
+        axes.bar(
+            places,
+            [findings.ours[cell].excess for cell in cells],
+            width,
+            **_style(findings, crossover),
+        )
+        marks += [
+            (x, findings.theirs[c].excess)
+            for x, c in zip(places, cells, strict=True)
+            if c in findings.theirs
+        ]
     if marks:
-        axes.scatter(*zip(*marks, strict=True), c="black", marker="D", s=12, zorder=3, label=" published")
-    axes.set_xticks(range(len(names)), [literal(name, 24) for name in names], rotation=30, ha="right")
+        axes.scatter(
+            *zip(*marks, strict=True), c="black", marker="D", s=12, zorder=3, label=" published"
+        )
+    axes.set_xticks(
+        range(len(names)), [literal(name, 24) for name in names], rotation=30, ha="right"
+    )
     axes.set(ylabel="mean excess (%)", title=panel.title.capitalize())
     figure.legend(loc="outside right upper", frameon=False)
-    return Picture(f"figure{panel.figure}", f"Figure {panel.figure}: mean excess for {panel.title}", figure)
+    return Picture(
+        f"figure{panel.figure}", f"Figure {panel.figure}: mean excess for {panel.title}", figure
+    )

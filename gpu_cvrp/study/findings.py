@@ -31,10 +31,17 @@ class Panel(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{'' if self.symmetric else 'a'}symmetric instances, {mutation_words(self.mutation)}"
+        return (
+            f"{'' if self.symmetric else 'a'}symmetric instances, {mutation_words(self.mutation)}"
+        )
 
 
-PANELS = (Panel(6, 5, False, "no"), Panel(8, 6, False, "yes"), Panel(10, 7, True, "no"), Panel(12, 8, True, "yes"))
+PANELS = (
+    Panel(6, 5, False, "no"),
+    Panel(8, 6, False, "yes"),
+    Panel(10, 7, True, "no"),
+    Panel(12, 8, True, "yes"),
+)
 
 
 def mutation_words(mutation: str) -> str:
@@ -61,13 +68,16 @@ class Findings:
 
     def __post_init__(self) -> None:
         self.costs = {
-            cell: [cost for cost in self.runs[cell].costs if cost is not None] for cell in self.design.cells
+            cell: [cost for cost in self.runs[cell].costs if cost is not None]
+            for cell in self.design.cells
         }
         self.yardsticks = {name: self._yardstick(name) for name in self.design.subjects}
         self.ours = {}
         for cell, costs in self.costs.items():
             sample = Sample.of(costs)
-            self.ours[cell] = Summary(sample, self.excess(cell.instance, sample.mean), self.runs[cell].seconds)
+            self.ours[cell] = Summary(
+                sample, self.excess(cell.instance, sample.mean), self.runs[cell].seconds
+            )
         in_paper = [cell for cell in self.ours if self.design.subjects[cell.instance].in_paper]
         self.theirs = {cell: published()[cell] for cell in in_paper if cell in published()}
 
@@ -84,5 +94,7 @@ class Findings:
 
     def _yardstick(self, name: str) -> float:
         """The best-known cost, or else the study's own best."""
-        found = (cost for cell, costs in self.costs.items() if cell.instance == name for cost in costs)
+        found = (
+            cost for cell, costs in self.costs.items() if cell.instance == name for cost in costs
+        )
         return self.design.subjects[name].instance.best_known or min(found, default=math.nan)

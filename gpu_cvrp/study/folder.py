@@ -52,7 +52,10 @@ class Folder:
         for cell in self.design.cells:
             try:
                 stored = json.loads(self._file(cell).read_bytes())
-                if stored.pop("cell") != list(cell) or len(stored["costs"]) != self.design.settings.runs:
+                if (
+                    stored.pop("cell") != list(cell)
+                    or len(stored["costs"]) != self.design.settings.runs
+                ):
                     raise ValueError
                 found[cell] = Runs(**stored)
             except FileNotFoundError:
@@ -63,7 +66,11 @@ class Folder:
 
     def _file(self, cell: Cell) -> Path:
         """Named by a digest, since the names in a cell come from users' files."""
-        return self.path / "cells" / f"{hashlib.sha256(json.dumps(cell).encode()).hexdigest()[:20]}.json"
+        return (
+            self.path
+            / "cells"
+            / f"{hashlib.sha256(json.dumps(cell).encode()).hexdigest()[:20]}.json"
+        )
 
     def _require_same(self, manifest: Path) -> None:
         advice = "Repeat its command to resume it, or name another --output."
@@ -79,5 +86,9 @@ class Folder:
             raise InputError(f"{manifest} has format version {version}. Upgrade gpu-cvrp.")
         for name, value in self.design.identity().items():
             if stored.get(name) != value:
-                what = f"other {name}" if isinstance(value, dict) else f"{flag(name)} {stored.get(name)}, not {value}"
+                what = (
+                    f"other {name}"
+                    if isinstance(value, dict)
+                    else f"{flag(name)} {stored.get(name)}, not {value}"
+                )
                 raise InputError(f"{self.path} holds a study with {what}.\n{advice}")

@@ -31,7 +31,10 @@ def _alignments(table: Table) -> str:
 def _without_repeats(table: Table) -> list[list[str]]:
     """An instance's name stands on the first of its rows only."""
     above = [None, *(row[0] for row in table.rows)]
-    return [["" if row[0] == name else row[0], *row[1:]] for row, name in zip(table.rows, above, strict=False)]
+    return [
+        ["" if row[0] == name else row[0], *row[1:]]
+        for row, name in zip(table.rows, above, strict=False)
+    ]
 
 
 def markdown(table: Table) -> str:
@@ -41,12 +44,16 @@ def markdown(table: Table) -> str:
 
 
 def latex(table: Table) -> str:
-    head, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in [table.header, *_without_repeats(table)])
+    head, *body = (
+        " & ".join(map(latex_text, row)) + r" \\"
+        for row in [table.header, *_without_repeats(table)]
+    )
     caption = latex_text(re.sub(r"^Table \d+: (.)", lambda found: found[1].upper(), table.caption))
     lines = [
         r"% Needs \usepackage{booktabs,longtable}", r"{\scriptsize\setlength{\tabcolsep}{3pt}",
         rf"\begin{{longtable}}{{{_alignments(table)}}}", rf"\caption{{{caption}}} \\",
-        r"\toprule", head, r"\midrule", r"\endfirsthead", r"\toprule", head, r"\midrule", r"\endhead",
+        r"\toprule", head, r"\midrule", r"\endfirsthead", r"\toprule", head, r"\midrule",
+        r"\endhead",
         *body, r"\bottomrule", r"\end{longtable}}",
     ]  # fmt: skip
     return "\n".join(lines) + "\n"
@@ -54,9 +61,12 @@ def latex(table: Table) -> str:
 
 def html_table(table: Table) -> str:
     def line(row: list[str], tag: str) -> str:
-        kinds = ["first"] * bool(row[0]) + ["published"] * any(cell.endswith(", published") for cell in row[:2])
+        kinds = ["first"] * bool(row[0]) + ["published"] * any(
+            cell.endswith(", published") for cell in row[:2]
+        )
         cells = (
-            f'<{tag} class="{side}">{html.escape(cell)}</{tag}>' for cell, side in zip(row, _alignments(table), strict=True)
+            f'<{tag} class="{side}">{html.escape(cell)}</{tag}>'
+            for cell, side in zip(row, _alignments(table), strict=True)
         )
         return f'<tr class="{" ".join(kinds)}">{"".join(cells)}</tr>\n'
 

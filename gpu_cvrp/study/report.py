@@ -52,27 +52,41 @@ def write_report(findings: Findings, folder: Path) -> Table:
         write_atomically(folder / f"{name}.csv", csv_text([table.header, *table.rows]))
         write_atomically(folder / f"{name}.md", markup.markdown(table))
         write_atomically(folder / f"{name}.tex", markup.latex(table))
-        sections[name] = _section(name, table.caption, markup.html_table(table), len(table.rows) < FOLDED_FROM)
+        sections[name] = _section(
+            name, table.caption, markup.html_table(table), len(table.rows) < FOLDED_FROM
+        )
     pictures = {}
     for name, caption, figure in all_figures(findings):
         png = render(figure, "png")
         write_atomically(folder / f"{name}.png", png)
         write_atomically(folder / f"{name}.svg", render(figure, "svg"))
-        image = f'<img alt="{escape(caption)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+        address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+        image = f'<img alt="{escape(caption)}" src="{address}">'
         pictures[name] = _section(name, caption, image, True)
-    lead = {name: sections[name] for name in ("table14", "friedman", "mutation") if name in sections}
+    lead = {
+        name: sections[name] for name in ("table14", "friedman", "mutation") if name in sections
+    }
     write_atomically(folder / "report.html", _page(findings, lead | pictures | sections))
     return tables["table14"]
 
 
 def _section(name: str, caption: str, content: str, unfolded: bool) -> str:
-    return f'<details id="{name}"{" open" * unfolded}><summary>{escape(caption)}</summary><div>{content}</div></details>'
+    inside = f"<summary>{escape(caption)}</summary><div>{content}</div>"
+    return f'<details id="{name}"{" open" * unfolded}>{inside}</details>'
 
 
 def _page(findings: Findings, sections: dict[str, str]) -> str:
     design = findings.design
-    settings = ", ".join(f"{name.replace('_', ' ')} {getattr(design.settings, name)}" for name in (*PAPER_SETTINGS, "seed"))
-    notes = [f"{len(design.subjects)} instance(s) and {len(design.crossovers)} crossover(s): {settings}.", METHOD, SOURCE]
+    settings = ", ".join(
+        f"{name.replace('_', ' ')} {getattr(design.settings, name)}"
+        for name in (*PAPER_SETTINGS, "seed")
+    )
+    notes = [
+        f"{len(design.subjects)} instance(s) and {len(design.crossovers)} crossover(s): "
+        f"{settings}.",
+        METHOD,
+        SOURCE,
+    ]
     return "\n".join([
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',

@@ -57,7 +57,10 @@ def _evolve(
         if watch.stopped:
             return
         size = _size(batch[1])
-        yield batch, evolve(batch[1], watch.part(done / total, size / total), time.perf_counter())[0]
+        yield (
+            batch,
+            evolve(batch[1], watch.part(done / total, size / total), time.perf_counter())[0],
+        )
         done += size
 
 
@@ -91,7 +94,9 @@ def _runs_of(outcomes: list[Outcome], share: float) -> Runs:
     return Runs(
         seeds=[one.replay["seed"] for one in outcomes],
         costs=[one.cost for one in outcomes],
-        best_generations=[None if one.cost is None else one.history[-1].generation for one in outcomes],
+        best_generations=[
+            None if one.cost is None else one.history[-1].generation for one in outcomes
+        ],
         seconds=max(one.seconds for one in outcomes) * share / len(outcomes),
         curve=[None if np.isnan(mean) else mean for mean in curves.mean(0).tolist()],
     )

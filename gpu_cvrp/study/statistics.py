@@ -35,7 +35,9 @@ def paper_t(rival: Sample, baseline: Sample) -> float:
     """Positive when the baseline is cheaper. The paper divides each variance by n - 1."""
     if min(rival.size, baseline.size) < 2:
         return math.nan
-    return _ratio(rival.mean - baseline.mean, sum(one.sd**2 / (one.size - 1) for one in (rival, baseline)))
+    return _ratio(
+        rival.mean - baseline.mean, sum(one.sd**2 / (one.size - 1) for one in (rival, baseline))
+    )
 
 
 def welch(one: Sample, other: Sample) -> tuple[float, float]:

@@ -48,13 +48,19 @@ def test_every_kernel_compiles_without_spills(name, kernels, architecture, tmp_p
 
 @needs_compiler
 def test_the_simulator_gives_the_references_populations():
-    names = [name for name in CASES if name.split()[1] not in ("pmx", "cx", "gx", "hx", "aex", "none", "several")]
+    names = [
+        name
+        for name in CASES
+        if name.split()[1] not in ("pmx", "cx", "gx", "hx", "aex", "none", "several")
+    ]
     script = (
         "from cases import difference; from gpu_cvrp.backends import open_backend\n"
         f"for name in {names}: print(name, difference(open_backend('cuda'), name))"
     )
     environment = os.environ | {"NUMBA_ENABLE_CUDASIM": "1", "PYTHONPATH": str(ROOT / "tests")}
-    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=environment, capture_output=True, text=True
+    )
     assert done.stdout.splitlines() == [f"{name} None" for name in names], done.stderr
 
 
@@ -70,7 +76,10 @@ def test_a_device_gives_the_references_populations(name):
     assert difference(open_backend("cuda"), name) is None
 
 
-@pytest.mark.parametrize(("installed", "driver", "named"), [(False, 0, "extra"), (True, 0, "driver"), (True, 12080, "device")])
+@pytest.mark.parametrize(
+    ("installed", "driver", "named"),
+    [(False, 0, "extra"), (True, 0, "driver"), (True, 12080, "device")],
+)
 def test_asking_for_cuda_names_what_is_missing(installed, driver, named):
     runtime = SimpleNamespace(driverGetVersion=lambda: driver, getDeviceCount=lambda: 0)
     cupy = SimpleNamespace(cuda=SimpleNamespace(runtime=runtime))
@@ -82,7 +91,10 @@ def test_asking_for_cuda_names_what_is_missing(installed, driver, named):
     assert named in done.err
 
 
-@pytest.mark.parametrize(("problem", "offspring", "chosen"), [(None, 2500, "cuda"), (None, 50, "cpu"), ("no driver", 2500, "cpu")])
+@pytest.mark.parametrize(
+    ("problem", "offspring", "chosen"),
+    [(None, 2500, "cuda"), (None, 50, "cpu"), ("no driver", 2500, "cpu")],
+)
 def test_auto_takes_a_gpu_that_works_and_can_be_filled(problem, offspring, chosen):
     with patch.object(cuda, "missing_piece", return_value=problem):
         assert choose_backend("auto", offspring)[0] == chosen

@@ -24,14 +24,23 @@ def test_help_imports_nothing_heavy():
 def test_each_example_runs_by_name_and_prints_the_promised_keys(name):
     done = cli("run", name, "--generations", 5, "--seed", 3, "--json")
     assert len(done.out.splitlines()) == 1
-    promised = {"feasible": True, "backend": "cpu", "seed": 3, "generations": 5, "stopped_by": "generations"}
+    promised = {
+        "feasible": True,
+        "backend": "cpu",
+        "seed": 3,
+        "generations": 5,
+        "stopped_by": "generations",
+    }
     assert promised.items() <= done.json[0].items()
     assert all(done.json[0][key] for key in ("cost", "routes", "seconds"))
 
 
 def test_the_replay_flags_give_the_same_routes():
     timed = cli("run", "villages-60", "--time-limit", 0.2, "--json").json[0]
-    assert cli("run", "villages-60", "--json", *timed["replay"].split()).json[0]["routes"] == timed["routes"]
+    assert (
+        cli("run", "villages-60", "--json", *timed["replay"].split()).json[0]["routes"]
+        == timed["routes"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -62,16 +71,32 @@ def test_solutions_of_version_1_open(suffix):
 def test_one_bad_file_does_not_stop_a_batch(here):
     (here / "other").mkdir()
     (here / "bad.vrp").write_text("DIMENSION : many\n")
-    files = [write_vrp(name, random_instance(9, seed)) for seed, name in enumerate(["a.vrp", "other/a.vrp"])]
+    files = [
+        write_vrp(name, random_instance(9, seed))
+        for seed, name in enumerate(["a.vrp", "other/a.vrp"])
+    ]
     done = cli("run", files[0], "bad.vrp", files[1], "--output", "out", "--json")
     assert (done.code, [line["feasible"] for line in done.json]) == (2, [True, False, True])
     assert "2 of 3 solved" in done.err
-    assert [cli("check", file, f"out/{stem}.sol").code for file, stem in zip(files, ["a", "a-2"], strict=True)] == [0, 0]
+    assert [
+        cli("check", file, f"out/{stem}.sol").code
+        for file, stem in zip(files, ["a", "a-2"], strict=True)
+    ] == [0, 0]
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_writes_the_best_so_far(here, number):
-    with spawn("run", "villages-60", "--time-limit", 900, "--checkpoint", "saved", "-o", "out.sol", "--json") as process:
+    with spawn(
+        "run",
+        "villages-60",
+        "--time-limit",
+        900,
+        "--checkpoint",
+        "saved",
+        "-o",
+        "out.sol",
+        "--json",
+    ) as process:
         wait_until((here / "saved").exists)
         process.send_signal(number)
         out, err = process.communicate(timeout=120)
@@ -91,7 +116,9 @@ def test_a_signal_during_compilation_ends_the_command(here):
 def test_a_terminal_gets_a_progress_bar():
     ours, theirs = pty.openpty()
     shown = b""
-    with spawn("run", "villages-60", "--time-limit", 1.5, stderr=theirs, env=os.environ | {"TERM": "xterm"}) as process:
+    with spawn(
+        "run", "villages-60", "--time-limit", 1.5, stderr=theirs, env=os.environ | {"TERM": "xterm"}
+    ) as process:
         os.close(theirs)
         with suppress(OSError):
             while chunk := os.read(ours, 4096):
@@ -103,8 +130,26 @@ def test_a_terminal_gets_a_progress_bar():
 
 def test_bench_reports_every_combination(here):
     flags = ["--crossover", "ox", "--population", 10, "--population", 20, "--seconds", 0.01]
-    done = cli("bench", "paper-9", *flags, "--backend", "cpu", "--backend", "numpy", "--json", "-o", "b.csv", "--plot", "b.svg")
-    assert [(one["backend"], one["population"]) for one in done.json] == [("cpu", 10), ("cpu", 20), ("numpy", 10), ("numpy", 20)]
+    done = cli(
+        "bench",
+        "paper-9",
+        *flags,
+        "--backend",
+        "cpu",
+        "--backend",
+        "numpy",
+        "--json",
+        "-o",
+        "b.csv",
+        "--plot",
+        "b.svg",
+    )
+    assert [(one["backend"], one["population"]) for one in done.json] == [
+        ("cpu", 10),
+        ("cpu", 20),
+        ("numpy", 10),
+        ("numpy", 20),
+    ]
     assert len((here / "b.csv").read_text().splitlines()) == 5
     assert (here / "b.svg").exists()
     assert "cpu ox" in cli("bench", *flags).out

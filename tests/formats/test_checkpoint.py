@@ -12,7 +12,13 @@ from gpu_cvrp.generate import random_instance
 
 def interrupt(instance, **settings):
     stop = threading.Event()
-    result = solve(instance, checkpoint="saved", stop=stop, progress=lambda now: now.generation and stop.set(), **settings)
+    result = solve(
+        instance,
+        checkpoint="saved",
+        stop=stop,
+        progress=lambda now: now.generation and stop.set(),
+        **settings,
+    )
     assert result.stopped_by == "interrupt"
 
 
@@ -64,6 +70,8 @@ def test_a_damaged_or_foreign_checkpoint_is_refused_and_left(here, damage, insta
 @pytest.mark.parametrize("algorithm", ["hybrid", "ga"])
 def test_a_checkpoint_of_version_1_resumes(here, algorithm):
     shutil.copy(ROOT / "tests" / "stored" / f"{algorithm}-1.checkpoint", "saved")
-    done = cli("run", "villages-60", "--algorithm", algorithm, "--generations", 20, "--checkpoint", "saved")
+    done = cli(
+        "run", "villages-60", "--algorithm", algorithm, "--generations", 20, "--checkpoint", "saved"
+    )
     assert done.code == 0
     assert "Resuming saved at generation 10" in done.err

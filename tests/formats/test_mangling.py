@@ -12,11 +12,27 @@ from gpu_cvrp import InputError, Instance, read, solve
 from gpu_cvrp.audit import audit
 from gpu_cvrp.catalogue import DATA
 
-WORDS = [b"", b"\n", b",", b";", b'"', b"-1", b"nan", b"inf", b"1e999", b"9" * 30, b"\0", b"\xff\xfe", b":", b"EOF", b"[]", b"."]
-edits = st.lists(
-    st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 20, 10**6]), st.sampled_from(WORDS) | st.binary(max_size=3)),
-    min_size=1, max_size=3,
-)  # fmt: skip
+WORDS = [
+    b"",
+    b"\n",
+    b",",
+    b";",
+    b'"',
+    b"-1",
+    b"nan",
+    b"inf",
+    b"1e999",
+    b"9" * 30,
+    b"\0",
+    b"\xff\xfe",
+    b":",
+    b"EOF",
+    b"[]",
+    b".",
+]
+words = st.sampled_from(WORDS) | st.binary(max_size=3)
+edit = st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 20, 10**6]), words)
+edits = st.lists(edit, min_size=1, max_size=3)
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +59,18 @@ def open_as(name, path):
 
 @pytest.mark.parametrize(
     "name",
-    ["paper-9.vrp", "villages-60.vrp", "bakery.csv", "bakery.xlsx", "matrix.csv", "matrix.npy", "plan.sol", "plan.json", "plan.csv", "plan.xlsx"],
+    [
+        "paper-9.vrp",
+        "villages-60.vrp",
+        "bakery.csv",
+        "bakery.xlsx",
+        "matrix.csv",
+        "matrix.npy",
+        "plan.sol",
+        "plan.json",
+        "plan.csv",
+        "plan.xlsx",
+    ],
 )
 @settings(max_examples=120)
 @given(edits=edits)

@@ -40,7 +40,8 @@ EXPECTED = ("depot", "007", "Café"), [[0, 0], [1.5, 2], [3, 4]], [0, 4, 2.5], 0
     "content",
     [
         CLEAN, CLEAN.encode("utf-8-sig"), CLEAN.encode("utf-16"), CLEAN.encode("cp1252"),
-        CLEAN.replace(",", ";").replace(".", ","), CLEAN.replace(",", "\t"), CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace(",", ";").replace(".", ","), CLEAN.replace(",", "\t"),
+        CLEAN.replace("\n", "\r\n"),
         "Orders for Monday\n\n" + CLEAN, CLEAN.replace("\n", "\n,,,\n\n"),
         CLEAN.replace("id,x,y,demand", "Customer ID, X ,Y,Quantity (kg)"),
     ],
@@ -50,7 +51,12 @@ def test_files_as_people_save_them_read_like_the_clean_one(load, content):
 
 
 def test_a_workbook_and_a_data_frame_read_like_the_csv(here):
-    rows = [["id", "x", "y", "demand"], ["depot", 0, 0, None], ["007", 1.5, 2, 4], ["Café", 3, 4, 2.5]]
+    rows = [
+        ["id", "x", "y", "demand"],
+        ["depot", 0, 0, None],
+        ["007", 1.5, 2, 4],
+        ["Café", 3, 4, 2.5],
+    ]
     save_workbook("in.xlsx", [["Orders"], [], *rows])
     assert facts(read("in.xlsx", capacity=10)) == EXPECTED
     instance = Instance.from_frame(pandas.DataFrame(rows[1:], columns=rows[0]), capacity=10)
@@ -60,11 +66,15 @@ def test_a_workbook_and_a_data_frame_read_like_the_csv(here):
 
 def test_columns_can_be_named(load):
     columns = {"id": "who", "x": "e", "y": "n", "demand": "crates"}
-    assert facts(load(CLEAN.replace("id,x,y,demand", "who,e,n,crates"), columns=columns)) == EXPECTED
+    assert (
+        facts(load(CLEAN.replace("id,x,y,demand", "who,e,n,crates"), columns=columns)) == EXPECTED
+    )
 
 
 def test_a_degree_of_the_equator_is_111_km_and_nothing_is_rounded(load):
-    assert load("id,lat,lon,demand\nd,0,0,0\na,0,1,1\n").distances(0, 1) == pytest.approx(111.195, abs=1e-3)
+    assert load("id,lat,lon,demand\nd,0,0,0\na,0,1,1\n").distances(0, 1) == pytest.approx(
+        111.195, abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,7 +97,8 @@ def test_it_says_which_row_is_the_depot(here, table, flags, reason):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("1.5", "NaN", "row 3"), (",4\n", ",-4\n", "row 3.*negative"), ("Café", "007", "row 4.*repeated"),
+        ("1.5", "NaN", "row 3"), (",4\n", ",-4\n", "row 3.*negative"),
+        ("Café", "007", "row 4.*repeated"),
         ("x,y,demand\ndepot,0", "lat,lon,demand\ndepot,140", "row 2.*latitude 140"),
         (",4,2.5\n", "", "row 4.*cut off"), ("depot,0,0,0", "first,0,0,1", "--depot"),
         ("demand\ndepot,0,0,0", "demand,due time\ndepot,0,0,0,17", "time windows"),
@@ -122,7 +133,10 @@ def test_a_pickled_matrix_is_refused(load):
 
 
 def test_a_workbook_that_unpacks_to_too_much_is_refused_unopened(here):
-    with zipfile.ZipFile("huge.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("xl/sharedStrings.xml", "w") as part:
+    with (
+        zipfile.ZipFile("huge.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/sharedStrings.xml", "w") as part,
+    ):
         for _ in range(300):
             part.write(bytes(1 << 20))
     with pytest.raises(InputError, match="limit"):

@@ -54,24 +54,42 @@ def test_every_matrix_layout_reads_however_it_wraps_and_wherever_the_keys_stand(
 
 @pytest.mark.parametrize(
     ("kind", "length"),
-    [("EUC_2D", 5), ("CEIL_2D", 6), ("MAN_2D", 7), ("MAX_2D", 4), ("ATT", 2), ("EXACT_2D", 26.64**0.5)],
+    [
+        ("EUC_2D", 5),
+        ("CEIL_2D", 6),
+        ("MAN_2D", 7),
+        ("MAX_2D", 4),
+        ("ATT", 2),
+        ("EXACT_2D", 26.64**0.5),
+    ],
 )
 def test_each_weight_type_has_its_own_formula(load, kind, length):
     assert load(POINTS.replace("EUC_2D", kind)).distances(0, 1) == pytest.approx(length)
 
 
 def test_geo_gives_the_first_distance_of_tsplibs_burma14(load):
-    text = POINTS.replace("EUC_2D", "GEO").replace("1 0 0", "1 16.47 96.10").replace("3 4.2", "16.47 94.44")
+    text = (
+        POINTS.replace("EUC_2D", "GEO")
+        .replace("1 0 0", "1 16.47 96.10")
+        .replace("3 4.2", "16.47 94.44")
+    )
     assert load(text).distances(0, 1) == 153
 
 
 def test_three_axes_count(load):
-    text = POINTS.replace("2D", "3D").replace("1 0 0", "1 0 0 0").replace("3 4.2", "2 3 6").replace("6 8", "1 1 1")
+    text = (
+        POINTS.replace("2D", "3D")
+        .replace("1 0 0", "1 0 0 0")
+        .replace("3 4.2", "2 3 6")
+        .replace("6 8", "1 1 1")
+    )
     assert load(text).distances(0, 1) == 7
 
 
 def test_limits_and_open_routes_are_read(load):
-    instance = load("DISTANCE : 30\nSERVICE_TIME : 2\nVEHICLES : 2\n" + POINTS.replace("CVRP", "OVRP"))
+    instance = load(
+        "DISTANCE : 30\nSERVICE_TIME : 2\nVEHICLES : 2\n" + POINTS.replace("CVRP", "OVRP")
+    )
     assert (instance.length_limit, instance.service_time, instance.vehicles) == (30, 2, 2)
     assert (instance.distances(0, 2), instance.distances(2, 0)) == (10, 0)
 
@@ -79,9 +97,11 @@ def test_limits_and_open_routes_are_read(load):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("3 4.2", "3 nan", "line 8"), ("3 4.2", "3 four", "line 8"), ("2 4\n", "2 -4\n", "line 12.*negative"),
+        ("3 4.2", "3 nan", "line 8"), ("3 4.2", "3 four", "line 8"),
+        ("2 4\n", "2 -4\n", "line 12.*negative"),
         ("3 6 8", "2 6 8", "line 9.*repeated"), (POINTS[POINTS.index("3 5") :], "", "line 12"),
-        (": 3", ": 2000000000", "line 3.*limit of 200,001"), ("1\n-1", "1\n2\n-1", "several depots"),
+        (": 3", ": 2000000000", "line 3.*limit of 200,001"),
+        ("1\n-1", "1\n2\n-1", "several depots"),
         ("EOF", "TIME_WINDOW_SECTION\n1 0 9\n", "time windows"), ("CVRP", "VRPB", "backhauls"),
         ("EUC_2D", "SPECIAL", "line 5"), ("CAPACITY : 10\n", "", "CAPACITY"),
     ],

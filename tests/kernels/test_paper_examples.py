@@ -16,7 +16,11 @@ from gpu_cvrp.reference.model import Model
 from gpu_cvrp.settings import Settings
 
 SEARCH = open_search(open_backend("numpy"), [read("paper-9")], Settings(algorithm="ga"))
-PROBLEM, MODEL, SCALE = problem_of(SEARCH.job.batch, 0), Model(SEARCH.job, 0), SEARCH.problems[0].scale
+PROBLEM, MODEL, SCALE = (
+    problem_of(SEARCH.job.batch, 0),
+    Model(SEARCH.job, 0),
+    SEARCH.problems[0].scale,
+)
 
 
 def tour(*customers):

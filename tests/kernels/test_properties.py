@@ -49,15 +49,21 @@ def test_the_hybrids_incremental_costs_equal_a_rescore(crossover, size, seed, ki
         "asymmetric": lambda: asymmetric(size, seed),
         "open": lambda: replace(random_instance(size, seed), open_routes=True),
         "tight": lambda: tight(size, seed),
-        "use all": lambda: replace(random_instance(size, seed), vehicles=1 + size // 3, use_all_vehicles=True),
-        "length limit": lambda: replace(random_instance(size, seed), length_limit=160 * size**0.5, service_time=9),
+        "use all": lambda: replace(
+            random_instance(size, seed), vehicles=1 + size // 3, use_all_vehicles=True
+        ),
+        "length limit": lambda: replace(
+            random_instance(size, seed), length_limit=160 * size**0.5, service_time=9
+        ),
     }[kind]()
     settings = Settings(
         crossover=crossover, population=7, islands=2, steps=150, generations=5, seed=seed,
         immigration_rate=0.3, mutation_rate=0.3,
     )  # fmt: skip
     model = Model(open_search(open_backend("numpy"), [instance], settings).job, 0)
-    for state, island in itertools.product(trace(open_backend("cpu", 1), [instance], settings), (0, 1)):
+    for state, island in itertools.product(
+        trace(open_backend("cpu", 1), [instance], settings), (0, 1)
+    ):
         routes = [route.tolist() for route in routes_in(state, island)]
         assert sorted(state["tours"][island]) == list(range(1, size + 1))
         assert model.value(routes) == tuple(state["islands"][island, [hybrid.EXCESS, hybrid.COST]])
@@ -68,10 +74,14 @@ def test_the_hybrids_incremental_costs_equal_a_rescore(crossover, size, seed, ki
 @pytest.mark.parametrize("population", [7, 300])
 def test_roulette_frequencies_match_fitness(population):
     instance = asymmetric(2, seed=3)
-    search = open_search(open_backend("cpu", 1), [instance], Settings(algorithm="ga", population=population))
+    search = open_search(
+        open_backend("cpu", 1), [instance], Settings(algorithm="ga", population=population)
+    )
     search.advance_to(0)
     state, rng = search.job.state, np.array([5], np.uint64)
-    standing = selection.Standing(state.costs[:population], state.excesses, state.wheel[0], state.block_totals[0])
+    standing = selection.Standing(
+        state.costs[:population], state.excesses, state.wheel[0], state.block_totals[0]
+    )
     with np.errstate(over="ignore"):
         picks = [selection.select(selection.ROULETTE, standing, rng) for _ in range(30_000)]
     fitness = 1 / (1 + standing.costs / search.problems[0].scale)
@@ -84,7 +94,11 @@ def test_roulette_frequencies_match_fitness(population):
 def test_split_finds_the_cheapest_cuts_for_the_fleet(seed, fleet):
     instance = asymmetric(8, seed, vehicles=fleet)
     model = Model(open_search(open_backend("numpy"), [instance], Settings(algorithm="ga")).job, 0)
-    cuttings = [np.split(np.arange(1, 9), cuts) for k in range(fleet) for cuts in itertools.combinations(range(1, 8), k)]
+    cuttings = [
+        np.split(np.arange(1, 9), cuts)
+        for k in range(fleet)
+        for cuts in itertools.combinations(range(1, 8), k)
+    ]
     costs = [
         sum(route_length(instance, route) for route in routes)
         for routes in cuttings

@@ -28,26 +28,43 @@ def test_a_study_writes_every_table_and_figure_from_its_runs(here):
     assert cli("study", *files, "--runs", 4, "--generations", 20, "--output", "out").code == 0
     names = {path.name for path in (here / "out").iterdir()}
     assert names >= {f"table{n}.{kind}" for n in range(6, 15) for kind in ("csv", "md", "tex")}
-    assert names >= {f"figure{n}.png" for n in range(3, 9)} | {"welch.csv", "friedman.csv", "report.html"}
+    assert names >= {f"figure{n}.png" for n in range(3, 9)} | {
+        "welch.csv",
+        "friedman.csv",
+        "report.html",
+    }
     runs = table("out/runs.csv")
-    costs = [float(r["cost"]) for r in runs if (r["instance"], r["crossover"], r["mutation"]) == ("A034-02f", "pmx", "no")]
+    costs = [
+        float(r["cost"])
+        for r in runs
+        if (r["instance"], r["crossover"], r["mutation"]) == ("A034-02f", "pmx", "no")
+    ]
     pmx = {row["Result"]: float(row["PMX"]) for row in table("out/table6.csv")}
     mean = statistics.mean(costs)
     expected = [min(costs), mean, statistics.stdev(costs), 100 * (mean / 1406 - 1), 2252.40]
     assert len(runs) == 2 * 8 * 2 * 4
-    assert [pmx[key] for key in ("Best", "Mean", "SD", "Excess (%)", "Mean, published")] == pytest.approx(expected, abs=0.006)
+    assert [
+        pmx[key] for key in ("Best", "Mean", "SD", "Excess (%)", "Mean, published")
+    ] == pytest.approx(expected, abs=0.006)
     assert table("out/table7.csv")[2]["PMX vs AEX"] == "5.92"
 
 
 def test_each_row_of_runs_can_be_replayed_from_its_seed(here):
     cli(*SMALL, "--output", "out")
     for row in table("out/runs.csv"):
-        settings = {"crossover": row["crossover"], "mutation_rate": 0.1 * (row["mutation"] == "yes")}
-        assert solve("one-way-25", algorithm="ga", generations=10, seed=int(row["seed"]), **settings).cost == float(row["cost"])
+        settings = {
+            "crossover": row["crossover"],
+            "mutation_rate": 0.1 * (row["mutation"] == "yes"),
+        }
+        assert solve(
+            "one-way-25", algorithm="ga", generations=10, seed=int(row["seed"]), **settings
+        ).cost == float(row["cost"])
 
 
 def test_an_own_crossover_takes_part(here):
-    assert cli(*SMALL, "--crossover", OWN_CROSSOVER, "--mutation", "yes", "--output", "out").code == 0
+    assert (
+        cli(*SMALL, "--crossover", OWN_CROSSOVER, "--mutation", "yes", "--output", "out").code == 0
+    )
     assert float(table("out/table9.csv")[0]["nearest_parent vs SCX"]) > 0
 
 
@@ -56,12 +73,17 @@ def test_a_name_from_a_file_stays_text_in_every_format(here):
     write_vrp("odd.vrp", replace(random_instance(8, 1), name=name))
     assert cli("study", "odd.vrp", *SMALL[2:], "--output", "out").code == 0
     tags, texts, parser = [], [], HTMLParser()
-    parser.handle_starttag, parser.handle_data = lambda tag, attributes: tags.append(tag), texts.append
+    parser.handle_starttag, parser.handle_data = (
+        lambda tag, attributes: tags.append(tag),
+        texts.append,
+    )
     parser.feed((here / "out" / "report.html").read_text())
     assert name in texts
     assert not {"script", "link"} & set(tags)
     assert table("out/runs.csv")[0]["instance"] == "'" + name
-    assert r"=1\|&lt;script&gt;\$x^{\$ &amp; \\input{a}\_" in (here / "out" / "table10.md").read_text()
+    assert (
+        r"=1\|&lt;script&gt;\$x^{\$ &amp; \\input{a}\_" in (here / "out" / "table10.md").read_text()
+    )
     assert r"\{\$ \& \textbackslash{}input\{a\}\_" in (here / "out" / "table10.tex").read_text()
 
 
@@ -78,7 +100,10 @@ def test_a_broken_off_study_resumes_to_the_same_figures(here, number, code):
     assert without_times("broken") == without_times("whole")
 
 
-@pytest.mark.parametrize("change", [["--runs", 4], ["--seed", 2], ["--survivor", "elitist"], ["--capacity", 70], ["paper-9"]])
+@pytest.mark.parametrize(
+    "change",
+    [["--runs", 4], ["--seed", 2], ["--survivor", "elitist"], ["--capacity", 70], ["paper-9"]],
+)
 def test_other_settings_are_not_mixed_into_a_folder(here, change):
     shutil.copytree(ROOT / "tests" / "stored" / "study-1", "out")
     done = cli(*SMALL, *change, "--output", "out")
