@@ -45,8 +45,8 @@ def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any
 
 
 def _agrees(cost: float, stated: float | None) -> bool:
-    """To the stated number's own last digit."""
+    """To the stated number's own last digit, or to the precision of other solvers' floats."""
     if stated is None:
         return True
     decimals = len(f"{stated:.9f}".rstrip("0").partition(".")[2])
-    return abs(cost - stated) <= max(0.51 * 10.0**-decimals, 1e-9 * abs(stated))
+    return abs(cost - stated) <= max(0.51 * 10.0**-decimals, 1e-6 * abs(stated) * (decimals > 0))

@@ -144,6 +144,6 @@ def overview() -> list[dict[str, Any]]:
     files = local_files()
     for entry in entries().values():
         facts = {name: getattr(entry, name) for name in ("name", "set", *unknown)}
-        known = int(entry.best_known) if entry.best_known.is_integer() else entry.best_known
+        known = entry.best_known if entry.best_known % 1 else int(entry.best_known)
         rows.append(facts | {"best_known": known, "on_disk": find_local(entry, files) is not None})
     return rows

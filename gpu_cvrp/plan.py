@@ -27,6 +27,9 @@ HYBRID_DEFAULTS: dict[str, Any] = {
 }  # fmt: skip
 
 ISLANDS = 4
+MOST_ISLANDS = 16
+COPIES = 10
+"""Offspring of one group, beyond which a wide population does better to add an island."""
 MOST_ISLAND_CUSTOMERS = 1500
 """Beyond this size all the effort goes into one solution."""
 GROUP_CUSTOMERS = 1500
@@ -153,7 +156,7 @@ def _shape(
         population = threads * math.ceil(population / threads)
     if settings.islands is None and population != islands * groups:
         # Width goes to groups first, which add depth, and only then to islands and copies.
-        islands = max(1, min(ISLANDS, population // (64 * most_groups)))
+        islands = max(1, min(MOST_ISLANDS, population // (COPIES * most_groups)))
         if customers <= MOST_ISLAND_CUSTOMERS and population <= 64 and settings.population is None:
             islands = ISLANDS
     groups = min(most_groups, population // islands)

@@ -15,6 +15,8 @@ LEAST_RATE = 1 << 6
 MOST_RATE = 1 << 36
 RISE_BITS, FALL_BITS = 11, 13
 """The price of excess rises four times as fast as it falls, so four states in five are feasible."""
+LENIENT_GROUP = 128
+"""In a larger group a stray excess takes so long to find again that the walk is seldom feasible."""
 THRESHOLD_BITS = 12
 SMALL_GROUP = 20
 THOROUGH_ONE_IN = 64
@@ -77,8 +79,9 @@ def improve(
 ) -> tuple[int, int, int]:
     """Anneal from `parent`, and write the last state with the least excess seen to `child`.
 
-    The walk may pass through infeasible states: the price of excess rises while it is in one and
-    falls while it is not. Returns the child's cost and excess, and the final price.
+    In a small or infeasible group the walk may pass through infeasible states: the price of excess
+    rises while it is in one and falls while it is not. Returns the child's cost and excess, and the
+    final price.
     """
     problem, routes = step.problem, step.routes
     stops = load_routes(problem, routes, parent, effort.vehicles)
@@ -89,7 +92,9 @@ def improve(
             excess += route_excess(problem, routes.load[stop], routes.length[stop])
     mean_route = routes.customers // (stops - routes.customers - wide(routes.idle[0]))
     copy(routes.after, kept, stops)
-    kept_cost, kept_excess, rate = cost, excess, effort.rate
+    kept_cost, kept_excess = cost, excess
+    lenient = routes.customers <= LENIENT_GROUP or excess > 0
+    rate = effort.rate if lenient else MOST_RATE
 
     turns = effort.steps * TURNS
     for turn in range(turns):
@@ -97,7 +102,8 @@ def improve(
         allowance = (effort.temperature * draw) >> THRESHOLD_BITS
         if turn % TURNS == 0:
             more_cost, more_excess = _ruin_and_recreate(step, stops, mean_route, allowance, rate)
-            rate = _adapt(rate, excess, effort.temperature)
+            if lenient:
+                rate = _adapt(rate, excess, effort.temperature)
         else:
             more_cost, more_excess = reconnect(step, effort.symmetric, allowance, rate)
         if more_cost != 0 or more_excess != 0:
@@ -113,4 +119,4 @@ def improve(
     store_routes(routes.node, kept, stops, child)
     if 2 * feasible_at < turns:  # most of the walk was wasted
         rate = min(rate + (rate >> 2), MOST_RATE)
-    return kept_cost, kept_excess, rate
+    return kept_cost, kept_excess, rate if lenient else effort.rate

@@ -59,7 +59,7 @@ def read(
     entry = catalogue.identify(data)
     if entry is not None and matrix is None and entry.describes(instance, found):
         return replace(instance, best_known=entry.best_known)
-    if entry is not None and "rounding" not in problem and entry.rounding != instance.rounding:
+    if entry and "rounding" not in problem and entry.rounding == "none" != instance.rounding:
         log.info(
             f"{source}: distances are rounded, as the file says. "
             "Published costs use --rounding none."

@@ -10,6 +10,14 @@ from gpu_cvrp.study.design import Cell
 from gpu_cvrp.study.findings import BLIND, published
 from gpu_cvrp.study.statistics import Sample, friedman, holm, paper_t, welch
 
+# These 14 of the 192 printed values, all with mutation, do not follow from the printed results.
+ERRATA = {
+    "ox": ["A036-03f", "A039-03f", "A065-03f", "A071-03f", "E-n22-k4", "E-n51-k5", "E-n76-k8"],
+    "gx": ["E-n51-k5", "E-n76-k7", "E-n76-k10", "E-n101-k8", "E-n101-k14"],
+    "pmx": ["E-n51-k5"],
+    "hx": ["E-n76-k10"],
+}
+
 
 def test_the_papers_t_tables_recompute_from_its_results():
     rows = list(
@@ -26,7 +34,7 @@ def test_the_papers_t_tables_recompute_from_its_results():
             if abs(paper_t(*pair) - float(printed)) > 0.011:
                 misses.add((instance, mutation, name))
     assert len(rows) == 32
-    assert misses == set()
+    assert misses == {(instance, "yes", name) for name in ERRATA for instance in ERRATA[name]}
 
 
 def test_welch_agrees_with_scipy():

@@ -93,6 +93,7 @@ def test_a_broken_off_study_resumes_to_the_same_figures(here, number, code):
     with spawn(*study, "--output", "broken") as process:
         wait_until(lambda: list(here.glob("broken/cells/*.json")))
         process.send_signal(number)
+        process.communicate()
     assert process.returncode == code
     assert len(list(here.glob("broken/cells/*.json"))) < 16
     assert "cells are already in" in cli(*study, "--output", "broken").err
