@@ -20,6 +20,8 @@ Integers = NDArray[np.int64]
 
 DENSE_NODES = 2048
 """Up to here a matrix is kept; beyond, distances come from the points on demand."""
+UNORDERED_DENSE_NODES = 700
+"""The GA reads all over the matrix, and beyond this a square root is cheaper than a cache miss."""
 SCATTERED_NODES = 200
 """From here on it pays the cache to number neighbours alike."""
 SPAN = 1 << 29
@@ -70,8 +72,10 @@ def encode(instance: Instance, target: float | None = None, renumber: bool = Fal
     rows = np.concatenate([[instance.depot], instance.customers])
     facts = np.zeros(kernel.FACTS, np.int64)
     matrix, points = np.zeros((1, 1), np.int64), np.zeros((1, 3), np.int64)
+    is_cheap = instance.metric == "euclidean" and not renumber
+    dense_nodes = min(DENSE_NODES, UNORDERED_DENSE_NODES) if is_cheap else DENSE_NODES
     renumber = renumber and len(rows) > SCATTERED_NODES
-    if instance.matrix is not None or len(rows) <= DENSE_NODES:
+    if instance.matrix is not None or len(rows) <= dense_nodes:
         matrix, scale = _matrix(instance, rows)
         facts[kernel.SYMMETRIC] = np.array_equal(matrix, matrix.T)
         if renumber:

@@ -141,19 +141,13 @@ def renew_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
         open_stream(rng, seed, generation, island, MATING)
         first, second, kind = island, island, NO_CROSSOVER
         founds = generation == 0 and rules.seeded == 0
-        epoch = (
-            progress_at(job.tables.pace, job.record.stall, generation)
-            * EPOCHS
-            // WHOLE
-        )
+        epoch = progress_at(job.tables.pace, job.record.stall, generation) * EPOCHS // WHOLE
         if generation > 0 and rules.islands > 1 and epoch > fields[EPOCH]:
             first, second = _choose_parents(
                 state.islands[base : base + rules.islands], island, rules.selects != 0, rng
             )
             founds = first != island and happens(rng, rules.immigration_rate)
-            if (first != island or rules.selects == 0) and happens(
-                rng, rules.crossover_rate
-            ):
+            if (first != island or rules.selects == 0) and happens(rng, rules.crossover_rate):
                 kind = rules.crossover
             fields[NEWCOMER] = founds
         fields[EPOCH] = epoch

@@ -42,10 +42,16 @@ def attempt(
 @click.option(
     "--budget", "budgets", multiple=True, default=[0.05], help="Seconds per node. May be repeated."
 )
-@click.option("--seeds", default=3, help="OR-Tools has no seeds, and runs once.")
+@click.option("--seeds", default=3, help="Of gpu-cvrp.")
+@click.option("--pairs", default=3, help="Of seeds, for a peer. OR-Tools has none, and runs once.")
 @click.option("--plot", type=Path, help="Draw the mean gap against the time taken.")
 def main(
-    names: list[str], solvers: list[str], budgets: list[float], seeds: int, plot: Path | None
+    names: list[str],
+    solvers: list[str],
+    budgets: list[float],
+    seeds: int,
+    pairs: int,
+    plot: Path | None,
 ) -> None:
     instances = [read(name) for name in expand(names)]
     nodes, curves = sum(len(instance.ids) for instance in instances), []
@@ -60,7 +66,7 @@ def main(
                 rows.append([
                     np.mean([
                         attempt(solver, instance, budget * len(instance.ids), seed, pool)
-                        for seed in range(1, 2 if solver == "OR-Tools" else seeds + 1)
+                        for seed in range(1, 1 + {US: seeds, "OR-Tools": 1}.get(solver, pairs))
                     ], axis=0)
                     for solver in solvers
                 ])  # fmt: skip

@@ -2,7 +2,7 @@
 
 import io
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -141,10 +141,16 @@ def _by_labels(
 
 
 def _match_ids(labels: Sequence[Any], ids: Sequence[Any]) -> dict[Any, int | None]:
-    """The place of each id among the labels, or None where it stands twice."""
-    by_text = {str(name): name for name in ids}
+    """The place of each id among the labels, or None where it stands twice.
+
+    Case is overlooked only where that is both needed and safe.
+    """
+    is_safe = len({str(name).casefold() for name in ids}) == len(ids)
+    is_needed = not set(map(str, ids)) <= set(map(text_of, labels))
+    spell: Callable[[str], str] = str.casefold if is_safe and is_needed else str
+    by_text = {spell(str(name)): name for name in ids}
     found: dict[Any, int | None] = {}
-    for place, label in enumerate(map(text_of, labels)):
+    for place, label in enumerate(spell(text_of(label)) for label in labels):
         if label in by_text:
             found[by_text[label]] = None if by_text[label] in found else place
     return found

@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 
 YES = {"1", "true", "yes", "y", "x", "depot", "wahr", "ja", "vrai", "oui"}
 NO = {"", "0", "false", "no", "n", "customer", "falsch", "nein", "faux", "non"}
+TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "totaal"}
 LABELS = {"lat": "latitude", "lon": "longitude"}
 BOUNDS = {"lat": 90, "lon": 180}
 
@@ -52,6 +53,8 @@ def read_orders(sheets: list[Sheet], source: str, layout: Layout) -> dict[str, A
     values["demand"][depot] = 0.0
     for role in roles:
         _check_values(sheet, rows, ids, role, values[role])
+    if simplify(ids[-1]) in TOTALS:
+        raise sheet.error(rows[-1], f'"{ids[-1]}" looks like a sum. Remove or rename the row.')
     found: dict[str, Any] = {"ids": ids, "demands": values["demand"], "depot": depot}
     if len(roles) == 3:
         found["coordinates"] = list(zip(values[roles[1]], values[roles[2]], strict=True))

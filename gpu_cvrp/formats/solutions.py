@@ -79,7 +79,7 @@ def _from_json(text: str, source: str) -> Stored:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON: {error}.") from None
     version = document.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise InputError(f"{source} has format version {version}. Upgrade gpu-cvrp to read it.")
     routes, cost = document.get("routes"), document.get("cost")
     is_nested = isinstance(routes, list) and all(isinstance(route, list) for route in routes)

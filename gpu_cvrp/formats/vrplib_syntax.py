@@ -55,7 +55,7 @@ class Document:
     has_eof: bool = False
 
     def error(self, key: str, complaint: str) -> InputError:
-        line = self.keys[key][1] if key in self.keys else self.last_line
+        line = self.keys[key][1] if key in self.keys else max(self.last_line, 1)
         line = self.sections[key].line if key in self.sections else line
         return InputError(f"{self.source}, line {line}: {complaint}")
 

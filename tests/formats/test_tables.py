@@ -102,7 +102,7 @@ def test_it_says_which_row_is_the_depot(here, table, flags, reason):
         ("x,y,demand\ndepot,0", "lat,lon,demand\ndepot,140", "row 2.*latitude 140"),
         (",4,2.5\n", "", "row 4.*cut off"), ("depot,0,0,0", "first,0,0,1", "--depot"),
         ("demand\ndepot,0,0,0", "demand,due time\ndepot,0,0,0,17", "time windows"),
-        ("demand", "colour", "--demand-column"),
+        ("demand", "colour", "--demand-column"), ("Café", "Total", "row 4.*a sum"),
     ],
 )  # fmt: skip
 def test_a_bad_table_is_refused_by_row_and_cause(load, old, new, message):
@@ -111,7 +111,7 @@ def test_a_bad_table_is_refused_by_row_and_cause(load, old, new, message):
 
 
 def test_a_matrix_is_matched_by_its_labels_or_else_by_position(load, here):
-    shuffled = [["", "b", "D", "a"], ["a", 4, 3, 0], ["b", 0, 5, 6], ["D", 2, 0, 1]]
+    shuffled = [["", "B", "D", "A"], ["a", 4, 3, 0], ["b", 0, 5, 6], ["D", 2, 0, 1]]
     (here / "labelled.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in shuffled))
     save_workbook("labelled.xlsx", shuffled)
     np.savetxt("plain.csv", COSTS, delimiter=",")
