@@ -1,19 +1,15 @@
-"""Filling in what the user left open: the shape of the population, and the budget.
-
-With a budget of generations the choices depend on the instance alone, so the result is the same
-everywhere. Against the clock they fit the machine, and the result says how to replay them.
-"""
+"""Filling in what the user left open: the operators and the budget."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .backends import available_cores
 from .errors import InputError
 from .instance import Instance
 from .own_crossover import function_of, identify
 from .settings import Settings
+from .shape import GPU_POPULATION, ISLANDS, shape_of
 
 GA_DEFAULTS: dict[str, Any] = {
     "population": 50, "crossover": "scx", "crossover_rate": 1.0, "mutation_rate": 0.1,
@@ -26,27 +22,9 @@ HYBRID_DEFAULTS: dict[str, Any] = {
     "selection": "tournament",
 }  # fmt: skip
 
-ISLANDS = 4
-MOST_ISLANDS = 16
-COPIES = 10
-"""Offspring of one group, beyond which a wide population does better to add an island."""
-MOST_ISLAND_CUSTOMERS = 1500
-"""Beyond this size all the effort goes into one solution."""
-GROUP_CUSTOMERS = 1500
-"""A group's size where threads are few: large, but within a core's cache."""
-LEAST_GROUP_CUSTOMERS = 40
-LEAST_GROUP_ROUTES = 3
-GPU_POPULATION = 4096
-GPU_STEPS = 100
 GPU_FROM_CUSTOMERS = 1000
-"""On fewer, one run cannot turn a GPU's width into more than a CPU's depth gives."""
-STEPS_PER_CUSTOMER = 8
-MOST_GENERATION_STEPS = 150_000
-"""Bounds the wait for Ctrl-C."""
-CORE_STEPS_PER_SECOND = 500_000
-"""Only to size a generation: the schedule follows the measured speed."""
-LEAST_GENERATIONS = 100
-
+"""Smaller instances have too few groups of routes for one run to make good use of a GPU."""
+TINY_GENERATIONS = 100
 TINY_CUSTOMERS = 20
 SECONDS_PER_CUSTOMER = 0.05
 
@@ -106,7 +84,7 @@ def default_budget(settings: Settings, sizes: Sequence[int]) -> dict[str, Any]:
     if settings.algorithm == "ga":
         return {"generations": GA_GENERATIONS}
     if max(sizes) <= TINY_CUSTOMERS:
-        return {"generations": LEAST_GENERATIONS}
+        return {"generations": TINY_GENERATIONS}
     return {"time_limit": sum(min(SECONDS_PER_CUSTOMER * size, 120.0) for size in sizes)}
 
 
@@ -132,48 +110,5 @@ def make_plan(
         }
     if settings.algorithm == "hybrid":
         by_clock = seconds if settings.generations is None else None
-        chosen |= _shape(instance, settings, by_clock, batch * settings.runs)
+        chosen |= shape_of(instance, settings, by_clock, batch * settings.runs)._asdict()
     return Plan(algorithm=settings.algorithm, seed=settings.seed, stall=settings.stall, **chosen)
-
-
-def _shape(
-    instance: Instance, settings: Settings, seconds: float | None, runs: int
-) -> dict[str, int]:
-    customers = len(instance.customers)
-    routes = max(1.0, instance.demands.sum() / instance.capacity)
-    most_groups = max(1, int(min(customers / LEAST_GROUP_CUSTOMERS, routes / LEAST_GROUP_ROUTES)))
-    islands = settings.islands or (ISLANDS if customers <= MOST_ISLAND_CUSTOMERS else 1)
-    groups = min(
-        most_groups,
-        1 if customers <= MOST_ISLAND_CUSTOMERS else 2 * math.ceil(customers / GROUP_CUSTOMERS / 2),
-    )
-    on_gpu = seconds is not None and settings.backend == "cuda"
-    cores = 1 if settings.backend == "numpy" else settings.threads or available_cores()
-
-    population = settings.population or islands * groups
-    if settings.population is None and seconds is not None:
-        threads = math.ceil((GPU_POPULATION if on_gpu else cores) / runs)
-        population = threads * math.ceil(population / threads)
-    if settings.islands is None and population != islands * groups:
-        # Width goes to groups first, which add depth, and only then to islands and copies.
-        islands = max(1, min(MOST_ISLANDS, population // (COPIES * most_groups)))
-        if customers <= MOST_ISLAND_CUSTOMERS and population <= 64 and settings.population is None:
-            islands = ISLANDS
-    groups = min(most_groups, population // islands)
-
-    steps = min(
-        max(STEPS_PER_CUSTOMER * customers // groups, 100),
-        max(MOST_GENERATION_STEPS // population, GPU_STEPS),
-    )
-    if on_gpu or population >= 1024:
-        steps = GPU_STEPS
-    if seconds is not None and not on_gpu:
-        speed = CORE_STEPS_PER_SECOND * cores // (1000 if settings.backend == "numpy" else 1)
-        affordable = seconds * speed / (LEAST_GENERATIONS * population * settings.runs)
-        steps = max(min(steps, int(affordable)), 1 if settings.backend == "numpy" else 20)
-    return {
-        "population": population,
-        "islands": islands,
-        "groups": groups,
-        "steps": settings.steps or steps,
-    }

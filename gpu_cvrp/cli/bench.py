@@ -83,8 +83,7 @@ def _measure_all(
         plots.require_picture(plot)
     if output is not None and output.suffix.lower() != ".csv":
         raise InputError(f"{output}: the extension must be .csv.")
-    for path in filter(None, (output, plot)):
-        atomic.require_writable(path, [Path(instance)] if instance else [])
+    atomic.require_writable(filter(None, (output, plot)), [Path(instance)] if instance else [])
     problem = (
         reading.read(instance) if instance else random_instance(100, seed=1, stops_per_route=12)
     )

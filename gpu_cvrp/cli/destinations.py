@@ -41,8 +41,7 @@ class Destinations:
         if len({os.path.realpath(path) for path in written}) < len(written):
             raise InputError("Two of the files to write have the same name.")
         inputs = [*map(Path, names), *filter(None, (matrix, initial))]
-        for path in written:
-            require_writable(path, inputs)
+        require_writable(written, inputs)
 
     def require_fit(self, instance: Instance) -> None:
         for path in self.outputs[:1]:

@@ -30,16 +30,25 @@ def write_atomically(path: Path, content: bytes | str) -> None:
             draft.unlink()
 
 
-def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
+def require_writable(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
     """Fail now rather than after the search."""
+    taken = {_identity(path) for path in inputs if os.path.exists(path)}
+    for path in paths:
+        if os.path.exists(path) and _identity(path) in taken:
+            raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
+        _try_writing(path)
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_dev, status.st_ino
+
+
+def _try_writing(path: Path) -> None:
     try:
         if path.exists():
             if not path.is_file():
                 raise InputError(f"{path} is not a regular file. Name a file to write.")
-            if any(other.exists() and path.samefile(other) for other in inputs):
-                raise InputError(
-                    f"{path} is an input, and would be overwritten. Choose another name."
-                )
             path.open("r+b").close()
         draft = _draft_of(Path(os.path.realpath(path)))
         draft.touch()

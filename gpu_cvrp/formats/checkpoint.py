@@ -83,7 +83,7 @@ def _stored(value: Any) -> Any:
 
 def adopt_settings(path: Path, instance: Instance, settings: Settings) -> Settings:
     """Those of an existing checkpoint, so that a default that fits the machine cannot shift."""
-    require_writable(path)
+    require_writable([path])
     if not path.exists():
         return settings
     header, _ = _load(path)

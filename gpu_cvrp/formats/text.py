@@ -17,17 +17,14 @@ _MARKS = (
 
 def read_bytes(path: Path) -> bytes:
     try:
-        with path.open("rb") as file:
-            # A pipe has no size to check beforehand.
-            data = (
-                b""
-                if path.stat().st_size > MOST_FILE_BYTES
-                else file.read(-1 if path.is_file() else MOST_FILE_BYTES + 1)
-            )
-            if max(path.stat().st_size, len(data)) > MOST_FILE_BYTES:
-                raise InputError(f"{path} is over the limit of {MOST_FILE_BYTES >> 20} MiB.")
+        size, data = path.stat().st_size, b""
+        if size <= MOST_FILE_BYTES:
+            with path.open("rb") as file:  # a pipe has no size to check beforehand
+                data = file.read(-1 if path.is_file() else MOST_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    if max(size, len(data)) > MOST_FILE_BYTES:
+        raise InputError(f"{path} is over the limit of {MOST_FILE_BYTES >> 20} MiB.")
     return data
 
 

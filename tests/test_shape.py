@@ -1,0 +1,27 @@
+from functools import cache
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpu_cvrp.generate import random_instance
+from gpu_cvrp.plan import make_plan
+from gpu_cvrp.settings import Settings
+
+instances = st.builds(cache(random_instance), st.sampled_from([1, 90, 1000, 9000]), st.just(1))
+
+
+@given(instances, st.sampled_from(["cpu", "cuda"]), st.integers(1, 70), st.integers(1, 9))
+def test_a_plan_fitted_to_one_machine_is_the_same_when_replayed(instance, backend, threads, runs):
+    plan = make_plan(instance, Settings(backend=backend, threads=threads, runs=runs), seconds=5)
+    assert plan.population >= plan.islands * plan.groups >= 1
+    assert make_plan(instance, Settings(**plan.as_settings(), generations=9, threads=1)) == plan
+
+
+@given(instances, st.sampled_from([None, 2, 16]))
+def test_a_chosen_crossover_gets_two_islands_to_cross(instance, population):
+    assert make_plan(instance, Settings(crossover="ox", population=population)).islands >= 2
+
+
+def test_one_large_instance_fills_a_gpu_with_groups():
+    plan = make_plan(random_instance(50_000, 1), Settings(backend="cuda"), seconds=60)
+    assert (plan.population, plan.groups) == (4096, 1250)
