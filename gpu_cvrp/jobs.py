@@ -64,7 +64,7 @@ def build(
         _chromosomes(backend, len(runs), genes), backend.upload(status), history, plan.stall or 0
     )
     shared = batch, record, backend.zeros((len(runs),), np.int64)
-    arrays = lay_out(backend, problems, len(runs), plan)
+    arrays: tuple[Any, Any] = lay_out(backend, problems, len(runs), plan)
     kind = CROSSOVERS.index("custom" if plan.operator else plan.crossover)
     crossing = _chance(plan.crossover_rate), _chance(plan.mutation_rate)
     job: Any
@@ -82,7 +82,7 @@ def build(
             plan.population, plan.islands, plan.groups, kind, *crossing,
             _chance(plan.immigration_rate), int(plan.selection != "none"), int(seeded),
         )  # fmt: skip
-        job = hybrid.Job(*shared, hybrid_rules, arrays[0], arrays[1], tables)
+        job = hybrid.Job(*shared, hybrid_rules, *arrays, tables)
         backend.write(job.state.islands, islands)
         lanes = (plan.islands, plan.population, plan.islands * plan.groups, 1)
         work = (genes * 0.02, plan.steps * 1.5 + genes / plan.groups * 0.02, 0.1, 1.0)

@@ -17,7 +17,7 @@ LEVELS_PER_DOUBLING = 32
 
 def coldest(plan: Plan, spacing: int) -> int:
     """Keeping the best of several copies cools the search by itself, so they anneal warmer."""
-    return max(1, int(spacing * COLDEST * 2 ** (0.7 * _copy_doublings(plan))))
+    return max(1, int(spacing * COLDEST * 2 ** (0.88 * _copy_doublings(plan))))
 
 
 def hottest_level(plan: Plan, customers: int, generations: int) -> int:
@@ -28,7 +28,7 @@ def hottest_level(plan: Plan, customers: int, generations: int) -> int:
 
 
 def _copy_doublings(plan: Plan) -> float:
-    return min(math.log2(plan.copies), 5)
+    return min(math.log2(plan.copies), 3.5)
 
 
 def thresholds() -> Integers:
