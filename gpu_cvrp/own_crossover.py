@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from .formats.text import read_text
 from .kernels import problem as kernel
 from .kernels.crossover import SCRATCH_ROWS
 from .kernels.device import device_function
+from .settings import Settings
 
 ARGUMENTS = "(first, second, child, scratch, problem, rng)"
 
@@ -33,6 +34,12 @@ class OwnCrossover:
 
     def __call__(self, *arguments: Any) -> None:
         _load(self)(*arguments)
+
+
+def with_own_loaded(settings: Settings) -> Settings:
+    if isinstance(settings.crossover, str) and settings.has_own_crossover:
+        return replace(settings, crossover=OwnCrossover.read(settings.crossover))
+    return settings
 
 
 def _split(spec: str) -> tuple[str, str]:

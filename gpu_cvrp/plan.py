@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .errors import InputError
+from .feasibility import require_solvable
 from .instance import Instance
 from .own_crossover import function_of, identify
 from .settings import Settings
@@ -66,6 +67,14 @@ class Plan:
         chosen = {name: getattr(self, name) for name in ("algorithm", "seed", *names, "stall")}
         chosen["crossover"] = self.own_crossover or self.crossover
         return {name: value for name, value in chosen.items() if value is not None}
+
+
+def require_comparable(instance: Instance, settings: Settings) -> None:
+    """For a study or a benchmark, which has no use for a trivial or an impossible instance."""
+    if len(instance.customers) == 0:
+        raise InputError(f"{instance.name} has no customers to compare crossovers on.")
+    require_supported(instance, settings)
+    require_solvable(instance)
 
 
 def require_supported(instance: Instance, settings: Settings) -> None:

@@ -16,7 +16,7 @@ from .formats.reading import read
 from .formats.solutions import read_solution
 from .instance import Instance
 from .loop import Pack, Progress, Watch, evolve
-from .own_crossover import OwnCrossover
+from .own_crossover import with_own_loaded
 from .packing import Packed, make_packs, settle
 from .plan import require_supported
 from .result import Improvement, Outcome, Result, best_of
@@ -74,8 +74,7 @@ def solve_each(
         raise InputError(
             "--checkpoint does not work with --scheduler, which reruns lost work itself."
         )
-    if isinstance(settings.crossover, str) and settings.has_own_crossover:
-        settings = replace(settings, crossover=OwnCrossover.read(settings.crossover))
+    settings = with_own_loaded(settings)
     instances: dict[int, Instance] = {}
     for place, source in enumerate(sources):
         try:

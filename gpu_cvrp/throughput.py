@@ -10,6 +10,8 @@ from .backends import open_backend
 from .diagnosis import open_search
 from .instance import Instance
 from .kernels.record import HISTORY
+from .own_crossover import with_own_loaded
+from .plan import require_comparable
 from .settings import Settings
 
 NUMPY_POPULATION = 256
@@ -28,8 +30,9 @@ class Measurement(NamedTuple):
 
 def measure(instance: Instance, settings: Settings, seconds: float) -> Measurement:
     """Whole generations, after compilation, the founding of the population and one to warm up."""
+    require_comparable(instance, settings)
     with closing(open_backend(settings.backend, settings.threads)) as backend:
-        search = open_search(backend, [instance], settings)
+        search = open_search(backend, [instance], with_own_loaded(settings))
         search.advance_to(1)
         started, burst = time.perf_counter(), 1
         while (elapsed := time.perf_counter() - started) < seconds or search.generation == 1:

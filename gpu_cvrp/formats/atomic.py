@@ -12,6 +12,12 @@ def _draft_of(path: Path) -> Path:
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.tmp")
 
 
+def remove_drafts(folder: Path) -> None:
+    """Those that a killed process was writing."""
+    for draft in folder.glob(f".*.{'[0-9a-f]' * 8}.tmp"):
+        draft.unlink(missing_ok=True)
+
+
 def write_atomically(path: Path, content: bytes | str) -> None:
     target = Path(os.path.realpath(path))  # through a link, not over it
     draft = _draft_of(target)

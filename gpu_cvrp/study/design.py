@@ -9,13 +9,12 @@ import numpy as np
 
 from .. import catalogue
 from ..errors import InputError
-from ..feasibility import require_solvable
 from ..formats.checkpoint import fingerprint
 from ..formats.reading import read
 from ..formats.text import read_bytes
 from ..instance import Instance
 from ..own_crossover import OwnCrossover, identify
-from ..plan import GA_DEFAULTS, GA_GENERATIONS, require_supported
+from ..plan import GA_DEFAULTS, GA_GENERATIONS, require_comparable
 from ..settings import PAPER_CROSSOVERS, Settings
 
 PAPER_INSTANCES = (
@@ -108,10 +107,7 @@ def _subject(source: str, reading: dict[str, Any], settings: Settings) -> tuple[
     entry = catalogue.identify(read_bytes(catalogue.locate(source)[0]))
     given = {name: value for name, value in reading.items() if value is not None}
     instance = read(source, **(entry.options if entry else {}) | given)
-    if len(instance.customers) == 0:
-        raise InputError(f"{source} has no customers to compare crossovers on.")
-    require_supported(instance, settings)
-    require_solvable(instance)
+    require_comparable(instance, settings)
     name = entry.name if entry else instance.name
     symmetric = instance.matrix is None or np.array_equal(instance.matrix, instance.matrix.T)
     in_paper = name in PAPER_INSTANCES and instance.best_known is not None

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats.atomic import make_folder, write_atomically
+from ..formats.atomic import make_folder, remove_drafts, write_atomically
 from ..settings import flag
 from .design import Cell, Design
 
@@ -41,8 +41,8 @@ class Folder:
             header = {"format": FORMAT, "version": VERSION, "design": design.identity()}
             write_atomically(manifest, json.dumps(header, indent=1) + "\n")
         make_folder(path / "cells")
-        for draft in path.rglob(".*.tmp"):  # what a killed process was writing
-            draft.unlink(missing_ok=True)
+        for folder in (path, path / "cells"):
+            remove_drafts(folder)
 
     def save(self, cell: Cell, runs: Runs) -> None:
         write_atomically(self._file(cell), json.dumps({"cell": cell, **asdict(runs)}) + "\n")

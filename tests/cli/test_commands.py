@@ -8,7 +8,7 @@ from contextlib import suppress
 from unittest.mock import patch
 
 import pytest
-from helpers import ROOT, cli, spawn, wait_until, write_vrp
+from helpers import OWN_CROSSOVER, ROOT, cli, spawn, wait_until, write_vrp
 
 from gpu_cvrp.catalogue import EXAMPLES
 from gpu_cvrp.generate import random_instance
@@ -163,3 +163,12 @@ def test_doctor_passes_and_can_fail():
         done = cli("doctor")
     assert done.code == 1
     assert "FAILED" in done.out
+
+
+def test_bench_takes_an_own_crossover_and_refuses_an_empty_instance(here):
+    flags = ["--backend", "numpy", "--population", 4, "--seconds", 0, "--json"]
+    done = cli("bench", "paper-9", "--crossover", OWN_CROSSOVER, *flags)
+    assert done.json[0]["crossover"] == "nearest_parent"
+    done = cli("bench", write_vrp("empty.vrp", random_instance(0, 1)), *flags)
+    assert done.code == 2
+    assert "no customers" in done.err
