@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+from matplotlib.ticker import LogLocator
 from peers import PEERS, rescore
 from suites import expand, print_header, print_row
 
@@ -34,6 +35,20 @@ def attempt(
     ), elapsed
 
 
+def draw(solvers: list[str], budgets: list[float], gaps: list[list[float]], path: Path) -> None:
+    figure, axes = plots.new_axes(7, 4.2)
+    axes.loglog(budgets, gaps, "o-", label=list(solvers))
+    axes.set(xlabel="seconds per node, on two cores", ylabel="mean gap (%)")
+    axes.minorticks_off()
+    axes.set_xticks(budgets)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:g}")
+    axes.grid(alpha=0.25)
+    figure.legend(loc="outside right upper", frameon=False)
+    plots.save(figure, path)
+
+
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, required=True)
 @click.option(
@@ -44,7 +59,7 @@ def attempt(
 )
 @click.option("--seeds", default=3, help="Of gpu-cvrp.")
 @click.option("--pairs", default=3, help="Of seeds, for a peer. OR-Tools has none, and runs once.")
-@click.option("--plot", type=Path, help="Draw the mean gap against the time taken.")
+@click.option("--plot", type=Path, help="Draw the mean gap against the budget.")
 def main(
     names: list[str],
     solvers: list[str],
@@ -54,7 +69,7 @@ def main(
     plot: Path | None,
 ) -> None:
     instances = [read(name) for name in expand(names)]
-    nodes, curves = sum(len(instance.ids) for instance in instances), []
+    curves = []
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         for solver in solvers:  # imports and compilation
             attempt(solver, read("villages-60"), 0.5, 1, pool)
@@ -74,17 +89,9 @@ def main(
             gaps, seconds = np.mean(rows, axis=0)[:, 0], np.sum(rows, axis=0)[:, 1]
             print_row("Mean", *gaps)
             print_row("Seconds in all", *(f"{total:.0f}" for total in seconds))
-            curves.append([seconds / nodes, gaps])
+            curves.append(gaps.tolist())
     if plot is not None:
-        figure, axes = plots.new_axes(7, 4.2)
-        for solver, (times, gaps) in zip(solvers, np.transpose(curves, (2, 1, 0)), strict=True):
-            axes.loglog(times, gaps, "o-", label=solver)
-        axes.set(xlabel="seconds per node, on two cores", ylabel="mean gap (%)")
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter("{x:g}")
-        axes.grid(alpha=0.25, which="both")
-        figure.legend(loc="outside right upper", frameon=False)
-        plots.save(figure, plot)
+        draw(solvers, sorted(budgets), curves, plot)
 
 
 if __name__ == "__main__":
