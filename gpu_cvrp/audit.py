@@ -8,7 +8,7 @@ from typing import Any
 
 from .formats.reading import read
 from .formats.solutions import read_solution
-from .solution import name_some, plain, score
+from .solution import gap_to_best_known, name_some, plain, score
 
 log = logging.getLogger(__name__)
 
@@ -33,14 +33,13 @@ def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any
             instance, verdict = read(source, **reading | {"rounding": "none"}), unrounded
     violations = [f"not customers of this instance: {name_some(strangers)}"] if strangers else []
     violations += verdict.violations
-    known = None if violations else instance.best_known
     return {
         "instance": instance.name, "cost": verdict.cost if math.isfinite(verdict.cost) else None,
         "feasible": not violations, "violations": violations,
         "routes": [[instance.ids[row] for row in route] for route in routes],
         "stated_cost": None if stored.cost is None else plain(stored.cost),
         "cost_matches": _agrees(verdict.cost, stored.cost), "best_known": instance.best_known,
-        "gap": 100 * (verdict.cost - known) / known if known else None,
+        "gap": None if violations else gap_to_best_known(instance, verdict.cost),
     }  # fmt: skip
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .errors import InfeasibleError
 from .instance import Instance
-from .solution import Routes, Score, plain, score
+from .solution import Routes, Score, gap_to_best_known, plain, score
 
 
 class Improvement(NamedTuple):
@@ -57,8 +57,7 @@ class Result:
     @property
     def gap(self) -> float | None:
         """Percent above the best-known cost, if the instance has one."""
-        known = self.instance.best_known
-        return 100 * (self.cost - known) / known if known else None
+        return gap_to_best_known(self.instance, self.cost)
 
     @cached_property
     def _score(self) -> Score:

@@ -68,14 +68,17 @@ def shape_of(instance: Instance, settings: Settings, seconds: float | None, runs
     return Shape(population, islands, groups, settings.steps or steps)
 
 
+def _fewest_islands(settings: Settings) -> int:
+    """A crossover that the user chose needs two."""
+    return 1 if settings.crossover is None else 2
+
+
 def _narrow(customers: int, most_groups: int, settings: Settings, cores: int) -> tuple[int, int]:
     """Islands and groups with no copies, for so many cores."""
     if customers > LARGE_GROUP:
         rounds = math.ceil(customers / LARGE_GROUP / max(cores, 2))
         groups = min(most_groups, rounds * max(cores, 2))
-        return settings.islands or max(
-            cores // groups, 1 + (settings.crossover is not None)
-        ), groups
+        return settings.islands or max(cores // groups, _fewest_islands(settings)), groups
     groups = max(1, min(most_groups, customers // CORE_GROUP, cores // ISLANDS))
     threads = cores * math.ceil(ISLANDS / cores)
     return settings.islands or min(threads // groups, 1024), groups
@@ -84,5 +87,5 @@ def _narrow(customers: int, most_groups: int, settings: Settings, cores: int) ->
 def _wide_islands(population: int, most_groups: int, settings: Settings) -> int:
     """Width goes to groups first, which add depth, and only then to islands and copies."""
     copies = population // most_groups
-    fewest = 1 if settings.crossover is None else min(2, population)  # a crossover needs two
+    fewest = min(_fewest_islands(settings), population)
     return max(fewest, min(copies, ISLANDS), min(copies // COPIES, MOST_ISLANDS))

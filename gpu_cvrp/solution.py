@@ -34,6 +34,11 @@ def plain(number: float) -> float:
     return int(number) if number.is_integer() else float(f"{number:.15g}")
 
 
+def gap_to_best_known(instance: Instance, cost: float) -> float | None:
+    known = instance.best_known
+    return 100 * (cost - known) / known if known else None
+
+
 def score(instance: Instance, routes: Routes) -> Score:
     path = [instance.depot]
     for route in routes:
