@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from . import __version__
-from .backends import available_cores, cuda, open_backend
-from .encoding import encode
+from .backends import available_cores, open_backend
+from .backends import cuda_device as cuda
 from .folders import cache_folder
 from .generate import random_instance
 from .instance import Instance
-from .plan import make_plan
-from .search import Search
+from .search import open_search
 from .settings import PAPER_CROSSOVERS, Settings
 
 PACKAGES = ("numpy", "numba", "scipy", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "distributed")
@@ -49,14 +48,6 @@ def describe_machine() -> dict[str, str]:
 def usable_backends() -> list[str]:
     """Of the compiled ones."""
     return ["cpu"] if cuda.missing_piece() else ["cpu", "cuda"]
-
-
-def open_search(backend: Any, instances: Sequence[Instance], settings: Settings) -> Search:
-    """A search to drive by hand, one generation at a time."""
-    problems = [encode(one, settings.target, settings.algorithm == "hybrid") for one in instances]
-    plans = [make_plan(one, settings) for one in instances]
-    runs = [(index, seed) for index in range(len(plans)) for seed in settings.run_seeds]
-    return Search(backend, problems, runs, plans)
 
 
 def trace(

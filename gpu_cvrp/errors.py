@@ -5,6 +5,10 @@ class InputError(ValueError):
     """A file, an array or a setting is wrong. The message names the place and the way out."""
 
 
+class DeviceError(InputError):
+    """The GPU cannot be used, or failed. The message says why."""
+
+
 class InfeasibleError(Exception):
     """No feasible solution exists (`proved`), or the search found none."""
 

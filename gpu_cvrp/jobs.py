@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 
 from . import temperature
-from .backends import Backend, Program
+from .backends import Backend, Program, Stage, Worker
 from .encoding import Encoded
 from .errors import InputError
-from .kernels import crossover, ga, hybrid, routes, step
+from .kernels import crossover, ga, hybrid, islands, renewal, workspace
 from .kernels import problem as kernel
 from .kernels.chromosome import Chromosomes
 from .kernels.device import device_function
+from .kernels.grouping import Group
 from .kernels.record import ENDED_AT, HISTORY, RUNNING, Record
+from .kernels.route_crossovers import BENCH_WORDS
 from .kernels.selection import BLOCK
 from .kernels.streams import CERTAIN
+from .kernels.tables import words
+from .kernels.team import LARGEST_CREW
 from .neighbours import survey
 from .plan import Plan
 from .settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, SELECTIONS, SURVIVORS
@@ -34,8 +38,8 @@ class _Estimate(Backend):
     def __init__(self, backend: Backend) -> None:
         self.backend, self.total = backend, 0
 
-    def desks(self, lanes: int) -> int:
-        return self.backend.desks(lanes)
+    def desks(self, tasks: int) -> int:
+        return self.backend.desks(tasks)
 
     def zeros(self, shape: tuple[int, ...], dtype: type, interleaved: bool = False) -> None:
         self.total += math.prod(shape) * np.dtype(dtype).itemsize
@@ -66,36 +70,78 @@ def build(
     shared = batch, record, backend.zeros((len(runs),), np.int64)
     arrays: tuple[Any, Any] = lay_out(backend, problems, len(runs), plan)
     kind = CROSSOVERS.index("custom" if plan.operator else plan.crossover)
-    crossing = _chance(plan.crossover_rate), _chance(plan.mutation_rate)
+    rate = 0 if kind == crossover.NO_CROSSOVER else plan.crossover_rate
+    crossing = _chance(rate), _chance(plan.mutation_rate)
     job: Any
     if plan.algorithm == "ga":
         rules = ga.Rules(
             plan.population, kind, *crossing, SELECTIONS["ga"].index(plan.selection),
             SURVIVORS.index(plan.survivor), PLACEMENTS.index(plan.placement), int(seeded),
         )  # fmt: skip
-        job = ga.Job(*shared, rules, *arrays)
-        lanes: tuple[int, ...] = (plan.population, math.ceil(plan.population / BLOCK), 1)
-        work: tuple[float, ...] = (genes * 0.006, 1.0, 1.0)
+        job, stages = ga.Job(*shared, rules, *arrays), _ga_stages(plan, genes)
     else:
-        tables, islands = _hybrid_tables(backend, problems, runs, plans)
-        hybrid_rules = hybrid.Rules(
+        hybrid_rules = islands.Rules(
             plan.population, plan.islands, plan.groups, kind, *crossing,
             _chance(plan.immigration_rate), int(plan.selection != "none"), int(seeded),
         )  # fmt: skip
-        job = hybrid.Job(*shared, hybrid_rules, *arrays, tables)
-        backend.write(job.state.islands, islands)
-        lanes = (plan.islands, plan.population, plan.islands * plan.groups, 1)
-        work = (genes * 0.02, plan.steps * 1.5 + genes / plan.groups * 0.02, 0.1, 1.0)
-    stages = stages_of(plan.algorithm, plan.operator)
-    return Program(plan.algorithm, stages, lanes, work, len(runs), plan.operator), job
+        tables, rates = _hybrid_tables(backend, problems, plans)
+        job, stages = (
+            islands.Job(*shared, hybrid_rules, *arrays, tables),
+            _hybrid_stages(plan, genes),
+        )
+        first_rates = np.repeat([rates[index] for index, _ in runs], plan.islands)
+        backend.write_columns(job.state.islands, rate=first_rates)
+    return Program(plan.algorithm, stages, len(runs), plan.operator), job
 
 
 @cache
-def stages_of(algorithm: str, operator: Callable[..., None] | None) -> tuple[Any, ...]:
-    cross = crossover.guarded(device_function(operator)) if operator else crossover.cross_built_in
-    if algorithm == "ga":
-        return ga.breed_with(cross), ga.tally, ga.conclude
-    return hybrid.renew_with(cross), hybrid.breed, hybrid.merge, hybrid.conclude
+def _cross(operator: Callable[..., None] | None) -> crossover.Cross:
+    return crossover.guarded(device_function(operator)) if operator else crossover.cross_built_in
+
+
+@cache
+def _ga_breed(operator: Callable[..., None] | None) -> Any:
+    return ga.breed_with(_cross(operator))
+
+
+@cache
+def _renew(by_tours: bool, operator: Callable[..., None] | None) -> Any:
+    mate = renewal.mate_by_tours(_cross(operator)) if by_tours else renewal.mate_by_routes
+    return renewal.renew_with(mate)
+
+
+def _ga_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
+    breed, variant = _ga_breed(plan.operator), None if plan.operator else ""
+    return (
+        Stage("ga.breed", breed, Worker.THREAD, plan.population, genes * 0.006, variant),
+        Stage("ga.tally", ga.tally, Worker.THREAD, math.ceil(plan.population / BLOCK), 1.0),
+        Stage("ga.conclude", ga.conclude, Worker.THREAD, 1, 1.0),
+    )
+
+
+def _hybrid_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
+    """Only the kind of crossover in use is compiled, which shortens the first run."""
+    renew = _renew(_by_tours(plan), plan.operator)
+    variant = None if plan.operator else "_tours" if _by_tours(plan) else ""
+    breeding = plan.steps * 1.5 + genes / plan.groups * 0.02
+    return (
+        Stage("hybrid.renew", renew, Worker.CREW, plan.islands, genes * 0.005, variant),
+        Stage("hybrid.regroup", hybrid.regroup, Worker.CREW, plan.islands, genes * 0.02),
+        Stage("hybrid.breed", hybrid.breed, Worker.TEAM, plan.population, breeding, "",
+              _team_words(plan, genes)),
+        Stage("hybrid.merge", hybrid.merge, Worker.TEAM, plan.islands * plan.groups, 0.1),
+        Stage("hybrid.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
+    )  # fmt: skip
+
+
+def _by_tours(plan: Plan) -> bool:
+    return plan.operator is not None or plan.crossover not in ROUTE_CROSSOVERS
+
+
+def _team_words(plan: Plan, genes: int) -> int:
+    """Groups differ in size. This is room for nearly all, and the others work in plain memory."""
+    customers = min(genes, 2 * genes // plan.groups)
+    return workspace.JOURNAL_WORDS + workspace.words_of_group(customers, 8 + customers // 4)
 
 
 def _chance(probability: float) -> int:
@@ -167,48 +213,44 @@ def _ga_arrays(
 
 def _hybrid_arrays(
     backend: Backend, problems: Sequence[Encoded], runs: int, plan: Plan
-) -> tuple[hybrid.State, hybrid.Scratch]:
-    genes = max(problem.customers for problem in problems)
-    rows, desks = runs * plan.islands, backend.desks(runs * plan.population)
-    copies = rows * plan.copies
-    by_tour = plan.crossover not in ROUTE_CROSSOVERS
-    state = hybrid.State(
-        _chromosomes(backend, rows, genes), backend.zeros((rows, hybrid.ISLAND_FIELDS), np.int64)
-    )
-    scratch = hybrid.Scratch(
-        backend.desk_rows(desks, 1, np.uint64),
-        backend.desk_rows(desks, step.JOURNAL_ROWS * step.MOST_REMOVED, np.int64),
+) -> tuple[islands.State, islands.Scratch]:
+    genes, rows = max(problem.customers for problem in problems), runs * plan.islands
+    copies, nodes = rows * plan.copies, genes + 1
+    list_words = genes * workspace.GENE_WORDS + plan.groups * workspace.GROUP_WORDS
+    state = islands.State(_chromosomes(backend, rows, genes), backend.table(islands.Island, rows))
+    scratch = islands.Scratch(
+        backend.team_desks(_team_words(plan, genes)),
+        backend.zeros((rows, BENCH_WORDS * nodes + LARGEST_CREW), np.int64),
+        backend.zeros((rows, crossover.SCRATCH_ROWS * nodes if _by_tours(plan) else 1), np.uint32),
+        backend.zeros((rows, 1), np.uint64),
         _chromosomes(backend, rows, genes),
-        backend.zeros((rows, plan.groups + 1), np.int64),
-        backend.zeros((rows, plan.groups), np.int64),
-        backend.zeros((rows, genes + 1), np.uint32),
+        backend.zeros((rows, plan.groups * words(Group)), np.int64),
+        backend.zeros((rows, nodes), np.uint32),
         _chromosomes(backend, copies, genes),
-        backend.zeros((copies, routes.LINK_ROWS, 2 * genes + 2), np.uint32),
-        backend.zeros((copies, routes.AMOUNT_ROWS, 2 * genes + 2), np.int64),
-        backend.zeros((rows, crossover.SCRATCH_ROWS * (genes + 1) if by_tour else 1), np.uint32),
-        backend.zeros((runs, plan.population, 3), np.int64),
+        backend.zeros((copies, list_words), np.int64),
+        backend.table(islands.Outcome, runs * plan.population),
     )
     return state, scratch
 
 
 def _hybrid_tables(
-    backend: Backend, problems: Sequence[Encoded], runs: Sequence[Run], plans: Sequence[Plan]
-) -> tuple[hybrid.Tables, np.ndarray]:
-    """The tables, and the islands' starting fields."""
+    backend: Backend, problems: Sequence[Encoded], plans: Sequence[Plan]
+) -> tuple[islands.Tables, list[int]]:
+    """The tables, and each problem's first price of excess."""
     surveys = [survey(problem) for problem in problems]
-    efforts = [
-        (plan.steps, temperature.coldest(plan, found.spacing), 0)
-        for plan, found in zip(plans, surveys, strict=True)
-    ]
-    tables = (
+    arrays = (
         _stack([found.nearest for found in surveys]),
         _stack([found.pairs for found in surveys]),
         temperature.thresholds(),
         temperature.warmth(),
-        np.array(efforts, np.int64),
-        np.array([0, hybrid.WHOLE, 0], np.int64),
     )
-    islands = np.zeros((len(runs), plans[0].islands, hybrid.ISLAND_FIELDS), np.int64)
+    dials, pace = backend.table(islands.Dials, len(problems)), backend.table(islands.Pace, 1)
+    spacings = [found.spacing for found in surveys]
+    backend.write_columns(
+        dials, steps=[plan.steps for plan in plans], spacing=spacings,
+        coldest=list(map(temperature.coldest, plans, spacings)),
+    )  # fmt: skip
+    backend.write_columns(pace, from_progress=islands.WHOLE)
     # To begin with, a tenth of a load too much costs about as much as one more route.
-    islands[..., hybrid.RATE] = [[surveys[index].reach >> 12] for index, _ in runs]
-    return hybrid.Tables(*map(backend.upload, tables)), islands.reshape(-1, hybrid.ISLAND_FIELDS)
+    rates = [max(found.reach >> 12, 1) for found in surveys]
+    return islands.Tables(*map(backend.upload, arrays), dials, pace), rates

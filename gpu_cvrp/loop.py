@@ -1,7 +1,6 @@
 """The generation loop, for every algorithm and back end."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -65,18 +64,20 @@ def evolve(pack: Pack, watch: Watch, started: float) -> tuple[list[list[Outcome]
         search = Search(backend, problems, runs, pack.plans, pack.initial)
         replayed = None if settings.schedule is None else parse_schedule(settings.schedule)
         pacer = Pacer(
-            settings.generations, settings.time_limit, started + backend.compile_seconds, replayed
+            settings.generations, settings.time_limit, started + backend.start_up_seconds, replayed
         )
         checkpoint = None
         if pack.checkpoint is not None:
             checkpoint = Checkpoint(pack.checkpoint, pack.instances[0], settings, search, pacer)
-        stopped_by = _loop(search, pacer, checkpoint, watch)
+        stopped_by = run_to_the_end(search, pacer, checkpoint, watch)
         outcomes = list(_outcomes(pack, search, pacer, stopped_by))
     by_instance = [outcomes[at : at + settings.runs] for at in range(0, len(runs), settings.runs)]
-    return by_instance, backend.compile_seconds
+    return by_instance, backend.start_up_seconds
 
 
-def _loop(search: Search, pacer: Pacer, checkpoint: Checkpoint | None, watch: Watch) -> str:
+def run_to_the_end(
+    search: Search, pacer: Pacer, checkpoint: Checkpoint | None, watch: Watch
+) -> str:
     if checkpoint is None or not checkpoint.resume():
         search.advance_to(0)
         search.note_history(0, pacer.elapsed)
@@ -94,10 +95,10 @@ def _loop(search: Search, pacer: Pacer, checkpoint: Checkpoint | None, watch: Wa
             return stopped_by or ""
         if pacer.revise(generation):
             search.follow(pacer.schedule)
-        began = time.perf_counter()
+        began = pacer.elapsed
         search.advance_to(pacer.next_stop(generation))
         search.note_history(generation + 1, pacer.elapsed)
-        pacer.note_burst(search.generation - generation, time.perf_counter() - began)
+        pacer.note_burst(search.generation - generation, pacer.elapsed - began)
 
 
 def _outcomes(pack: Pack, search: Search, pacer: Pacer, stopped_by: str) -> Iterator[Outcome]:
@@ -112,11 +113,16 @@ def _outcomes(pack: Pack, search: Search, pacer: Pacer, stopped_by: str) -> Iter
         if cost is not None:
             last = history[-1] if history else Improvement(generations, pacer.elapsed, cost)
             history = [*(one for one in history[:-1] if one.cost > cost), last._replace(cost=cost)]
-        replay: dict[str, Any] = pack.plans[index].as_settings()
-        replay |= {"seed": seed, "generations": generations}
-        if pack.settings.algorithm == "hybrid" and pacer.schedule != [(0, generations)]:
-            replay["schedule"] = ",".join(f"{a}:{b}" for a, b in pacer.schedule) or "cold"
+        replay = replay_of(pack.plans[index], seed, generations, pacer)
         yield Outcome(
             routes, cost, history, generations, pacer.elapsed, reason,
             search.backend.name, replay,
         )  # fmt: skip
+
+
+def replay_of(plan: Plan, seed: int, generations: int, pacer: Pacer) -> dict[str, Any]:
+    """Settings that give the same run on any machine."""
+    replay = plan.as_settings() | {"seed": seed, "generations": generations}
+    if plan.algorithm == "hybrid" and pacer.schedule != [(0, generations)]:
+        replay["schedule"] = ",".join(f"{a}:{b}" for a, b in pacer.schedule) or "cold"
+    return replay

@@ -6,6 +6,7 @@ run stopped by the clock can be replayed from its generation count and that sche
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from .kernels.record import HISTORY
@@ -20,8 +21,9 @@ TRIAL_SHARE = 0.01
 class Pacer:
     generations: int | None
     seconds: float | None
-    started: float  # on the perf_counter clock
+    started: float  # on the clock
     replayed: list[tuple[int, int]] | None = None
+    clock: Callable[[], float] = time.perf_counter
     schedule: list[tuple[int, int]] = field(default_factory=list)
     _burst: int = 1
     _speed: float = 0.0  # generations a second
@@ -30,7 +32,7 @@ class Pacer:
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return self.clock() - self.started
 
     def share_done(self, generation: int) -> float:
         by_count = generation / self.generations if self.generations else 0.0

@@ -8,13 +8,16 @@ from numba.core.errors import NumbaError
 
 from . import jobs
 from .backends import Backend
-from .encoding import Encoded
+from .encoding import Encoded, encode
 from .errors import InputError
-from .kernels import hybrid, record
+from .instance import Instance
+from .kernels import islands, record
 from .kernels.problem import FORBIDDEN, TARGET
+from .kernels.tables import Table
 from .own_crossover import not_a_permutation
-from .plan import Plan
+from .plan import Plan, make_plan
 from .result import Improvement
+from .settings import Settings
 from .solution import Routes, plain
 from .temperature import hottest_level
 
@@ -28,14 +31,14 @@ class Search:
         self.generation = -1
         self.histories: list[list[Improvement]] = [[] for _ in runs]
         self._ceilings = [FORBIDDEN if p.matrix.max() >= FORBIDDEN else np.inf for p in problems]
-        program, self.job = jobs.build(backend, problems, runs, plans, initial is not None)
+        self.program, self.job = jobs.build(backend, problems, runs, plans, initial is not None)
         self.status = backend.download(self.job.record.status)
         if initial is not None:
             self._plant(initial)
         try:
-            self._advance = backend.load(program, self.job)
+            self._advance = backend.load(self.program, self.job)
         except Exception as error:
-            if program.operator is None or not _is_compiler_error(error):
+            if self.program.operator is None or not _is_compiler_error(error):
                 raise
             raise InputError(_compiler_complaint(plans[0].crossover, error)) from None
 
@@ -65,15 +68,18 @@ class Search:
         """Cool toward the last entry's end, from wherever the earlier entries led."""
         if self.plans[0].algorithm != "hybrid" or not schedule:
             return
-        pace = np.array([schedule[0][0], 0, schedule[0][1]], np.int64)
+        pace = islands.Pace()
+        pace.from_progress, (pace.from_generation, pace.to_generation) = 0, schedule[0]
         for start, stop in schedule[1:]:
-            pace = np.array([start, hybrid.progress_at(pace, 0, start), stop], np.int64)
-        efforts = self.backend.download(self.job.tables.efforts).copy()
+            pace.from_progress = islands.progress_at(pace, 0, start)
+            pace.from_generation, pace.to_generation = start, stop
         span = min(schedule[0][1] - schedule[0][0], self.plans[0].stall or 1 << 40)
-        for index, (problem, plan) in enumerate(zip(self.problems, self.plans, strict=True)):
-            efforts[index, hybrid.HOTTEST] = hottest_level(plan, problem.customers, span)
-        self.backend.write(self.job.tables.efforts, efforts)
-        self.backend.write(self.job.tables.pace, pace)
+        levels = [
+            hottest_level(plan, problem.customers, span)
+            for problem, plan in zip(self.problems, self.plans, strict=True)
+        ]
+        self.backend.write_columns(self.job.tables.dials, hottest=levels)
+        self.backend.write_columns(self.job.tables.pace, **vars(pace))
 
     @property
     def all_ended(self) -> bool:
@@ -99,7 +105,10 @@ class Search:
 
     def state_arrays(self) -> dict[str, Any]:
         """Everything on the back end that carries over from one generation to the next."""
-        state = self.job.state._asdict()
+        state = {
+            name: part.memory if isinstance(part, Table) else part
+            for name, part in self.job.state._asdict().items()
+        }
         members, best = state.pop("members"), self.job.record.best
         return {
             "tours": members.tours, "opens": members.opens, "best_tours": best.tours,
@@ -114,6 +123,17 @@ class Search:
         table = self.job.record.best if is_ga else self.job.state.members
         self.backend.write(table.tours, tour)
         self.backend.write(table.opens, opens)
+
+
+def open_search(
+    backend: Backend, instances: Sequence[Instance], settings: Settings,
+    plans: Sequence[Plan] | None = None, initial: Sequence[Routes] | None = None,
+) -> Search:  # fmt: skip
+    """Each instance gets the runs that the settings name. `initial` has a solution for each run."""
+    problems = [encode(one, settings.target, settings.algorithm == "hybrid") for one in instances]
+    plans = plans or [make_plan(one, settings) for one in instances]
+    runs = [(index, seed) for index in range(len(plans)) for seed in settings.run_seeds]
+    return Search(backend, problems, runs, plans, initial)
 
 
 def _is_compiler_error(error: Exception) -> bool:

@@ -40,6 +40,10 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def as_flags(settings: dict[str, Any]) -> str:
+    return " ".join(f"{flag(k)} {getattr(value, 'spec', value)}" for k, value in settings.items())
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """None leaves the choice to the solver. docs/solving.md describes each field."""

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .backends import open_backend
-from .diagnosis import open_search
 from .instance import Instance
 from .kernels.record import HISTORY
 from .own_crossover import with_own_loaded
 from .plan import require_comparable
+from .search import open_search
 from .settings import Settings
 
 NUMPY_POPULATION = 256

@@ -1,10 +1,11 @@
 """What makes a plain Python function callable from a kernel on every target."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 Array = Any
 """A NumPy array on the host, a device array in a CUDA kernel."""
@@ -31,6 +32,20 @@ def device_function(function: Function) -> Function:
 def inline_function(function: Function) -> Function:
     """A `device_function` on a hot path, where passing its bundles would cost more than it does."""
     return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def cpu_body(function: Function) -> Function:
+    """An `inline_function` for which the CUDA back end must supply a body of its own."""
+    options = _OPTIONS | {"forceinline": True}
+    overload(function, options, strict=False, target="cpu")(lambda *arguments: function)
+    return function
+
+
+@cpu_body
+def root(square: int) -> int:
+    """For squares below 2**60."""
+    # IEEE 754 fixes a lone square root to the last bit, and there is nothing here to fuse with it.
+    return wide(math.sqrt(float(square)))
 
 
 @inline_function

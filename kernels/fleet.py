@@ -1,36 +1,55 @@
-"""Making a solution's number of routes fit the fleet. The search then removes any excess."""
+"""A crew makes a solution's number of routes fit the fleet. The search then removes any excess."""
 
-from .chromosome import Chromosome, route_end
-from .device import device_function, wide
+from .chromosome import Chromosome
+from .device import Array, device_function, inline_function, wide
 from .problem import Problem
+from .roster import Roster, genes_of, roster_of
+from .team import crew_share, crew_sync, member
+
+
+@inline_function
+def _join_routes(problem: Problem, roster: Roster, loads: Array) -> None:
+    """Consecutive routes, lightest first."""
+    opens, surplus = roster.solution.opens, roster.count - problem.vehicles
+    allowed = problem.capacity
+    while surplus > 0:
+        last = 0
+        for route in range(1, roster.count):
+            if opens[roster.starts[route]] == 0:
+                continue
+            if surplus > 0 and loads[last] + loads[route] <= allowed:
+                opens[roster.starts[route]] = 0
+                loads[last] += loads[route]
+                surplus -= 1
+            else:
+                last = route
+        allowed += (allowed >> 3) + 1
+
+
+@inline_function
+def _cut_routes(opens: Array, routes: int, missing: int) -> None:
+    """At even intervals."""
+    places, credit = len(opens) - routes, 0
+    for gene in range(len(opens)):
+        if opens[gene] == 0:
+            credit += missing
+            if credit >= places:
+                opens[gene] = 1
+                credit -= places
 
 
 @device_function
-def fit_fleet(problem: Problem, solution: Chromosome) -> None:
-    """Join consecutive routes, lightest first; or cut routes if all vehicles must be used."""
-    genes = len(solution.tour)
-    routes = 0
-    for gene in range(genes):
-        routes += wide(solution.opens[gene])
-    allowed = problem.capacity
-    while routes > problem.vehicles:
-        start = carried = wide(0)
-        while start < genes:
-            stop = route_end(solution.opens, start)
+def fit_fleet(problem: Problem, solution: Chromosome, bench: Array) -> None:
+    roster, loads = roster_of(solution, bench, wide(0)), bench[problem.customers + 1 :]
+    if roster.count > problem.vehicles:
+        for route in crew_share(roster.count):
             load = 0
-            for gene in range(start, stop):
+            for gene in genes_of(roster, route):
                 load += problem.demand[solution.tour[gene]]
-            if start > 0 and routes > problem.vehicles and carried + load <= allowed:
-                solution.opens[start] = 0
-                routes -= 1
-                load += carried
-            start, carried = stop, load
-        allowed += (allowed >> 3) + 1
-    if problem.use_all != 0:
-        missing, places, credit = problem.vehicles - routes, genes - routes, 0
-        for gene in range(genes):
-            if solution.opens[gene] == 0:
-                credit += missing
-                if credit >= places:
-                    solution.opens[gene] = 1
-                    credit -= places
+            loads[route] = load
+        crew_sync()
+        if member() == 0:
+            _join_routes(problem, roster, loads)
+    elif problem.use_all != 0 and roster.count < problem.vehicles and member() == 0:
+        _cut_routes(solution.opens, roster.count, problem.vehicles - roster.count)
+    crew_sync()

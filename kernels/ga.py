@@ -13,7 +13,7 @@ from .device import Array, copy, device_function, inline_function
 from .mutation import exchange
 from .placement import SWAP, place_by_swap, place_first_fit, shuffle_customers, split_for_fleet
 from .problem import CUSTOMERS, TARGET, UNIT, Batch, Problem, fact, problem_of
-from .record import COST, EXCESS, Record, has_ended, note_generation
+from .record import COST, EXCESS, Record, has_ended, is_record, note_generation
 from .selection import BLOCK, Standing, select, weight
 from .streams import FOUNDING, MATING, MUTATING, happens, open_stream
 
@@ -179,6 +179,8 @@ def conclude(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
         totals[block] += totals[block - 1]
         if is_better(excesses[leaders[block]], costs[leaders[block]], excesses[row], costs[row]):
             row = leaders[block]
-    leader = chromosome(job.state.members, row, fact(job.batch, run, CUSTOMERS))
+    record, genes = job.record, fact(job.batch, run, CUSTOMERS)
+    if is_record(record, run, generation, costs[row], excesses[row]):
+        clone(chromosome(job.state.members, row, genes), chromosome(record.best, run, genes))
     target = fact(job.batch, run, TARGET)
-    note_generation(job.record, run, generation, leader, costs[row], excesses[row], target)
+    note_generation(record, run, generation, costs[row], excesses[row], target)

@@ -1,4 +1,4 @@
-"""Dividing a solution into groups of neighbouring routes, afresh in every generation.
+"""A crew divides a solution into groups of neighbouring routes, afresh in every generation.
 
 Routes are halved again and again by which of two far-apart customers they are nearer to. That needs
 distances only, so it works on matrices too.
@@ -6,98 +6,121 @@ distances only, so it works on matrices too.
 
 from typing import NamedTuple
 
-from .chromosome import Chromosome, route_end
+from .chromosome import Chromosome
 from .device import Array, device_function, inline_function, wide
 from .problem import Problem, distance
-from .streams import random_below
+from .roster import ROUTE_BITS, ROUTE_MASK, Roster, Slot, genes_of, roster_of, slots_in, sort_parts
+from .streams import Dice, fork, roll
+from .tables import Small, Table, numbers_in
+from .team import crew_scan, crew_share, crew_stretch, crew_sync, member
+
+ENVOYS, LUCKY = range(2)
+"""Forks of the dice. Each halving has the one of its span."""
 
 
-class Groups(NamedTuple):
-    solution: Chromosome  # with each group's routes side by side
-    bounds: Array  # [group + 1]: first genes
-    vehicles: Array  # [group]: how many it may use
-    gene_of: Array  # [node]
+class Group:
+    start: Small  # its genes
+    stop: Small
+    routes: Small  # none, for some, when there are fewer routes than groups
+    vehicles: Small  # that it may use
 
 
-@device_function
-def sort_keys(keys: Array) -> None:
-    """Shell's sort: in place, and short."""
-    gap = len(keys)
-    while gap > 1:
-        gap = max(1, gap * 4 // 9)
-        for index in range(gap, len(keys)):
-            key, hole = keys[index], index
-            while hole >= gap and keys[hole - gap] > key:
-                keys[hole] = keys[hole - gap]
-                hole -= gap
-            keys[hole] = key
+class Line(NamedTuple):
+    """The routes in their present order. Group g gets those from routes * g // groups on."""
 
-
-ROUTE_BITS = 18
-"""A sort key carries its route's number in its low bits."""
-ROUTE_MASK = (1 << ROUTE_BITS) - 1
+    slots: Table[Slot]
+    envoys: Table[int]  # [route]: a random customer, who stands for it
+    poles: Table[int]  # two customers for each part, at twice its first slot
+    routes: int
+    groups: int
 
 
 @inline_function
-def _halve(problem: Problem, keys: Array, envoys: Array, rng: Array) -> None:
-    """Sort routes along the line from a random one to the farthest of a few others."""
-    pole = wide(envoys[keys[random_below(rng, len(keys))] & ROUTE_MASK])
+def _envoy_at(line: Line, index: int) -> int:
+    return line.envoys[line.slots[index].key & ROUTE_MASK]
+
+
+@inline_function
+def _choose_poles(problem: Problem, line: Line, begin: int, end: int, dice: Dice) -> None:
+    """A random route of the part, and the farthest of a few others."""
+    pole = _envoy_at(line, begin + roll(dice, 4 * begin, end - begin))
     opposite, farthest = pole, -1
-    for _ in range(3):
-        other = wide(envoys[keys[random_below(rng, len(keys))] & ROUTE_MASK])
+    for attempt in range(1, 4):
+        other = _envoy_at(line, begin + roll(dice, 4 * begin + attempt, end - begin))
         apart = distance(problem, other, pole)
         if apart > farthest:
             opposite, farthest = other, apart
-    for index in range(len(keys)):
-        route = keys[index] & ROUTE_MASK
-        envoy = wide(envoys[route])
-        lean = distance(problem, envoy, pole) - distance(problem, envoy, opposite)
-        keys[index] = (lean << ROUTE_BITS) + route
-    sort_keys(keys)
+    line.poles[2 * begin], line.poles[2 * begin + 1] = pole, opposite
+
+
+@inline_function
+def _halve(problem: Problem, line: Line, span: int, dice: Dice) -> None:
+    """Sort the routes of each `span` groups along the line between two poles."""
+    routes, groups = line.routes, line.groups
+    for index in crew_share(routes):
+        slot, low = line.slots[index], (((index + 1) * groups - 1) // routes) & -span
+        slot.begin, slot.end = routes * low // groups, routes * min(low + span, groups) // groups
+        if index == slot.begin:
+            _choose_poles(problem, line, index, slot.end, dice)
+    crew_sync()
+    for index in crew_share(routes):
+        slot, envoy = line.slots[index], _envoy_at(line, index)
+        lean = distance(problem, envoy, line.poles[2 * slot.begin])
+        lean -= distance(problem, envoy, line.poles[2 * slot.begin + 1])
+        slot.key = (lean << ROUTE_BITS) + (slot.key & ROUTE_MASK)
+    crew_sync()
+    sort_parts(line.slots, routes, min(routes * span // groups + 1, routes))
+
+
+@inline_function
+def _copy_in_line(roster: Roster, line: Line, target: Chromosome, gene_of: Array) -> None:
+    """Leaves each route's first gene in its slot's `begin`."""
+    source, own = roster.solution, wide(0)
+    for index in crew_stretch(line.routes):
+        own += len(genes_of(roster, line.slots[index].key & ROUTE_MASK))
+    gene, genes = crew_scan(own)
+    for index in crew_stretch(line.routes):
+        line.slots[index].begin = gene
+        for origin in genes_of(roster, line.slots[index].key & ROUTE_MASK):
+            customer = source.tour[origin]
+            target.tour[gene], target.opens[gene] = customer, source.opens[origin]
+            gene_of[customer] = gene
+            gene += 1
+    if member() == 0:
+        line.slots[line.routes].begin = gene_of[0] = genes
+    crew_sync()
 
 
 @device_function
 def form_groups(
-    problem: Problem, source: Chromosome, groups: Groups, links: Array, keys: Array, rng: Array
-) -> None:
-    """A group may be empty when there are fewer routes than groups."""
-    starts, envoys, cuts = links[0], links[1], groups.bounds
-    genes, count = problem.customers, len(groups.vehicles)
-    routes = start = wide(0)
-    while start < genes:
-        stop = route_end(source.opens, start)
-        starts[routes] = start
-        envoys[routes] = source.tour[start + random_below(rng, stop - start)]
-        keys[routes] = routes
-        routes, start = routes + 1, stop
-    starts[routes] = genes
-
-    cuts[0], cuts[count] = 0, routes
+    problem: Problem, source: Chromosome, target: Chromosome, groups: Table[Group], count: int,
+    gene_of: Array, bench: Array, dice: Dice,
+) -> None:  # fmt: skip
+    """Write the routes to `target` group by group, and deal the spare vehicles out evenly."""
+    nodes = problem.customers + 1
+    roster = roster_of(source, bench, wide(0))
+    routes = roster.count
+    envoys, poles = numbers_in(bench, nodes, routes), numbers_in(bench, 2 * nodes, 2 * routes)
+    line = Line(slots_in(bench, 3 * nodes, routes + 1), envoys, poles, routes, count)
+    for route in crew_share(routes):
+        chosen = roll(fork(dice, wide(ENVOYS)), route, len(genes_of(roster, route)))
+        line.slots[route].key, envoys[route] = route, source.tour[roster.starts[route] + chosen]
+    crew_sync()
     span = 1
     while span < count:
         span *= 2
     while span > 1:
-        for low in range(0, count - span // 2, span):
-            middle, high = low + span // 2, min(low + span, count)
-            part = keys[cuts[low] : cuts[high]]
-            if len(part) > 1:
-                _halve(problem, part, envoys, rng)
-            cuts[middle] = cuts[low] + len(part) * (middle - low) // (high - low)
+        _halve(problem, line, span, fork(dice, span))
         span //= 2
+    _copy_in_line(roster, line, target, gene_of)
 
-    spare, lucky = problem.vehicles - routes, random_below(rng, count)
-    gene = first = 0
-    for group in range(count):
-        last = cuts[group + 1]
-        extra = spare // count + ((group + lucky) % count < spare % count)
-        groups.vehicles[group] = last - first + extra
-        for index in range(first, last):
-            route = keys[index] & ROUTE_MASK
-            for origin in range(wide(starts[route]), wide(starts[route + 1])):
-                groups.solution.tour[gene] = source.tour[origin]
-                groups.solution.opens[gene] = source.opens[origin]
-                groups.gene_of[source.tour[origin]] = gene
-                gene += 1
-        groups.bounds[group + 1] = gene
-        first = last
-    groups.gene_of[0] = genes
+    spare, lucky = problem.vehicles - routes, roll(dice, wide(LUCKY), count)
+    for number in crew_share(count):
+        group, first, last = (
+            groups[number],
+            routes * number // count,
+            routes * (number + 1) // count,
+        )
+        group.start, group.stop = line.slots[first].begin, line.slots[last].begin
+        group.routes = last - first
+        group.vehicles = last - first + spare // count + ((number + lucky) % count < spare % count)

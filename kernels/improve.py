@@ -1,15 +1,20 @@
-"""The hybrid's improvement step: ruin and recreate under annealing, on one group of routes."""
+"""The hybrid's improvement step: one team anneals one group of routes.
+
+A move changes the lists, notes the stops that it changed, and says what it costs. The loop here
+then accepts it or undoes it. All lanes hold the same totals and roll the same dice.
+"""
 
 from typing import NamedTuple
 
 from .chromosome import Chromosome
-from .device import Array, copy, device_function, inline_function, wide
+from .device import HUGE, Array, inline_function, wide
+from .problem import EXCESS_BITS, LOAD_SHIFT
 from .reconnect import reconnect
-from .recreate import insert, sort_removed
-from .routes import load_routes, store_routes
+from .recreate import NO_PLACE, Terms, choose_place, insert, sort_removed
 from .ruin import ruin
-from .step import Step, route_excess, undo
-from .streams import random_below
+from .step import NOWHERE, Step, settle
+from .streams import Dice, fork, roll
+from .workspace import keep_accepted, load_group, store_offspring
 
 LEAST_RATE = 1 << 6
 MOST_RATE = 1 << 36
@@ -20,47 +25,46 @@ LENIENT_GROUP = 128
 THRESHOLD_BITS = 12
 SMALL_GROUP = 20
 THOROUGH_ONE_IN = 64
-TURNS = 4
-"""A step is one ruin and recreate, and then three tries at a reconnection."""
+WORTH_OVERLOADING = 3
+"""Short arcs. A neighbour's route is passed over if overloading it would cost more."""
+TURNS = 2
+"""A step is one ruin and recreate, and then one try at a reconnection."""
+THRESHOLD, THOROUGH = 1 << 20, 1 << 21
+"""Rolls of a turn's dice, beyond those of its move."""
 
 
 class Effort(NamedTuple):
     steps: int
     temperature: int
     thresholds: Array  # quantiles of -ln(u), times 2**THRESHOLD_BITS
+    spacing: int  # a typical short arc
     rate: int  # the price of a unit of excess
-    vehicles: int
     keep_best: bool
-    symmetric: bool
 
 
 @inline_function
 def _ruin_and_recreate(
-    step: Step, stops: int, mean_route: int, allowance: int, rate: int
+    step: Step, mean_route: int, spacing: int, allowance: int, rate: int, dice: Dice
 ) -> tuple[int, int]:
-    """Returns the change in cost and in excess, which is none if the step was undone."""
-    customers = step.routes.customers
-    rarity = 1 if customers <= SMALL_GROUP else THOROUGH_ONE_IN * (1 + customers // 256)
-    thorough = random_below(step.rng, rarity) == 0
-    removed, strings, more_cost, more_excess = ruin(step, mean_route)
-    sort_removed(step, removed)
-    inserted = wide(0)
-    # By the triangle inequality an insertion never gains, so a lost step can end early.
-    # Thorough steps, which try every place, do not rely on that.
-    while inserted < removed and (thorough or _worth(more_cost, more_excess, rate) <= allowance):
-        detour, added = insert(step, inserted, removed, strings, stops, rate, thorough)
-        more_cost += detour
-        more_excess += added
-        inserted += 1
-    if _worth(more_cost, more_excess, rate) > allowance:
-        undo(step, removed, inserted)
-        return 0, 0
-    return more_cost, more_excess
-
-
-@inline_function
-def _worth(cost: int, excess: int, rate: int) -> int:
-    return cost + rate * excess
+    """Returns the change in cost, which is HUGE for a step that was given up, and in excess."""
+    rarity = 1 if step.customers <= SMALL_GROUP else THOROUGH_ONE_IN * (1 + step.customers // 128)
+    thorough = roll(dice, wide(THOROUGH), rarity) == 0
+    removed, strings, cost, excess = ruin(step, mean_route, dice)
+    dice = fork(dice, wide(0))
+    sort_removed(step, removed, dice)
+    worth = max(allowance - cost - rate * excess, 0) if thorough else WORTH_OVERLOADING * spacing
+    terms = Terms(rate, min(worth // rate, 2 << EXCESS_BITS) << LOAD_SHIFT)
+    for index in range(removed):
+        # By the triangle inequality an insertion never gains, so a lost step can end early.
+        # Thorough steps, which try every place, do not rely on that.
+        if not thorough and cost + rate * excess > allowance:
+            return HUGE, 0
+        place = choose_place(step, index, removed, strings, terms, thorough, dice)
+        if place == NO_PLACE:
+            return HUGE, 0
+        detour, added = insert(step, step.removals[index].turn, place)
+        cost, excess = cost + detour, excess + added
+    return cost, excess
 
 
 @inline_function
@@ -73,9 +77,9 @@ def _adapt(rate: int, excess: int, temperature: int) -> int:
     return max(temperature >> 12, LEAST_RATE)
 
 
-@device_function
+@inline_function
 def improve(
-    step: Step, effort: Effort, parent: Chromosome, child: Chromosome, kept: Array
+    step: Step, effort: Effort, parent: Chromosome, child: Chromosome, luck: Dice
 ) -> tuple[int, int, int]:
     """Anneal from `parent`, and write the last state with the least excess seen to `child`.
 
@@ -83,40 +87,46 @@ def improve(
     rises while it is in one and falls while it is not. Returns the child's cost and excess, and the
     final price.
     """
-    problem, routes = step.problem, step.routes
-    stops = load_routes(problem, routes, parent, effort.vehicles)
-    cost = excess = feasible_at = wide(0)
-    for stop in range(stops):
-        cost += routes.arc[stop]
-        if stop >= routes.customers:
-            excess += route_excess(problem, routes.load[stop], routes.length[stop])
-    mean_route = routes.customers // (stops - routes.customers - wide(routes.idle[0]))
-    copy(routes.after, kept, stops)
-    kept_cost, kept_excess = cost, excess
-    lenient = routes.customers <= LENIENT_GROUP or excess > 0
+    cost, excess = load_group(step, parent)
+    mean_route = step.customers // (step.depots - 1 - step.routes[NOWHERE].count)
+    kept_cost, kept_excess, feasible_at = cost, excess, 0
+    is_kept = True  # such a state is copied only when the walk leaves it for a worse one
+    lenient = step.customers <= LENIENT_GROUP or excess > 0
     rate = effort.rate if lenient else MOST_RATE
 
     turns = effort.steps * TURNS
     for turn in range(turns):
-        draw = effort.thresholds[random_below(step.rng, len(effort.thresholds))]
+        dice = fork(luck, turn)
+        draw = effort.thresholds[roll(dice, wide(THRESHOLD), len(effort.thresholds))]
         allowance = (effort.temperature * draw) >> THRESHOLD_BITS
         if turn % TURNS == 0:
-            more_cost, more_excess = _ruin_and_recreate(step, stops, mean_route, allowance, rate)
             if lenient:
                 rate = _adapt(rate, excess, effort.temperature)
+            moved = True
+            more_cost, more_excess = _ruin_and_recreate(
+                step, mean_route, effort.spacing, allowance, rate, dice
+            )
         else:
-            more_cost, more_excess = reconnect(step, effort.symmetric, allowance, rate)
-        if more_cost != 0 or more_excess != 0:
-            cost += more_cost
-            excess += more_excess
+            moved, more_cost, more_excess = reconnect(step, allowance, rate, dice)
+        if not moved:
+            continue
+        accepts = more_cost + rate * more_excess <= allowance
+        if accepts:
+            cost, excess = cost + more_cost, excess + more_excess
             worse = effort.keep_best and cost > kept_cost
-            if excess < kept_excess or (excess == kept_excess and not worse):
-                copy(routes.after, kept, stops)
+            keeps = excess < kept_excess or (excess == kept_excess and not worse)
+            if keeps:
                 kept_cost, kept_excess = cost, excess
+            elif is_kept:
+                keep_accepted(step)
+            is_kept = keeps
+        settle(step, accepts)
         if excess == 0:
             feasible_at = turn
 
-    store_routes(routes.node, kept, stops, child)
-    if 2 * feasible_at < turns:  # most of the walk was wasted
+    if is_kept:
+        keep_accepted(step)
+    store_offspring(step, child)
+    if 2 * feasible_at < turns - TURNS:  # most of the walk was wasted
         rate = min(rate + (rate >> 2), MOST_RATE)
     return kept_cost, kept_excess, rate if lenient else effort.rate

@@ -1,21 +1,25 @@
 """The paper's exchange mutation."""
 
 from .chromosome import Chromosome, route_end
-from .device import Array, device_function, wide
+from .device import Array, device_function, inline_function, wide
 from .streams import random_below
+
+
+@inline_function
+def swap_two(route: Array, one: int, other: int) -> None:
+    """`other` counts the places besides `one`."""
+    if other >= one:
+        other += 1
+    route[one], route[other] = route[other], route[one]
 
 
 @device_function
 def exchange(solution: Chromosome, rng: Array) -> None:
     """Swap two customers inside every route that has two."""
-    tour = solution.tour
     start = wide(0)
-    while start < len(tour):
+    while start < len(solution.tour):
         stop = route_end(solution.opens, start)
         if stop - start > 1:
-            one = start + random_below(rng, stop - start)
-            other = start + random_below(rng, stop - start - 1)
-            if other >= one:
-                other += 1
-            tour[one], tour[other] = tour[other], tour[one]
+            one = random_below(rng, stop - start)
+            swap_two(solution.tour[start:stop], one, random_below(rng, stop - start - 1))
         start = stop

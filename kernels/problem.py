@@ -1,9 +1,8 @@
 """The instances of a launch in fixed point, and one thread's view of its own instance."""
 
-import math
 from typing import NamedTuple
 
-from .device import Array, device_function, inline_function, wide
+from .device import Array, device_function, inline_function, root
 
 FORBIDDEN = 1 << 44
 """The cost of an arc that must not be used."""
@@ -71,19 +70,13 @@ def fact(batch: Batch, run: int, which: int) -> int:
     return batch.facts[batch.instance_of[run], which]
 
 
-@inline_function
-def _root(square: int) -> int:
-    # IEEE 754 fixes a lone square root to the last bit, and there is nothing here to fuse with it.
-    return wide(math.sqrt(float(square)))
-
-
 @device_function
 def _spatial_length(metric: int, dx: int, dy: int, dz: int) -> int:
     if metric == MANHATTAN:
         return abs(dx) + abs(dy) + abs(dz)
     if metric == MAXIMUM:
         return max(abs(dx), max(abs(dy), abs(dz)))
-    chord = _root(dx * dx + dy * dy + dz * dz)
+    chord = root(dx * dx + dy * dy + dz * dz)
     if metric == SPACE:
         return chord
     # The arc over a chord is the series of the arcsine, summed until its terms vanish.
@@ -107,7 +100,7 @@ def distance(problem: Problem, origin: int, destination: int) -> int:
     dx = points[origin, 0] - points[destination, 0]
     dy = points[origin, 1] - points[destination, 1]
     if problem.metric == PLANE:
-        length = _root(dx * dx + dy * dy)
+        length = root(dx * dx + dy * dy)
     else:
         length = _spatial_length(problem.metric, dx, dy, points[origin, 2] - points[destination, 2])
     return (length + problem.round_bias) & problem.round_mask

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .chromosome import Chromosome, Chromosomes, chromosome, clone, is_better
+from .chromosome import Chromosomes, is_better
 from .device import Array, device_function, inline_function
 
 COST, EXCESS, IMPROVED_AT, ENDED_AT = range(4)
@@ -23,15 +23,20 @@ def has_ended(record: Record, run: int) -> bool:
     return record.status[run, ENDED_AT] != RUNNING
 
 
+@inline_function
+def is_record(record: Record, run: int, generation: int, cost: int, excess: int) -> bool:
+    """If so, the caller copies the solution to `record.best` before it notes the generation."""
+    status = record.status[run]
+    return generation == 0 or is_better(excess, cost, status[EXCESS], status[COST])
+
+
 @device_function
 def note_generation(
-    record: Record, run: int, generation: int, leader: Chromosome, cost: int, excess: int,
-    target: int,
-) -> None:  # fmt: skip
+    record: Record, run: int, generation: int, cost: int, excess: int, target: int
+) -> None:
     """Ending a run here, not on the host, makes its result independent of its batch."""
     status = record.status[run]
-    if generation == 0 or is_better(excess, cost, status[EXCESS], status[COST]):
-        clone(leader, chromosome(record.best, run, len(leader.tour)))
+    if is_record(record, run, generation, cost, excess):
         status[COST] = cost
         status[EXCESS] = excess
         status[IMPROVED_AT] = generation

@@ -1,87 +1,152 @@
-"""Crossovers that pass on whole routes."""
+"""Crossovers that pass on whole routes, for a crew.
 
-from .chromosome import Chromosome, evaluate, is_better, route_end, section
-from .device import Array, device_function, fill, inline_function, wide
-from .grouping import ROUTE_BITS, ROUTE_MASK, sort_keys
+Each marks the customers whose routes come from the second parent. The others keep what remains of
+their routes in the first.
+"""
+
+from typing import NamedTuple
+
+from .chromosome import Chromosome, evaluate, is_better
+from .crossover import RPX
+from .device import Array, device_function, inline_function, wide
 from .problem import Problem, distance
-from .streams import random_below
+from .roster import (
+    ROUTE_BITS,
+    ROUTE_MASK,
+    Roster,
+    genes_of,
+    roster_of,
+    route_of,
+    slots_in,
+    sort_parts,
+)
+from .streams import Dice, roll
+from .tables import Table, numbers_in, table_of
+from .team import crew_scan, crew_share, crew_stretch, crew_sync, member
+
+BENCH_WORDS = 10
+"""For each node: the most that any work on an island takes."""
 
 
-@device_function
-def _inherit(parent: Chromosome, donated: Array, side: int, child: Chromosome, placed: int) -> int:
-    """Append the parent's customers whose `donated` flag is `side`, keeping their routes."""
-    opens = 0
-    for gene in range(len(parent.tour)):
-        opens |= wide(parent.opens[gene])
-        if donated[parent.tour[gene]] == side:
-            child.tour[placed] = parent.tour[gene]
-            child.opens[placed] = opens
-            placed, opens = placed + 1, 0
-    return placed
+class Parents(NamedTuple):
+    first: Roster
+    second: Roster
+    donated: Table[int]  # [customer]
 
 
-@device_function
-def srex(
-    problem: Problem, first: Chromosome, second: Chromosome, child: Chromosome, donated: Array,
-    keys: Array, rng: Array,
-) -> None:  # fmt: skip
-    """Route exchange: the second parent's routes near a random customer; the first's remains."""
-    genes = problem.customers
-    centre = 1 + random_below(rng, genes)
-    routes = start = wide(0)
-    while start < genes:
-        stop = route_end(second.opens, start)
-        away = distance(problem, centre, wide(second.tour[(start + stop) // 2]))
-        keys[routes] = (away << ROUTE_BITS) + start
-        routes, start = routes + 1, stop
-    sort_keys(keys[:routes])
-    fill(donated, genes + 1, 0)
-    for index in range(1 + random_below(rng, (routes + 1) // 2)):
-        start = keys[index] & ROUTE_MASK
-        for gene in range(start, route_end(second.opens, start)):
-            donated[second.tour[gene]] = 1
-    _inherit(second, donated, wide(1), child, _inherit(first, donated, wide(0), child, wide(0)))
+class Part:
+    """Routes of both parents that serve the same customers, as a tree over the routes."""
+
+    leader: int
+    more_cost: int  # in the second parent than in the first; whole only at the tree's root
+    more_excess: int
+
+
+parts_in = table_of(Part)
 
 
 @inline_function
-def _find(leader: Array, customer: int) -> int:
-    while leader[customer] != customer:
-        leader[customer] = leader[leader[customer]]
-        customer = wide(leader[customer])
-    return customer
+def _srex(problem: Problem, parents: Parents, bench: Array, dice: Dice) -> None:
+    """Route exchange: the second parent's routes near a random customer."""
+    second, tour = parents.second, parents.second.solution.tour
+    slots, centre = slots_in(bench, 0, second.count), 1 + roll(dice, wide(0), problem.customers)
+    for route in crew_share(second.count):
+        middle = wide(tour[(second.starts[route] + second.starts[route + 1]) // 2])
+        slot = slots[route]
+        slot.key = (distance(problem, centre, middle) << ROUTE_BITS) + route
+        slot.begin, slot.end = 0, second.count
+    crew_sync()
+    sort_parts(slots, second.count, second.count)
+    farthest = roll(dice, wide(1), (second.count + 1) // 2)
+    for rank in crew_share(second.count):
+        for gene in genes_of(second, slots[rank].key & ROUTE_MASK):
+            parents.donated[tour[gene]] = rank <= farthest
 
 
-@device_function
-def rpx(
-    problem: Problem, first: Chromosome, second: Chromosome, child: Chromosome, links: Array,
-    amounts: Array,
-) -> None:  # fmt: skip
+@inline_function
+def _find(parts: Table[Part], route: int) -> int:
+    while parts[route].leader != route:
+        parts[route].leader = parts[parts[route].leader].leader
+        route = parts[route].leader
+    return route
+
+
+@inline_function
+def _unite(parts: Table[Part], root: int, route: int) -> None:
+    other = parts[_find(parts, route)]
+    if other.leader != root:
+        other.leader = root
+        parts[root].more_cost += other.more_cost
+        parts[root].more_excess += other.more_excess
+
+
+@inline_function
+def _rpx(problem: Problem, parents: Parents, bench: Array) -> None:
     """Route partition: wherever both parents serve the same customers, the better one's routes.
 
     The child is at least as good as either parent.
     """
-    genes = problem.customers
-    leader, donated, more_cost, more_excess = links[0], links[1], amounts[0], amounts[1]
-    for customer in range(genes + 1):
-        leader[customer] = customer
-        more_cost[customer] = more_excess[customer] = 0
-    for parent in (first, second):
-        for gene in range(1, genes):
-            if parent.opens[gene] == 0:
-                one = _find(leader, wide(parent.tour[gene - 1]))
-                leader[_find(leader, wide(parent.tour[gene]))] = one
-    sign = -1
-    for parent in (first, second):
-        start = wide(0)
-        while start < genes:
-            stop = route_end(parent.opens, start)
-            cost, excess = evaluate(problem, section(parent, start, stop))
-            part = _find(leader, wide(parent.tour[start]))
-            more_cost[part] += sign * cost
-            more_excess[part] += sign * excess
-            start = stop
-        sign = 1
-    for customer in range(1, genes + 1):
-        part = _find(leader, customer)
-        donated[customer] = is_better(more_excess[part], more_cost[part], 0, 0)
-    _inherit(second, donated, wide(1), child, _inherit(first, donated, wide(0), child, wide(0)))
+    first, second, nodes = parents.first, parents.second, problem.customers + 1
+    owner, rival = parents.donated, numbers_in(bench, 0, nodes)  # routes of the first parent
+    parts = parts_in(bench, nodes, first.count + second.count)
+    for number in crew_share(first.count + second.count):
+        is_first, part = number < first.count, parts[number]
+        route = route_of(first, number) if is_first else route_of(second, number - first.count)
+        cost, excess = evaluate(problem, route)
+        part.leader = number
+        part.more_cost, part.more_excess = (-cost, -excess) if is_first else (cost, excess)
+        for gene in range(len(route.tour) if is_first else 0):
+            owner[route.tour[gene]] = number
+    crew_sync()
+    for gene in crew_share(problem.customers):
+        rival[gene] = owner[second.solution.tour[gene]]
+    crew_sync()
+    if member() == 0:
+        for number in range(second.count):
+            last = -1
+            for gene in genes_of(second, number):
+                if rival[gene] != last:
+                    last = rival[gene]
+                    _unite(parts, first.count + number, last)
+        for number in range(first.count):
+            parts[number].leader = _find(parts, number)
+    crew_sync()
+    for index in crew_share(problem.customers):
+        part = parts[parts[owner[index + 1]].leader]
+        parents.donated[index + 1] = is_better(part.more_excess, part.more_cost, wide(0), wide(0))
+
+
+@device_function
+def _inherit(parent: Roster, donated: Table[int], side: int, child: Chromosome, placed: int) -> int:
+    """Append the parent's customers whose `donated` flag is `side`, keeping their routes."""
+    tour, own = parent.solution.tour, wide(0)
+    for route in crew_stretch(parent.count):
+        for gene in genes_of(parent, route):
+            own += donated[tour[gene]] == side
+    earlier, count = crew_scan(own)
+    at = placed + earlier
+    for route in crew_stretch(parent.count):
+        opens = 1
+        for gene in genes_of(parent, route):
+            if donated[tour[gene]] == side:
+                child.tour[at], child.opens[at] = tour[gene], opens
+                at, opens = at + 1, 0
+    crew_sync()
+    return placed + count
+
+
+@device_function
+def cross_routes(
+    kind: int, problem: Problem, first: Chromosome, second: Chromosome, child: Chromosome,
+    bench: Array, dice: Dice,
+) -> None:  # fmt: skip
+    nodes = problem.customers + 1
+    donated = numbers_in(bench, 2 * nodes, nodes)
+    parents = Parents(roster_of(first, bench, wide(0)), roster_of(second, bench, nodes), donated)
+    if kind == RPX:
+        _rpx(problem, parents, bench[3 * nodes :])
+    else:
+        _srex(problem, parents, bench[3 * nodes :], dice)
+    crew_sync()
+    placed = _inherit(parents.first, donated, wide(0), child, wide(0))
+    _inherit(parents.second, donated, wide(1), child, placed)

@@ -1,90 +1,114 @@
 """String removal (Christiaens and Vanden Berghe 2020): cut a few routes near one customer."""
 
-from .device import inline_function, wide
-from .problem import distance
-from .routes import REMOVED, unlink
-from .step import BEFORE, GAP, INTO, MOST_REMOVED, OUT, STOP, Step, entry, route_excess
-from .streams import random_below
+from .device import Array, inline_function, wide
+from .step import NOWHERE, Step, added_excess, arc_between, connect, grow, note, stop_of
+from .streams import Dice, roll
+from .team import lane, sync, team_first, team_size
 
 MEAN_REMOVED = 10
 LONGEST_STRING = 10
+"""Together these remove at most `step.MOST_REMOVED` customers."""
+STRINGS, CENTRE, SIZE, SPLITS, STAYING, STAY_AT, BACKWARDS, ROLLS = range(8)
 
 
 @inline_function
-def _window(step: Step, centre: int, size: int) -> int:
-    """The first stop of a random stretch of `size` customers that includes `centre`."""
-    routes = step.routes
-    first = last = centre
-    backwards = random_below(step.rng, size)
+def _window(step: Step, centre: int, size: int, backwards: int) -> int:
+    """The stop before a stretch of `size` customers that starts so far behind `centre`."""
+    stops = step.stops
+    before, after = stops[centre].before, stops[centre].after
     for grown in range(size - 1):
-        at_start = routes.before[first] >= routes.customers
-        if (grown < backwards and not at_start) or routes.after[last] >= routes.customers:
-            first = wide(routes.before[first])
+        if (grown < backwards and before < step.customers) or after >= step.customers:
+            before = stops[before].before
         else:
-            last = wide(routes.after[last])
-    return first
+            after = stops[after].after
+    return before
 
 
 @inline_function
-def _remove_string(step: Step, centre: int, size: int, removed: int, strings: int) -> int:
-    """Remove `size` customers, half the time around a part that stays. Returns the cost change."""
-    problem, routes, journal = step.problem, step.routes, step.journal
-    others = wide(routes.count[routes.route[centre]]) - size
-    staying, stay_at = 0, size
-    if size > 1 and others > 0 and random_below(step.rng, 2) == 0:
-        staying = 1 + random_below(step.rng, min(others, LONGEST_STRING))
-        stay_at = 1 + random_below(step.rng, size - 1)
-    stop = _window(step, centre, size + staying)
-    journal[entry(GAP, strings)] = routes.before[stop]
-    change = 0
-    for index in range(size):
-        if index == stay_at:
-            for _ in range(staying):
-                stop = wide(routes.after[stop])
-        before, after = wide(routes.before[stop]), wide(routes.after[stop])
-        journal[entry(STOP, removed + index)] = stop
-        journal[entry(BEFORE, removed + index)] = before
-        journal[entry(INTO, removed + index)] = routes.arc[before]
-        journal[entry(OUT, removed + index)] = routes.arc[stop]
-        bridge = distance(problem, wide(routes.node[before]), wide(routes.node[after]))
-        change += bridge - routes.arc[before] - routes.arc[stop]
-        unlink(routes, stop, bridge, problem.demand[routes.node[stop]], problem.service)
-        stop = after
-    return change
+def _cut(step: Step, gap: int, count: int, removed: int) -> None:
+    """Remove so many customers after the stop `gap`."""
+    stops = step.stops
+    number, load, length = stops[gap].after, 0, stops[gap].arc
+    for index in range(removed, removed + count):
+        stop = stops[number]
+        load, length, onward = load + stop.demand, length + stop.arc, stop.after
+        stop.route, step.removals[index].stop = NOWHERE, number
+        note(step.noted, number)
+        number = onward
+    bridge = arc_between(step, gap, number)
+    connect(stops, gap, number, bridge)
+    note(step.noted, gap)
+    grow(
+        step.routes, stops[gap].route, -count, -load, bridge - length - count * step.problem.service
+    )
 
 
 @inline_function
-def _is_ruined(step: Step, route: int, strings: int) -> bool:
-    found = False
+def _remove_string(step: Step, centre: int, size: int, removed: int, dice: Dice, at: int) -> int:
+    """Remove `size` customers, half the time around a part that stays. Returns the stop before."""
+    others = step.routes[step.stops[centre].route].count - size
+    staying, count = 0, size
+    if size > 1 and others > 0 and roll(dice, at + SPLITS, wide(2)) == 0:
+        staying = 1 + roll(dice, at + STAYING, min(others, LONGEST_STRING))
+        count = 1 + roll(dice, at + STAY_AT, size - 1)
+    first = gap = _window(step, centre, size + staying, roll(dice, at + BACKWARDS, size + staying))
+    while True:
+        _cut(step, gap, count, removed)
+        if count == size:
+            return first
+        for _ in range(staying):
+            gap = step.stops[gap].after
+        removed, size, count = removed + count, size - count, size - count
+
+
+@inline_function
+def _is_whole(step: Step, route: int, strings: int) -> bool:
+    whole = route != NOWHERE
     for index in range(strings):
-        found |= step.routes.route[step.journal[entry(GAP, index)]] == route
-    return found
+        whole &= step.anchors[2 * index + 1] != step.customers + route
+    return whole
 
 
 @inline_function
-def ruin(step: Step, mean_route: int) -> tuple[int, int, int, int]:
-    """Returns the customers and strings removed, and the change in cost and in excess."""
-    problem, routes = step.problem, step.routes
+def _next_centre(step: Step, nearest: Array, rank: int, strings: int) -> int:
+    """From `rank` on, that of the first neighbour in a route that is still whole."""
+    while rank < len(nearest):
+        mine = min(rank + lane(), len(nearest) - 1)
+        route = step.stops[stop_of(step, wide(nearest[mine]))].route
+        passed = team_first(_is_whole(step, route, strings))
+        rank += passed
+        if passed < team_size():
+            break
+    return rank
+
+
+@inline_function
+def ruin(step: Step, mean_route: int, dice: Dice) -> tuple[int, int, int, int]:
+    """Returns the customers and strings removed, and the change in cost and in excess.
+
+    Each string leaves two anchors: the stop before its gap, and its route's depot.
+    """
+    problem = step.problem
     longest = min(LONGEST_STRING, max(mean_route, 2))
     # Chosen so that about MEAN_REMOVED customers go, whatever the length of the routes.
-    wanted = 1 + (random_below(step.rng, 1024 * MEAN_REMOVED // (1 + longest) - 256) >> 8)
-    stop = random_below(step.rng, routes.customers)
-    nearest = step.neighbours[routes.node[stop]]
-    removed = strings = cost = excess = wide(0)
-    for rank in range(len(nearest) + 1):
-        if rank > 0:
-            stop = wide(step.gene_of[nearest[rank - 1]]) - step.first_gene
-            if stop < 0 or stop >= routes.customers:
-                continue
-        route = wide(routes.route[stop])
-        if route == REMOVED or _is_ruined(step, route, strings):
-            continue
-        size = 1 + random_below(step.rng, min(wide(routes.count[route]), longest))
-        excess -= route_excess(problem, routes.load[route], routes.length[route])
-        cost += _remove_string(step, stop, size, removed, strings)
-        excess += route_excess(problem, routes.load[route], routes.length[route])
-        removed += size
-        strings += 1
-        if strings == wanted or removed + longest > MOST_REMOVED:
-            break
-    return removed, strings, cost, excess
+    wanted = 1 + (roll(dice, wide(STRINGS), 1024 * MEAN_REMOVED // (1 + longest) - 256) >> 8)
+    centre = roll(dice, wide(CENTRE), step.customers)
+    nearest = step.neighbours[step.stops[centre].node]
+    removed = strings = cost = excess = rank = wide(0)
+    while True:
+        number = step.stops[centre].route
+        route = step.routes[number]
+        size = 1 + roll(dice, strings * ROLLS + SIZE, min(route.count, longest))
+        load, length = route.load, route.length
+        sync()
+        if lane() == 0:
+            gap = _remove_string(step, centre, size, removed, dice, strings * ROLLS)
+            step.anchors[2 * strings], step.anchors[2 * strings + 1] = gap, step.customers + number
+        sync()
+        cost += route.length - length + size * problem.service
+        excess -= added_excess(problem, route, load - route.load, length - route.length)
+        removed, strings = removed + size, strings + 1
+        rank = _next_centre(step, nearest, rank, strings) if strings < wanted else len(nearest)
+        if rank >= len(nearest):
+            return removed, strings, cost, excess
+        centre = stop_of(step, wide(nearest[rank]))

@@ -3,12 +3,15 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum
+from typing import Any, NamedTuple
 
 import numpy as np
 
-Stage = Callable[[Any, int, int, int, int], None]
-"""Called as stage(job, run, lane, generation, desk)."""
+from ..kernels.tables import Row, Table, columns, words
+
+Work = Callable[[Any, int, int, int, int], None]
+"""Called as work(job, run, task, generation, desk)."""
 
 Advance = Callable[[int, int], None]
 """Runs the generations from its first argument to its second, both included."""
@@ -16,14 +19,30 @@ Advance = Callable[[int, int], None]
 CACHE_LINE = 128
 
 
+class Worker(Enum):
+    """Who does one task on a GPU. See `kernels.team`."""
+
+    THREAD = "thread"
+    TEAM = "team"
+    CREW = "crew"
+
+
+class Stage(NamedTuple):
+    name: str
+    work: Work
+    worker: Worker
+    tasks: int  # in each run
+    microseconds: float  # roughly, for one task on a core, to decide what to share out
+    variant: str | None = ""  # names the code that `work` was made with; None if it is the user's
+    team_words: int = 0  # of fast memory that a team could use
+
+
 @dataclass(frozen=True)
 class Program:
-    """One generation: its stages in order, and how many threads each has in a run."""
+    """One generation."""
 
     algorithm: str
     stages: tuple[Stage, ...]
-    lanes: tuple[int, ...]
-    work: tuple[float, ...]  # rough microseconds per lane on a core, to decide what to share out
     runs: int
     operator: Callable[..., None] | None = None  # the user's crossover, if the stages use one
 
@@ -31,9 +50,10 @@ class Program:
 class Backend:
     name = ""
     threads = 1
-    compile_seconds = 0.0
+    start_up_seconds = 0.0
+    """Spent on compiling and on starting a device, which a time limit does not count."""
 
-    def desks(self, lanes: int) -> int:
+    def desks(self, tasks: int) -> int:
         """How many sets of per-thread scratch a launch of this many threads needs."""
         return self.threads
 
@@ -51,6 +71,12 @@ class Backend:
         """Padded, so that two cores never write to one cache line."""
         return self.zeros((desks, width + CACHE_LINE // np.dtype(dtype).itemsize), dtype)
 
+    def team_desks(self, team_words: int) -> Any:
+        return self.desk_rows(self.threads, team_words, np.int64)
+
+    def table(self, kind: type[Row], rows: int) -> Table[Row]:
+        return Table(kind, self.zeros((rows, words(kind)), np.int64))
+
     def upload(self, values: np.ndarray) -> Any:
         return np.ascontiguousarray(values)
 
@@ -60,6 +86,12 @@ class Backend:
 
     def write(self, array: Any, values: np.ndarray) -> None:
         array[...] = values
+
+    def write_columns(self, table: Table[Any], **values: Any) -> None:
+        memory = self.download(table.memory)
+        for name, column in values.items():
+            columns(table.kind, memory)[name] = column
+        self.write(table.memory, memory)
 
     def load(self, program: Program, job: Any) -> Advance:
         raise NotImplementedError

@@ -20,13 +20,13 @@ def source_hash() -> str:
     digest = hashlib.sha256(numba.__version__.encode())
     for path in [
         *sorted(Path(kernels.__file__).parent.glob("*.py")),
-        *Path(__file__).parent.glob("cpu.py"),
+        *(Path(__file__).with_name(name) for name in ("cpu.py", "cuda_source.py")),
     ]:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 
-def _writable_folder() -> Path | None:
+def kernel_folder() -> Path | None:
     folder = cache_folder() / "kernels" / source_hash()
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -52,7 +52,7 @@ class _KernelCache(FunctionCache):
 
 def kernel_cache(function: Callable[..., None]) -> Any:
     """A cache in the user's own folder, so a read-only install works. None if there is no place."""
-    folder = _writable_folder()
+    folder = kernel_folder()
     if folder is None:
         return None
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

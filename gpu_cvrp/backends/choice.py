@@ -2,7 +2,7 @@
 
 import os
 
-from . import cuda
+from . import cuda_device as cuda
 from .base import Backend
 
 FILLS_A_GPU = 1024
@@ -28,7 +28,9 @@ def choose_backend(wanted: str, offspring: int) -> tuple[str, str]:
 
 def open_backend(name: str, threads: int | None = None) -> Backend:
     if name == "cuda":
-        return cuda.CudaBackend()
+        from .cuda import CudaBackend
+
+        return CudaBackend()
     if name == "numpy":
         from .numpy import NumpyBackend
 

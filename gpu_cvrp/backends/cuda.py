@@ -1,149 +1,148 @@
-"""The kernels as numba.cuda launches over CuPy arrays, one thread per lane.
+"""The kernels on a GPU. CuPy holds the arrays, and its driver interface launches the binaries."""
 
-This is the only module that imports `numba.cuda`. Under its simulator NumPy stands in for CuPy.
-"""
-
-import importlib.util
 import logging
-import os
 import time
-import warnings
-from functools import cache
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from .base import Advance, Backend, Program, Stage
+from ..kernels.tables import WORD, Table
+from . import cuda_binaries
+from .base import Advance, Backend, Program, Stage, Worker
+from .cuda_binaries import BLOCK_THREADS, WARP, Binary
+from .cuda_device import describe_gpu, faults_explained
 
 log = logging.getLogger(__name__)
 
-THREADS_PER_BLOCK = 64
-"""Small blocks spread a modest population over more multiprocessors."""
-INSTALL = 'Install the extra that matches your driver: pip install ".[cuda12]" or ".[cuda13]".'
+MOST_SHARED_BYTES, RESERVED_SHARED_BYTES = 48 << 10, 1 << 10
+"""Of a block. The driver takes the second for itself."""
+REGISTERS = 1 << 16
+"""In a multiprocessor."""
 
 
-def is_simulated() -> bool:
-    return os.environ.get("NUMBA_ENABLE_CUDASIM", "0") not in ("", "0")
+def flatten(value: Any) -> list[int]:
+    """The 64-bit parameters by which numba passes a value to a kernel."""
+    if isinstance(value, tuple):
+        return [word for part in value for word in flatten(part)]
+    if isinstance(value, Table):
+        return [value.memory.data.ptr]
+    if hasattr(value, "strides"):
+        return [0, 0, value.size, value.itemsize, value.data.ptr, *value.shape, *value.strides]
+    return [int(value)]
 
 
-def missing_piece() -> str | None:
-    """What keeps CUDA from working here, or None."""
-    if is_simulated():
-        return None
-    if not all(importlib.util.find_spec(module) for module in ("numba_cuda", "cupy")):
-        return f"the CUDA extra is not installed. {INSTALL}"
-    try:
-        import cupy
+class _Parameters:
+    """A stage's, laid out once for the driver, which copies them at each launch."""
 
-        if cupy.cuda.runtime.driverGetVersion() == 0:
-            return "no NVIDIA driver was found. Install one, or use --backend cpu."
-        if cupy.cuda.runtime.getDeviceCount() > 0:
-            return None
-    except ImportError as error:
-        return f"the CUDA extra does not load ({str(error).strip().splitlines()[0]}). {INSTALL}"
-    except RuntimeError as error:
-        if "NoDevice" not in str(error):
-            return f"the NVIDIA driver is missing or too old ({error})."
-    return "the driver sees no CUDA device. Check nvidia-smi and CUDA_VISIBLE_DEVICES."
-
-
-def device_names() -> list[str]:
-    if is_simulated():
-        return ["numba's simulator"]
-    from cupy.cuda import runtime
-
-    devices = [runtime.getDeviceProperties(index) for index in range(runtime.getDeviceCount())]
-    return [f"{d['name'].decode()} (sm_{d['major']}{d['minor']})" for d in devices]
-
-
-@cache
-def kernel_of(stage: Stage) -> Any:
-    global cuda  # the simulator swaps this name in the kernel's globals
-    from numba import cuda
-
-    def kernel(job: Any, runs: int, lanes: int, generation: int) -> None:
-        thread = np.int64(cuda.blockIdx.x) * THREADS_PER_BLOCK + cuda.threadIdx.x
-        if thread < runs * lanes:
-            stage(job, thread // lanes, thread % lanes, generation, thread)
-
-    return cuda.jit(kernel)
-
-
-cuda: Any = None
+    def __init__(self, job: Any, runs: int, tasks: int) -> None:
+        self.job = job  # whose arrays must outlive the launches
+        self.words = np.array([*flatten(job), runs, tasks, 0], np.int64)
+        self.addresses = self.words.ctypes.data + WORD * np.arange(len(self.words), dtype=np.uint64)
 
 
 class CudaBackend(Backend):
     name = "cuda"
 
     def __init__(self) -> None:
-        if (problem := missing_piece()) is not None:
-            raise InputError(f"The cuda back end cannot run: {problem}")
-        self._arrays: Any = np if is_simulated() else importlib.import_module("cupy")
+        started = time.perf_counter()
+        import cupy
 
-    def desks(self, lanes: int) -> int:
-        return lanes
+        self._cupy, self.gpu = cupy, describe_gpu()
+        self._modules: list[int] = []
+        self.start_up_seconds = time.perf_counter() - started
+
+    def desks(self, tasks: int) -> int:
+        return tasks
 
     def free_bytes(self) -> int:
-        if self._arrays is np:
-            return super().free_bytes()
-        pooled = self._arrays.get_default_memory_pool().free_bytes()
-        return int(self._arrays.cuda.runtime.memGetInfo()[0] + pooled)
+        return self.gpu.free_bytes
 
+    @faults_explained()
     def zeros(self, shape: tuple[int, ...], dtype: type, interleaved: bool = False) -> Any:
         # Gene-major, so that a warp's reads coalesce.
-        return self._arrays.zeros(shape, dtype, order="F" if interleaved else "C")
+        return self._cupy.zeros(shape, dtype, order="F" if interleaved else "C")
 
     def desk_rows(self, desks: int, width: int, dtype: type) -> Any:
         # Two rows and columns at least: a thinner array is both C and F, and compiles anew.
         return self.zeros((max(desks, 2), max(width, 2)), dtype, interleaved=True)
 
+    def team_desks(self, team_words: int) -> Any:
+        return self.zeros((1, 1), np.int64)  # teams have shared memory instead
+
+    # These three are plain copies. CuPy's own indexing would compile kernels of its own first.
+
+    @faults_explained()
     def upload(self, values: np.ndarray) -> Any:
-        return self._arrays.asarray(np.ascontiguousarray(values))
+        return self._cupy.asarray(np.ascontiguousarray(values))
 
+    @faults_explained()
     def download(self, array: Any) -> np.ndarray:
-        return array if self._arrays is np else self._arrays.asnumpy(array)
+        return array.get(order="A")
 
+    @faults_explained()
     def write(self, array: Any, values: np.ndarray) -> None:
-        array[...] = self._arrays.asarray(values)
+        order: Any = "C" if array.flags.c_contiguous else "F"
+        array.set(np.array(np.broadcast_to(values, array.shape), array.dtype, order=order))
 
+    @faults_explained()
     def load(self, program: Program, job: Any) -> Advance:
-        kernels = [kernel_of(stage) for stage in program.stages]
-        arguments = self._views(job)
-        launches = [
-            (
-                self._launcher(kernel, arguments, -(-program.runs * lanes // THREADS_PER_BLOCK)),
-                lanes,
-            )
-            for kernel, lanes in zip(kernels, program.lanes, strict=True)
-        ]
+        started = time.perf_counter()
+        launches = []
+        for stage, binary in zip(program.stages, self._binaries(program, job), strict=True):
+            parameters = _Parameters(job, program.runs, stage.tasks)
+            launches.append((parameters, self._launcher(stage, program.runs, binary, parameters)))
+        self.start_up_seconds += time.perf_counter() - started
 
+        @faults_explained()
         def advance(first: int, last: int) -> None:
             """Only queues work. Nothing waits until the host next reads the record."""
             for generation in range(first, last + 1):
-                for launch, lanes in launches:
-                    launch(arguments, program.runs, lanes, generation)
+                for parameters, launch in launches:
+                    parameters.words[-1] = generation
+                    launch()
 
         return advance
 
-    def _views(self, value: Any) -> Any:
-        """Numba's own views of the CuPy arrays, made once rather than at every launch."""
-        if isinstance(value, tuple):
-            return type(value)(*map(self._views, value))
-        if hasattr(value, "__cuda_array_interface__"):
-            return cuda.as_cuda_array(value, sync=False)
-        return value
+    def close(self) -> None:
+        try:
+            while self._modules:
+                self._cupy.cuda.driver.moduleUnload(self._modules.pop())
+        except RuntimeError:  # a lost device has said so already
+            pass
 
-    def _launcher(self, kernel: Any, job: Any, blocks: int) -> Any:
-        if is_simulated():
-            # The simulator keeps the grid on the kernel, and warns of the wrapping that RNGs need.
-            warnings.filterwarnings("ignore", "overflow encountered", RuntimeWarning)
-            return lambda *arguments: kernel[blocks, THREADS_PER_BLOCK](*arguments)
-        if not kernel.specializations:
-            log.info("Compiling a kernel for this GPU.")
-        started = time.perf_counter()
-        special = kernel.specialize(job, 0, 0, 0)
-        self.compile_seconds += time.perf_counter() - started
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*Grid size")  # the bookkeeping stages are narrow
-            return special[blocks, THREADS_PER_BLOCK]
+    def _binaries(self, program: Program, job: Any) -> list[Binary]:
+        architecture = self.gpu.architecture
+        found = [cuda_binaries.find(stage, job, architecture) for stage in program.stages]
+        if None in found:
+            once = " This happens once." if program.operator is None else ""
+            log.info(f"Compiling the {program.algorithm} kernels for this GPU.{once}")
+        return [
+            binary or cuda_binaries.build(stage, job, architecture)
+            for stage, binary in zip(program.stages, found, strict=True)
+        ]
+
+    def _launcher(
+        self, stage: Stage, runs: int, binary: Binary, parameters: _Parameters
+    ) -> Callable[[], None]:
+        driver, threads = self._cupy.cuda.driver, BLOCK_THREADS[stage.worker]
+        self._modules.append(driver.moduleLoadData(binary.cubin))
+        function = driver.moduleGetFunction(self._modules[-1], binary.entry)
+        blocks = runs * stage.tasks
+        if stage.worker is Worker.THREAD:
+            blocks = -(-blocks // threads)
+        shared = min(stage.team_words * WORD, self._shared_bytes_each(blocks, binary))
+        if stage.worker is Worker.CREW:
+            shared = threads // WARP * WORD  # for the warps' totals in a scan
+        stream, addresses = self._cupy.cuda.get_current_stream().ptr, parameters.addresses
+        return partial(
+            driver.launchKernel, function, blocks, 1, 1, threads, 1, 1, shared, stream,
+            addresses.ctypes.data, 0,
+        )  # fmt: skip
+
+    def _shared_bytes_each(self, teams: int, binary: Binary) -> int:
+        """The most with which as many teams run at once as their registers allow."""
+        at_once = min(-(-teams // self.gpu.multiprocessors), REGISTERS // WARP // binary.registers)
+        each = self.gpu.shared_bytes // min(at_once, 16) - RESERVED_SHARED_BYTES
+        return min(each, MOST_SHARED_BYTES) // 256 * 256

@@ -14,7 +14,7 @@ from typing import Any
 from ..errors import InputError
 from ..instance import Instance
 from ..result import Result, stop_table
-from ..settings import flag
+from ..settings import as_flags
 from .atomic import write_atomically
 from .solutions import FORMAT_VERSION
 from .vrplib_syntax import is_number
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 def summary(result: Result) -> dict[str, Any]:
     """What `--json` prints and a .json file holds."""
-    replay = " ".join(f"{flag(name)} {value}" for name, value in _flags(result.replay).items())
+    replay = as_flags(result.replay)
     return {
         "format_version": FORMAT_VERSION, "instance": result.instance.name, "cost": result.cost,
         "feasible": True, "routes": result.routes, "loads": result._score.loads,
@@ -33,10 +33,6 @@ def summary(result: Result) -> dict[str, Any]:
         "seed": result.seed, "generations": result.generations,
         "seconds": round(result.seconds, 3), "stopped_by": result.stopped_by, "replay": replay,
     }  # fmt: skip
-
-
-def _flags(replay: dict[str, Any]) -> dict[str, Any]:
-    return {name: getattr(value, "spec", value) for name, value in replay.items()}
 
 
 def inert(cell: Any) -> Any:

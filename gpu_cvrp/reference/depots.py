@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 
 from .model import Model, Routes, Tour
-from .streams import Stream
 
 
 def first_fit(model: Model, tour: Tour) -> Routes:
@@ -69,12 +69,12 @@ def split_for_fleet(model: Model, tour: Tour) -> Routes:
     return min(complete, key=lambda label: label[0])[1]
 
 
-def exchange(routes: Routes, stream: Stream) -> Routes:
-    """Section 4.4."""
+def exchange(routes: Routes, draw: Callable[[int, int], int]) -> Routes:
+    """Section 4.4. `draw(which, bound)` gives two numbers for each route."""
     mutated = [list(route) for route in routes]
-    for route in mutated:
+    for number, route in enumerate(mutated):
         if len(route) > 1:
             places = list(range(len(route)))
-            one, other = (places.pop(stream.below(len(places))) for _ in range(2))
+            one, other = (places.pop(draw(2 * number + k, len(places))) for k in range(2))
             route[one], route[other] = route[other], route[one]
     return mutated

@@ -14,7 +14,7 @@ from ..kernels.selection import BLOCK, LEAST_DIVISOR, TOURNAMENT
 from . import depots
 from .crossovers import TWINS, cross
 from .model import Model, Routes, Tour, Value, tour_of
-from .streams import FOUNDING, MATING, MUTATING, Stream
+from .streams import FOUNDING, MATING, MUTATING, Dice, Stream
 
 
 def generation(job: Any, run: int, number: int, operator: Callable[..., None] | None) -> None:
@@ -23,7 +23,9 @@ def generation(job: Any, run: int, number: int, operator: Callable[..., None] | 
         return
     slots = range(rules.population)
     if number == 0:
-        population = [_founder(model, Stream(model.seed, 0, slot, FOUNDING)) for slot in slots]
+        population = [
+            _founder(model, Stream(Dice.of(model.seed, 0, slot, FOUNDING))) for slot in slots
+        ]
     else:
         elders = [model.read(state.members, row) for row in _rows(job, run, number - 1)]
         pool = _MatingPool(model, elders)
@@ -80,7 +82,7 @@ def _offspring(
 ) -> Routes:
     rules = model.job.rules
     is_second_twin = rules.crossover in TWINS and slot % 2 == 1
-    stream = Stream(model.seed, number, slot - is_second_twin, MATING)
+    stream = Stream(Dice.of(model.seed, number, slot - is_second_twin, MATING))
     first, second = pool.select(stream), pool.select(stream)
     if is_second_twin:
         first, second = second, first
@@ -91,8 +93,10 @@ def _offspring(
         )
         if rules.survivor == KEEP_BETTER:
             child = min(first, child, key=model.value)
-    stream = Stream(model.seed, number, slot, MUTATING)
-    return depots.exchange(child, stream) if stream.happens(rules.mutation_rate) else child
+    stream = Stream(Dice.of(model.seed, number, slot, MUTATING))
+    if not stream.happens(rules.mutation_rate):
+        return child
+    return depots.exchange(child, lambda _, bound: stream.below(bound))
 
 
 def _place_depots(model: Model, tour: Tour) -> Routes:

@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 
 from ..kernels import crossover as kinds
-from ..kernels import hybrid as layout
-from ..kernels import improve, step
+from ..kernels import improve, workspace
 from ..kernels.chromosome import Chromosome
-from ..kernels.hybrid import COST, EPOCH, EPOCHS, EXCESS, MERIT, NEWCOMER, RATE, WHOLE
+from ..kernels.islands import EPOCHS, WHOLE, Island
 from ..kernels.problem import SYMMETRIC, problem_of
-from ..kernels.routes import AMOUNT_ROWS, LINK_ROWS, routes_in
+from ..kernels.renewal import CROSSES, FIRST, IMMIGRATES, MAKING, MUTATES, MUTATING, RIVAL, SECOND
 from . import depots, recombination
 from .crossovers import cross
 from .grouping import divide, share_vehicles
 from .model import Model, Routes, openings, tour_of
-from .streams import GROUPING, IMPROVING, MATING, Stream
+from .streams import GROUPING, IMPROVING, MATING, Dice, Stream
 
 
 def generation(job: Any, run: int, number: int, operator: Callable[..., None] | None) -> None:
@@ -24,20 +23,17 @@ def generation(job: Any, run: int, number: int, operator: Callable[..., None] | 
     if model.has_ended:
         return
     rows = range(run * count, (run + 1) * count)
-    fields, progress = job.state.islands[rows.start : rows.stop], _progress(job, number)
+    fields, progress = [job.state.islands[row] for row in rows], _progress(job, number)
     elders = [model.read(job.state.members, row) for row in rows]
     renewed = [_renew(model, elders, fields, island, number, operator) for island in range(count)]
     islands = []
-    for island, routes in enumerate(renewed):
-        mine = fields[island]
+    for island, (routes, mine) in enumerate(zip(renewed, fields, strict=True)):
         own_progress = (
-            progress * (progress * EPOCHS % WHOLE) // WHOLE if mine[NEWCOMER] else progress
+            progress * (progress * EPOCHS % WHOLE) // WHOLE if mine.newcomer else progress
         )
-        routes, mine[RATE] = _improve_island(
-            model, routes, island, number, own_progress, int(mine[RATE])
-        )
-        mine[EXCESS], mine[COST] = model.value(routes)
-        mine[MERIT] = mine[MERIT] + (mine[COST] - mine[MERIT]) // 4 if number > 0 else mine[COST]
+        routes, mine.rate = _improve_island(model, routes, island, number, own_progress, mine.rate)
+        mine.excess, mine.cost = model.value(routes)
+        mine.merit = mine.merit + (mine.cost - mine.merit) // 4 if number > 0 else mine.cost
         model.write(job.state.members, rows[island], routes)
         islands.append(routes)
     leader = min(islands, key=model.value)
@@ -45,49 +41,50 @@ def generation(job: Any, run: int, number: int, operator: Callable[..., None] | 
 
 
 def _progress(job: Any, number: int) -> int:
-    start, done, stop = job.tables.pace.tolist()
+    pace = job.tables.pace[0]
+    start, done, stop = pace.from_generation, pace.from_progress, pace.to_generation
     done += (WHOLE - done) * (min(number, stop) - start) // max(stop - start, 1)
     period = job.record.stall
     return max(done, WHOLE * ((number - 1) % period + 1) // period) if period else done
 
 
 def _renew(
-    model: Model, elders: list[Routes], fields: Any, island: int, number: int,
+    model: Model, elders: list[Routes], fields: list[Island], island: int, number: int,
     operator: Callable[..., None] | None,
 ) -> Routes:  # fmt: skip
     rules, count = model.job.rules, len(elders)
-    stream = Stream(model.seed, number, island, MATING)
+    dice = Dice.of(model.seed, number, island, MATING)
     epoch = _progress(model.job, number) * EPOCHS // WHOLE
     first = second = island
     founds, crosses = number == 0 and not rules.seeded, False
-    if number > 0 and count > 1 and epoch > fields[island, EPOCH]:
-        ranking = sorted(range(count), key=lambda one: (fields[one, EXCESS], fields[one, MERIT]))
+    if number > 0 and count > 1 and epoch > fields[island].epoch:
+        ranking = sorted(range(count), key=lambda one: (fields[one].excess, fields[one].merit))
 
-        def other_than(one: int) -> int:
-            return (one + 1 + stream.below(count - 1)) % count
+        def other_than(one: int, which: int) -> int:
+            return (one + 1 + dice.roll(which, count - 1)) % count
 
         if rules.selects and island in ranking[count * 3 // 4 :]:
-            first = min(other_than(island), other_than(island), key=ranking.index)
-        second = other_than(first)
-        founds = fields[island, NEWCOMER] = first != island and stream.happens(
-            rules.immigration_rate
+            first = min(other_than(island, FIRST), other_than(island, RIVAL), key=ranking.index)
+        second = other_than(first, SECOND)
+        founds = first != island and dice.happens(IMMIGRATES, rules.immigration_rate)
+        crosses = (first != island or not rules.selects) and dice.happens(
+            CROSSES, rules.crossover_rate
         )
-        crosses = (first != island or not rules.selects) and stream.happens(rules.crossover_rate)
-    fields[island, EPOCH] = epoch
+        fields[island].newcomer = founds
+    fields[island].epoch = epoch
 
-    routes = elders[first]
+    routes, making = elders[first], dice.fork(MAKING)
     if founds:
-        routes = recombination.savings(model, 2**32 // 8 if number or island else 0, stream)
+        routes = recombination.savings(model, number + island > 0, making)
     elif crosses and rules.crossover == kinds.RPX:
         routes = recombination.rpx(model, routes, elders[second])
     elif crosses and rules.crossover == kinds.SREX:
-        routes = recombination.srex(model, routes, elders[second], stream)
-    elif crosses and rules.crossover != kinds.NO_CROSSOVER:
-        routes = depots.split(
-            model, cross(model, tour_of(routes), tour_of(elders[second]), stream, operator)
-        )
-    if first != island and stream.happens(rules.mutation_rate):
-        routes = depots.exchange(routes, stream)
+        routes = recombination.srex(model, routes, elders[second], making)
+    elif crosses:
+        tour = cross(model, tour_of(routes), tour_of(elders[second]), Stream(making), operator)
+        routes = depots.split(model, tour)
+    if first != island and dice.happens(MUTATES, rules.mutation_rate):
+        routes = depots.exchange(routes, dice.fork(MUTATING).roll)
     return recombination.fit_fleet(model, routes)
 
 
@@ -96,45 +93,40 @@ def _improve_island(
 ) -> tuple[Routes, int]:
     """Each group's best offspring, and the mean of the offspring's prices of excess."""
     rules, tables = model.job.rules, model.job.tables
-    stream = Stream(model.seed, number, island, GROUPING)
-    groups = divide(model, routes, rules.groups, stream)
-    fleets = share_vehicles(model, groups, stream)
+    dice, dials = Dice.of(model.seed, number, island, GROUPING), tables.dials[model.index]
+    groups = divide(model, routes, rules.groups, dice)
     gene_of = np.argsort([*(c for group in groups for c in tour_of(group)), 0])
-    efforts = tables.efforts[model.index].tolist()
-    level = efforts[layout.HOTTEST] * (WHOLE - progress) // WHOLE
-    temperature = efforts[layout.COLDEST] * int(tables.warmth[level]) // 256
+    warmth = int(tables.warmth[dials.hottest * (WHOLE - progress) // WHOLE])
+    effort = improve.Effort(
+        dials.steps if number > 0 else 0, dials.coldest * warmth // 256, tables.thresholds,
+        dials.spacing, rate, WHOLE - progress <= WHOLE // 64,
+    )  # fmt: skip
     merged: Routes = []
     rates = []
-    for index, (group, fleet) in enumerate(zip(groups, fleets, strict=True)):
-        effort = improve.Effort(
-            efforts[layout.STEPS] if number > 0 else 0, temperature, tables.thresholds, rate, fleet,
-            WHOLE - progress <= WHOLE // 64, bool(model.facts[SYMMETRIC]),
-        )  # fmt: skip
-        slots = range(
-            index * rules.islands + island, rules.population, rules.islands * rules.groups
-        )
-        streams = [Stream(model.seed, number, slot, IMPROVING) for slot in slots]
-        offspring = [_anneal(model, group, gene_of, effort, one) for one in streams]
-        best = min((child for child, _ in offspring), key=model.value)
-        merged += best
+    for index, fleet in enumerate(share_vehicles(model, groups, dice)):
+        stride = rules.islands * rules.groups
+        slots = range(index * rules.islands + island, rules.population, stride)
+        lucks = [Dice.of(model.seed, number, slot, IMPROVING) for slot in slots]
+        offspring = [_anneal(model, groups[index], fleet, gene_of, effort, one) for one in lucks]
+        merged += min((child for child, _ in offspring), key=model.value)
         rates.append(sum(price for _, price in offspring) // len(offspring))
     return merged, sum(rates) // len(rates)
 
 
 def _anneal(
-    model: Model, group: Routes, gene_of: Any, effort: improve.Effort, stream: Stream
+    model: Model, group: Routes, fleet: int, gene_of: Any, effort: improve.Effort, luck: Dice
 ) -> tuple[Routes, int]:
     if not (tour := tour_of(group)):
         return [], effort.rate
-    size = len(tour)
     parent, child = (Chromosome(np.array(tour), np.array(openings(group), int)) for _ in range(2))
-    links, amounts = np.zeros((LINK_ROWS, 2 * size), int), np.zeros((AMOUNT_ROWS, 2 * size), int)
-    work = step.Step(
-        problem_of(model.job.batch, model.run), routes_in(links, amounts, 0, size),
+    around = workspace.Surroundings(
+        problem_of(model.job.batch, model.run), bool(model.facts[SYMMETRIC]),
         model.job.tables.neighbours[model.index], gene_of, gene_of[tour[0]],
-        np.zeros(step.JOURNAL_ROWS * step.MOST_REMOVED, int), stream.state,
     )  # fmt: skip
-    _, _, rate = improve.improve(work, effort, parent, child, links[-1])
-    return [route.tolist() for route in np.split(child.tour, np.flatnonzero(child.opens)[1:])], int(
-        rate
-    )
+    near = np.zeros(workspace.JOURNAL_WORDS, np.int64)
+    far = np.zeros(len(tour) * workspace.GENE_WORDS + workspace.GROUP_WORDS, np.int64)
+    depots = workspace.depots_of_group(len(tour), len(group), fleet)
+    step = workspace.lay_out(around, len(tour), depots, near, far)
+    _, _, rate = improve.improve(step, effort, parent, child, np.uint64(luck.key))
+    routes = np.split(child.tour, np.flatnonzero(child.opens)[1:])
+    return [route.tolist() for route in routes], int(rate)

@@ -4,13 +4,13 @@ import numpy as np
 
 from ..kernels.problem import FORBIDDEN, SYMMETRIC, USE_ALL
 from .model import Model, Routes, tour_of
-from .streams import Stream
+from .streams import Dice
 
 
-def savings(model: Model, skip: int, stream: Stream) -> Routes:
+def savings(model: Model, varies: bool, dice: Dice) -> Routes:
     route_of = {customer: [customer] for customer in range(1, model.customers + 1)}
     symmetric = model.facts[SYMMETRIC]
-    for tail, head in model.job.tables.pairs[model.index].tolist():
+    for index, (tail, head) in enumerate(model.job.tables.pairs[model.index].tolist()):
         if tail == 0:
             break
         front, back = route_of[tail], route_of[head]
@@ -23,7 +23,7 @@ def savings(model: Model, skip: int, stream: Stream) -> Routes:
         if front[-1] != tail or back[0] != head or model.load(joined) > model.capacity:
             continue
         too_long = 0 < model.limit < model.length(joined) + model.service * len(joined) < FORBIDDEN
-        if not too_long and not stream.happens(skip):
+        if not too_long and not (varies and dice.roll(index, 8) == 0):
             route_of |= dict.fromkeys(joined, joined)
     routes = {route[0]: route for route in route_of.values()}.values()
     return sorted(min(route, route[::-1]) if symmetric else route for route in routes)
@@ -35,10 +35,10 @@ def _transplant(first: Routes, donated: Routes) -> Routes:
     return [route for route in remains if route] + donated
 
 
-def srex(model: Model, first: Routes, second: Routes, stream: Stream) -> Routes:
-    centre = 1 + stream.below(model.customers)
+def srex(model: Model, first: Routes, second: Routes, dice: Dice) -> Routes:
+    centre = 1 + dice.roll(0, model.customers)
     nearest = sorted(second, key=lambda route: model.cost(centre, route[len(route) // 2]))
-    chosen = nearest[: 1 + stream.below((len(second) + 1) // 2)]
+    chosen = nearest[: 1 + dice.roll(1, (len(second) + 1) // 2)]
     return _transplant(first, [route for route in second if route in chosen])
 
 

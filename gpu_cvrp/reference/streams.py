@@ -6,7 +6,7 @@ import numpy as np
 
 from ..kernels.streams import FOUNDING, GROUPING, IMPROVING, MATING, MUTATING
 
-__all__ = ["FOUNDING", "GROUPING", "IMPROVING", "MATING", "MUTATING", "Stream"]
+__all__ = ["FOUNDING", "GROUPING", "IMPROVING", "MATING", "MUTATING", "Dice", "Stream"]
 
 GOLDEN = 0x9E3779B97F4A7C15
 WORD = 2**64
@@ -20,13 +20,34 @@ def scramble(word: int) -> int:
     return word ^ word >> 31
 
 
+class Dice:
+    """Gives any of its numbers on request."""
+
+    def __init__(self, key: int) -> None:
+        self.key = key
+
+    @classmethod
+    def of(cls, seed: int, generation: int, slot: int, purpose: int) -> "Dice":
+        return cls(0).fork(seed).fork(generation).fork(8 * slot + purpose)
+
+    def fork(self, which: int) -> "Dice":
+        return Dice(scramble(self.key + int(which) + GOLDEN))
+
+    def roll(self, which: int, bound: int) -> int:
+        word = (self.key ^ which * GOLDEN) * 0xBF58476D1CE4E5B9 % WORD
+        return (word >> 32) * int(bound) >> 32
+
+    def happens(self, which: int, chance: int) -> bool:
+        """The chance is out of 2**32."""
+        return self.roll(which, 2**32) < chance
+
+
 class Stream:
-    def __init__(self, seed: int, generation: int, slot: int, purpose: int) -> None:
-        key = 0
-        for part in (seed, generation, 8 * slot + purpose):
-            key = scramble(key + int(part) + GOLDEN)
-        self.state: Any = np.array([key], np.uint64)
-        """In the form that a user's crossover and the improvement step draw from."""
+    """Gives its numbers in turn."""
+
+    def __init__(self, dice: Dice) -> None:
+        self.state: Any = np.array([dice.key], np.uint64)
+        """In the form that a user's crossover draws from."""
 
     def word(self) -> int:
         self.state[0] = counter = (int(self.state[0]) + GOLDEN) % WORD

@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from gpu_cvrp.backends import open_backend
-from gpu_cvrp.diagnosis import open_search, trace
+from gpu_cvrp.diagnosis import trace
 from gpu_cvrp.generate import random_instance
 from gpu_cvrp.kernels import hybrid, selection, streams
 from gpu_cvrp.reference import depots
 from gpu_cvrp.reference.model import Model
 from gpu_cvrp.reference.streams import GOLDEN, scramble
+from gpu_cvrp.search import open_search
 from gpu_cvrp.settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, Settings
 
 seeds = st.integers(0, 10**6)

@@ -1,0 +1,120 @@
+"""Compiling a stage for one GPU architecture, which needs no device, and keeping the result."""
+
+import hashlib
+import io
+import re
+import zipfile
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from ..errors import InputError
+from ..formats.atomic import write_atomically
+from ..kernels.team import LARGEST_CREW
+from .base import Stage, Worker
+from .cache import kernel_folder
+
+WARP = 32
+BLOCK_THREADS = {Worker.THREAD: 64, Worker.TEAM: WARP, Worker.CREW: LARGEST_CREW}
+"""Small blocks spread a modest population over more multiprocessors."""
+
+
+class Binary(NamedTuple):
+    ptx: str
+    cubin: bytes  # machine code, so that an older driver need not understand this PTX
+    report: str  # the assembler's
+
+    @property
+    def entry(self) -> str:
+        return re.findall(r"\.entry\s+([\w$]+)", self.ptx)[0]
+
+    @property
+    def registers(self) -> int:
+        return max(map(int, re.findall(r"[Uu]sed (\d+) registers", self.report)))
+
+
+_in_memory: dict[tuple[Any, ...], Binary] = {}
+
+
+def known() -> list[Binary]:
+    return list(_in_memory.values())
+
+
+def find(stage: Stage, job: Any, architecture: int) -> Binary | None:
+    """What this or an earlier process compiled."""
+    key = stage.work, _signature(job), architecture
+    if key not in _in_memory and (path := _path(stage, job, architecture)) is not None:
+        # A damaged entry is only a miss.
+        with suppress(Exception), zipfile.ZipFile(path) as file:
+            ptx, cubin, report = map(file.read, Binary._fields)
+            _in_memory[key] = Binary(ptx.decode(), cubin, report.decode())
+    return _in_memory.get(key)
+
+
+def build(stage: Stage, job: Any, architecture: int) -> Binary:
+    from .cuda_source import ptx_of
+
+    binary = assemble(ptx_of(stage, _signature(job), architecture), architecture)
+    _in_memory[stage.work, _signature(job), architecture] = binary
+    if (path := _path(stage, job, architecture)) is not None:
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as file:
+            for name, part in binary._asdict().items():
+                file.writestr(name, part)
+        with suppress(InputError):  # a full disk costs time, not the run
+            write_atomically(path, content.getvalue())
+    return binary
+
+
+def assemble(ptx: str, architecture: int) -> Binary:
+    from cuda.bindings import nvjitlink
+
+    options, text = [f"-arch=sm_{architecture}", "-Xptxas=-v"], ptx.encode()
+    linker = nvjitlink.create(len(options), options)
+    try:
+        nvjitlink.add_data(linker, nvjitlink.InputType.PTX, text, len(text), "kernel.ptx")
+        nvjitlink.complete(linker)
+        cubin = bytearray(nvjitlink.get_linked_cubin_size(linker))
+        nvjitlink.get_linked_cubin(linker, cubin)
+        report = bytearray(nvjitlink.get_info_log_size(linker))
+        nvjitlink.get_info_log(linker, report)
+    finally:
+        nvjitlink.destroy(linker)
+    return Binary(ptx, bytes(cubin), report.decode(errors="replace"))
+
+
+def has_kept(algorithm: str, architecture: int | None = None) -> bool:
+    """Whether a run is likely to find its kernels on disk."""
+    folder, pattern = kernel_folder(), f"{algorithm}.*-sm_{architecture or '*'}-*.zip"
+    return folder is not None and any(folder.glob(pattern))
+
+
+def _signature(job: Any) -> tuple[Any, ...]:
+    return (numba.typeof(_on_host(job)), *[numba.int64] * 3)
+
+
+def _on_host(value: Any) -> Any:
+    """With small NumPy arrays of the same types in place of the device's."""
+    if isinstance(value, tuple):
+        return type(value)(*map(_on_host, value))
+    if hasattr(value, "strides"):
+        return np.empty((2,) * value.ndim, value.dtype, "C" if value.flags.c_contiguous else "F")
+    return value
+
+
+@cache
+def _compiler() -> str:
+    return metadata.version("numba-cuda")
+
+
+def _path(stage: Stage, job: Any, architecture: int) -> Path | None:
+    folder = kernel_folder()
+    if folder is None or stage.variant is None:
+        return None
+    digest = hashlib.sha256(f"{_compiler()} {stage.variant} {_signature(job)}".encode()).hexdigest()
+    return folder / f"{stage.name}-sm_{architecture}-{digest[:12]}.zip"

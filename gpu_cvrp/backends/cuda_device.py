@@ -1,0 +1,90 @@
+"""Whether there is a GPU, what it is, and what its failures mean."""
+
+import importlib.util
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from ..errors import DeviceError
+
+INSTALL = 'Install the extra that matches your driver: pip install ".[cuda12]" or ".[cuda13]".'
+OLDEST_ARCHITECTURE = 70
+
+CAUSES = {
+    "outofmemory|memoryallocation": "is out of memory",
+    "launchtimeout": "was reset by the system's watchdog",
+    "devicesunavailable|deviceunavailable|alreadyinuse": "is busy",
+    "nobinaryforgpu|nokernelimage|invalidimage|invalidptx|unsupported|notsupported"
+    "|insufficientdriver|drivermismatch|nvvm|nvjitlink": "is not supported by this CUDA",
+}
+"""By the words in an error of the driver, the runtime or the compiler. Any other means lost."""
+
+
+class Gpu(NamedTuple):
+    name: str
+    architecture: int  # such as 89
+    multiprocessors: int
+    shared_bytes: int  # in each
+    free_bytes: int
+
+
+def is_simulated() -> bool:
+    return os.environ.get("NUMBA_ENABLE_CUDASIM", "0") not in ("", "0")
+
+
+def missing_piece() -> str | None:
+    """What keeps CUDA from working here, or None."""
+    if is_simulated():
+        return None
+    if not all(importlib.util.find_spec(module) for module in ("numba_cuda", "cupy")):
+        return f"the CUDA extra is not installed. {INSTALL}"
+    try:
+        import cupy
+
+        if cupy.cuda.runtime.driverGetVersion() == 0:
+            return "no NVIDIA driver was found. Install one, or use --backend cpu."
+        if cupy.cuda.runtime.getDeviceCount() > 0:
+            return None
+    except ImportError as error:
+        return f"the CUDA extra does not load ({str(error).strip().splitlines()[0]}). {INSTALL}"
+    except RuntimeError as error:
+        if "NoDevice" not in str(error):
+            return f"the NVIDIA driver is missing or too old ({error})."
+    return "the driver sees no CUDA device. Check nvidia-smi and CUDA_VISIBLE_DEVICES."
+
+
+@contextmanager
+def faults_explained() -> Iterator[None]:
+    """Around calls to CUDA's libraries."""
+    try:
+        yield
+    except Exception as error:
+        kind = type(error)
+        if not re.match(r"cupy|cuda\.|numba\.cuda\.cudadrv", kind.__module__):
+            raise
+        detail = (str(error).strip().splitlines() or [kind.__name__])[0].rstrip(".")[:200]
+        words = re.sub("[^a-z]", "", f"{kind.__name__} {error}".lower())
+        cause = next((text for key, text in CAUSES.items() if re.search(key, words)), "was lost")
+        raise DeviceError(f"The GPU {cause} ({detail}).") from error
+
+
+def describe_gpu() -> Gpu:
+    """The current device. This starts it, for the calling thread."""
+    import cupy
+
+    runtime = cupy.cuda.runtime
+    with faults_explained():
+        facts = runtime.getDeviceProperties(runtime.getDevice())
+        free = runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()
+    gpu = Gpu(
+        facts["name"].decode(), 10 * facts["major"] + facts["minor"], facts["multiProcessorCount"],
+        facts["sharedMemPerMultiprocessor"], free,
+    )  # fmt: skip
+    if gpu.architecture < OLDEST_ARCHITECTURE:
+        raise DeviceError(
+            f"The GPU is not supported ({gpu.name} is sm_{gpu.architecture}, "
+            f"and the kernels need sm_{OLDEST_ARCHITECTURE} or newer)."
+        )
+    return gpu

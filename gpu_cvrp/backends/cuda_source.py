@@ -1,0 +1,147 @@
+"""The stages as CUDA kernels: how threads find their task, and how teams and crews cooperate.
+
+This is the only module that imports `numba.cuda`, which a run with cached kernels never needs.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import cuda, extending
+from numba.cuda import extending as cuda_extending
+
+from ..kernels import device, tables, team
+from ..kernels.device import wide
+from .base import Stage, Worker
+from .cuda_binaries import BLOCK_THREADS, WARP
+
+ALL_LANES = 0xFFFFFFFF
+WARPS_IN_A_CREW = team.LARGEST_CREW // WARP
+
+
+def kernel_of(stage: Stage) -> Callable[..., None]:
+    work, threads = stage.work, BLOCK_THREADS[Worker.THREAD]
+
+    def by_threads(job: Any, runs: int, tasks: int, generation: int) -> None:
+        thread = wide(cuda.blockIdx.x) * threads + cuda.threadIdx.x
+        if thread < runs * tasks:
+            work(job, thread // tasks, thread % tasks, generation, thread)
+
+    def by_blocks(job: Any, runs: int, tasks: int, generation: int) -> None:
+        block = wide(cuda.blockIdx.x)
+        work(job, block // tasks, block % tasks, generation, wide(0))
+
+    return by_threads if stage.worker is Worker.THREAD else by_blocks
+
+
+def ptx_of(stage: Stage, signature: tuple[Any, ...], architecture: int) -> str:
+    """Plain PTX: link-time optimisation would give the device other code than the tests run."""
+    return cuda.compile_ptx(
+        kernel_of(stage), signature, device=False, abi="numba", cc=divmod(architecture, 10),
+        launch_bounds=BLOCK_THREADS[stage.worker],
+    )[0]  # fmt: skip
+
+
+cuda_extending.register_model(tables.RowType)(tables.PointerModel)
+cuda_extending.register_model(tables.TableType)(tables.PointerModel)
+
+
+def _on_a_gpu(body: Callable[..., Any]) -> None:
+    """Takes the place of the function of the same name in the kernels."""
+    primitive = (vars(device) | vars(team))[body.__name__]
+    extending.overload(primitive, target="cuda", strict=False)(lambda *arguments: body)
+
+
+@_on_a_gpu
+def root(square: int) -> int:
+    """The CPU's result, mostly without the double precision that consumer GPUs are slow at."""
+    guess = wide(np.int32(math.sqrt(np.float32(square))))
+    correction = np.float32(square - guess * guess) / np.float32(np.int32(2 * guess + 1))
+    guess = wide(np.int32(guess + np.int32(correction)))
+    guess = wide(np.int32(guess - (guess * guess > square)))
+    # Just below a perfect square, a double rounds up to it.
+    if square - guess * guess > 2 * guess - 1024:
+        return wide(math.sqrt(float(square)))
+    return guess
+
+
+@_on_a_gpu
+def lane() -> int:
+    return wide(cuda.threadIdx.x & (WARP - 1))
+
+
+@_on_a_gpu
+def team_size() -> int:
+    return wide(WARP)
+
+
+@_on_a_gpu
+def sync() -> None:
+    cuda.syncwarp(ALL_LANES)
+
+
+@_on_a_gpu
+def team_min(value: int) -> int:
+    least = wide(value)
+    for apart in (16, 8, 4, 2, 1):
+        least = min(least, cuda.shfl_xor_sync(ALL_LANES, least, apart))
+    return least
+
+
+@_on_a_gpu
+def team_sum(value: int) -> int:
+    total = wide(value)
+    for apart in (16, 8, 4, 2, 1):
+        total += cuda.shfl_xor_sync(ALL_LANES, total, apart)
+    return total
+
+
+@_on_a_gpu
+def team_first(flag: bool) -> int:
+    return wide(cuda.clz(cuda.brev(np.uint32(cuda.ballot_sync(ALL_LANES, flag)))))
+
+
+@_on_a_gpu
+def team_count(flag: bool) -> tuple[int, int]:
+    flags = np.uint32(cuda.ballot_sync(ALL_LANES, flag))
+    return wide(cuda.popc(np.uint32(flags & cuda.lanemask_lt()))), wide(cuda.popc(flags))
+
+
+@_on_a_gpu
+def team_memory(desk: Any) -> tuple[Any, int]:
+    shared = cuda.shared.array(0, np.int64)
+    return shared, len(shared)
+
+
+@_on_a_gpu
+def member() -> int:
+    return wide(cuda.threadIdx.x)
+
+
+@_on_a_gpu
+def crew_size() -> int:
+    return wide(team.LARGEST_CREW)
+
+
+@_on_a_gpu
+def crew_sync() -> None:
+    cuda.syncthreads()
+
+
+@_on_a_gpu
+def crew_scan(value: int) -> tuple[int, int]:
+    totals, own_warp = cuda.shared.array(0, np.int64), team.member() // WARP
+    running = wide(value)
+    for apart in (1, 2, 4, 8, 16):
+        behind = cuda.shfl_up_sync(ALL_LANES, running, apart)
+        running += behind if team.lane() >= apart else 0
+    if team.lane() == WARP - 1:
+        totals[own_warp] = running
+    cuda.syncthreads()
+    earlier, total = running - value, wide(0)
+    for warp in range(WARPS_IN_A_CREW):
+        earlier += totals[warp] if warp < own_warp else 0
+        total += totals[warp]
+    cuda.syncthreads()
+    return earlier, total

@@ -1,0 +1,208 @@
+"""Tables whose columns have names: `stops[stop].after`, on every target.
+
+Compiled, a table is one bare pointer, so it costs a single register, can lie in a GPU's shared
+memory, and is never tested for a negative index. Every field reads as a 64-bit number. Uncompiled
+it is a ctypes array, which checks its upper bound.
+"""
+
+import ctypes
+import operator
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, Generic, TypeVar
+
+import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.core.typing import templates
+
+from .device import Array
+
+Row = TypeVar("Row")
+
+Small = Annotated[int, "from 0 to 2**32 - 1"]
+"""A field of half the size."""
+WORD = 8
+"""Bytes. Raw memory is an int64 array, and is measured in its elements."""
+
+
+@cache
+def _structure(kind: Any) -> Any:
+    if kind is Small:
+        return ctypes.c_uint32
+    fields = [
+        (name, ctypes.c_uint32 if width is Small else ctypes.c_int64)
+        for name, width in kind.__annotations__.items()
+    ]
+    return type(kind.__name__, (ctypes.Structure,), {"_fields_": fields})
+
+
+def words(kind: type) -> int:
+    """The size of one row, which must be whole."""
+    size, rest = divmod(ctypes.sizeof(_structure(kind)), WORD)
+    assert rest == 0, f"{kind.__name__} needs one more Small field"
+    return size
+
+
+def columns(kind: type, memory: np.ndarray) -> Any:
+    """For the host: a table's memory as a record array, so that `.cost` is a whole column."""
+    return memory.view(np.dtype(_structure(kind)))[..., 0].view(np.recarray)
+
+
+class Table(Generic[Row]):
+    """A table as a kernel's argument. `memory` has a line of words for each row."""
+
+    def __init__(self, kind: type[Row], memory: Array) -> None:
+        self.kind, self.memory = kind, memory
+
+    @property
+    def address(self) -> int:
+        return self.memory.ctypes.data
+
+    @property
+    def _numba_type_(self) -> types.Type:
+        return _table_type(self.kind)
+
+    def __getitem__(self, index: int) -> Row:
+        return _structure(self.kind).from_buffer(self.memory[index])
+
+    def __setitem__(self, index: int, row: Row) -> None:
+        self.memory[index] = np.frombuffer(row, np.int64)  # type: ignore[call-overload]
+
+
+def table_of(kind: type[Row]) -> Callable[[Array, int, int], Table[Row]]:
+    """Gives the kernel function that lays a table of such rows, or of Small, over raw memory."""
+
+    def lay(memory: Array, offset: int, count: int) -> Any:
+        return (_structure(kind) * int(count)).from_buffer(memory, int(offset) * WORD)
+
+    @extending.type_callable(lay)
+    def _type(context: Any) -> Any:
+        return lambda memory, offset, count: _table_type(kind)
+
+    @extending.lower_builtin(lay, types.Array, types.Integer, types.Integer)
+    def _lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        offset = context.cast(builder, arguments[1], signature.args[1], types.int64)
+        return _advance(builder, builder.bitcast(data, _POINTER), offset, WORD)
+
+    return lay
+
+
+# What follows teaches both of numba's targets these types, through its extension interface.
+
+_POINTER = ir.IntType(8).as_pointer()
+_INT64 = ir.IntType(64)
+
+
+class RowType(types.Type):
+    def __init__(self, name: str, size: int, fields: dict[str, tuple[int, int]]) -> None:
+        self.size, self.fields = size, fields  # each field's offset and size in bytes
+        super().__init__(name)
+
+
+class TableType(types.Type):
+    def __init__(self, row: RowType | None) -> None:
+        self.row = row  # None for a table of Small
+        super().__init__(f"Table({row or 'Small'})")
+
+
+@cache
+def _table_type(kind: Any) -> TableType:
+    if kind is Small:
+        return TableType(None)
+    places = {name: getattr(_structure(kind), name) for name in kind.__annotations__}
+    fields = {name: (place.offset, place.size) for name, place in places.items()}
+    return TableType(RowType(f"{kind.__module__}.{kind.__name__}", words(kind) * WORD, fields))
+
+
+class PointerModel(extending.models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: types.Type) -> None:
+        super().__init__(manager, kind, _POINTER)
+
+
+extending.register_model(RowType)(PointerModel)
+extending.register_model(TableType)(PointerModel)
+
+
+@extending.unbox(TableType)
+def _unbox(kind: TableType, table: Any, call: Any) -> Any:
+    address = call.pyapi.object_getattr_string(table, "address")
+    pointer = call.pyapi.long_as_voidptr(address)
+    call.pyapi.decref(address)
+    return extending.NativeValue(pointer)
+
+
+@templates.infer_global(operator.getitem)
+class _Read(templates.AbstractTemplate):
+    def generic(self, arguments: Any, keywords: Any) -> Any:
+        if isinstance(table := arguments[0], TableType):
+            return templates.signature(table.row or types.int64, table, types.int64)
+        return None
+
+
+@templates.infer_global(operator.setitem)
+class _Write(templates.AbstractTemplate):
+    def generic(self, arguments: Any, keywords: Any) -> Any:
+        if isinstance(table := arguments[0], TableType):
+            return templates.signature(types.none, table, types.int64, table.row or types.int64)
+        return None
+
+
+@templates.infer_getattr
+class _Fields(templates.AttributeTemplate):
+    key = RowType
+
+    def generic_resolve(self, row: RowType, name: str) -> Any:
+        return types.int64 if name in row.fields else None
+
+
+def _advance(builder: Any, pointer: Any, count: Any, size: int) -> Any:
+    return builder.gep(pointer, [builder.mul(count, _INT64(size))], inbounds=True)
+
+
+def _field(builder: Any, row: Any, offset: int, size: int) -> Any:
+    place = builder.gep(row, [_INT64(offset)], inbounds=True)
+    return builder.bitcast(place, ir.IntType(8 * size).as_pointer())
+
+
+def _load(builder: Any, row: Any, offset: int, size: int) -> Any:
+    return builder.zext(builder.load(_field(builder, row, offset, size), align=size), _INT64)
+
+
+def _store(builder: Any, value: Any, row: Any, offset: int, size: int) -> None:
+    narrow = builder.trunc(value, ir.IntType(8 * size))
+    builder.store(narrow, _field(builder, row, offset, size), align=size)
+
+
+@extending.lower_builtin(operator.getitem, TableType, types.Integer)
+def _get_row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    if (row := signature.args[0].row) is None:
+        return _load(builder, _advance(builder, *arguments, 4), 0, 4)
+    return _advance(builder, *arguments, row.size)
+
+
+@extending.lower_builtin(operator.setitem, TableType, types.Integer, types.Any)
+def _set_row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    table, index, value = arguments
+    if (row := signature.args[0].row) is None:
+        _store(builder, value, _advance(builder, table, index, 4), 0, 4)
+    else:
+        target, offsets = _advance(builder, table, index, row.size), range(0, row.size, WORD)
+        for offset, word in [(at, _load(builder, value, at, WORD)) for at in offsets]:
+            _store(builder, word, target, offset, WORD)
+    return context.get_dummy_value()
+
+
+@extending.lower_getattr_generic(RowType)
+def _get_field(context: Any, builder: Any, kind: RowType, row: Any, name: str) -> Any:
+    return _load(builder, row, *kind.fields[name])
+
+
+@extending.lower_setattr_generic(RowType)
+def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    value = context.cast(builder, arguments[1], signature.args[1], types.int64)
+    _store(builder, value, arguments[0], *signature.args[0].fields[name])
+
+
+numbers_in: Callable[[Array, int, int], Table[int]] = table_of(Small)  # type: ignore[arg-type]

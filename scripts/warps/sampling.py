@@ -1,0 +1,94 @@
+"""Modelling a hybrid search's stages from a few blocks of a few generations.
+
+The CPU's kernels, which give the same bits, move the search on between the samples.
+"""
+
+import time
+from collections import defaultdict
+from contextlib import closing
+from dataclasses import replace
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+
+from gpu_cvrp.backends import Worker, open_backend
+from gpu_cvrp.kernels.tables import Table
+from gpu_cvrp.search import Search
+
+from .launch import Cost
+from .stand_in import DeviceArray, EmulatedGpu, Launch
+
+TEAMS_SAMPLED, FOUNDERS_SAMPLED = 12, 2
+MOMENTS = (0.1, 0.5, 0.9)
+"""Shares of the cooling at which generations are sampled."""
+RECOMBINING = "hybrid.renew at an epoch"
+
+
+class Samples(NamedTuple):
+    founding: list[Cost]  # the stages of generation 0
+    stages: dict[str, list[Cost]]
+
+
+def _on_host(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return type(value)(*map(_on_host, value))
+    if isinstance(value, Table):
+        return Table(value.kind, value.memory.values)
+    return value.values if isinstance(value, DeviceArray) else value
+
+
+def _launches(gpu: EmulatedGpu, search: Search, generation: int) -> list[Launch]:
+    """What the back end asks of the device in one generation."""
+    found: list[Launch] = []
+    search.generation = generation - 1
+    with patch.object(gpu, "on_launch", found.append):
+        search.advance_to(generation)
+    return found
+
+
+def _sample(gpu: EmulatedGpu, search: Search, generation: int) -> list[Cost]:
+    """Models each stage, takes back what its few blocks changed, and runs it whole on the CPU."""
+    program, job, costs = search.program, _on_host(search.job), []
+    changed = job.state.islands.memory, job.scratch.outcomes.memory, job.record.status
+    with closing(open_backend("cpu")) as cpu:
+        desks = cpu.team_desks(max(stage.team_words for stage in program.stages))
+        job = job._replace(scratch=job.scratch._replace(desks=desks))
+        for stage, launch in zip(program.stages, _launches(gpu, search, generation), strict=True):
+            blocks = launch.grid.blocks
+            count = TEAMS_SAMPLED if stage.worker is Worker.TEAM else blocks
+            count = FOUNDERS_SAMPLED if generation == 0 else count
+            only = np.random.default_rng(generation).permutation(blocks)[:count].tolist()
+            before = [array.copy() for array in changed]
+            costs.append(gpu.run(launch, only))
+            for array, values in zip(changed, before, strict=True):
+                array[...] = values
+            alone = tuple(one._replace(tasks=one.tasks * (one is stage)) for one in program.stages)
+            cpu.load(replace(program, stages=alone), job)(generation, generation)
+    return costs
+
+
+def sample_stages(gpu: EmulatedGpu, search: Search, generations: int) -> Samples:
+    """`generations` is about how many the run will have, which sets its temperatures."""
+    founding, stages = _sample(gpu, search, 0), defaultdict(list)
+    search.follow([(0, generations)])
+    for share in MOMENTS:
+        # The jump begins a new epoch. A second renewal then shows what an ordinary one costs.
+        generation = 1 + int(share * generations)
+        renewing, *_ = costs = _sample(gpu, search, generation)
+        costs[0] = gpu.run(_launches(gpu, search, generation)[0])
+        stages[RECOMBINING].append(renewing)
+        for stage, cost in zip(search.program.stages, costs, strict=True):
+            stages[stage.name].append(cost)
+    return Samples(founding, dict(stages))
+
+
+def host_seconds_per_launch(search: Search, generations: int = 2000) -> float:
+    """Measured: the back end's own work, up to the call into the driver."""
+    import cupy
+
+    with patch.object(cupy.cuda.driver, "launchKernel", max):  # a call that does next to nothing
+        advance = search.backend.load(search.program, search.job)
+    started = time.perf_counter()
+    advance(1, generations)
+    return (time.perf_counter() - started) / generations / len(search.program.stages)
