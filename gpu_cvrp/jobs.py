@@ -224,9 +224,9 @@ def _hybrid_arrays(
         backend.zeros((rows, crossover.SCRATCH_ROWS * nodes if _by_tours(plan) else 1), np.uint32),
         backend.zeros((rows, 1), np.uint64),
         _chromosomes(backend, rows, genes),
+        _chromosomes(backend, rows, genes),
         backend.zeros((rows, plan.groups * words(Group)), np.int64),
         backend.zeros((rows, nodes), np.uint32),
-        _chromosomes(backend, copies, genes),
         backend.zeros((copies, list_words), np.int64),
         backend.table(islands.Outcome, runs * plan.population),
     )

@@ -8,8 +8,8 @@ import numpy as np
 
 from .encoding import Encoded, Integers
 from .kernels import problem as kernel
+from .kernels.step import NEIGHBOURS
 
-NEIGHBOURS = 48
 CELLS_AT_ONCE = 1 << 18
 
 

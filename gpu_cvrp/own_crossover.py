@@ -16,6 +16,7 @@ from .formats.text import read_text
 from .kernels import problem as kernel
 from .kernels.crossover import SCRATCH_ROWS
 from .kernels.device import device_function
+from .kernels.tables import amounts_in
 from .settings import Settings
 
 ARGUMENTS = "(first, second, child, scratch, problem, rng)"
@@ -96,7 +97,21 @@ def _try(function: Callable[..., None], trial: int) -> None:
     first.flags.writeable = second.flags.writeable = False
     costs, demand = random.integers(1, 100, (genes + 1, genes + 1)), np.ones(genes + 1, np.int64)
     problem = kernel.Problem(
-        costs, costs, demand, genes, 5, genes, 0, 0, 0, 0, kernel.MATRIX, 0, 0, 0
+        amounts_in(costs, 0, costs.size),
+        genes + 1,
+        kernel.points_in(costs, 0, 0),
+        demand,
+        genes,
+        5,
+        genes,
+        0,
+        0,
+        0,
+        0,
+        kernel.MATRIX,
+        0,
+        0,
+        0,
     )
     try:
         with np.errstate(over="ignore"):

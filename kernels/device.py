@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba.extending import overload, register_jitable
+from numba import types
+from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
 Array = Any
 """A NumPy array on the host, a device array in a CUDA kernel."""
@@ -41,11 +42,38 @@ def cpu_body(function: Function) -> Function:
     return function
 
 
+def keep_out_of_line() -> None:
+    """Call this from a long and rarely used function, so that it is not copied into its callers."""
+
+
+type_callable(keep_out_of_line)(lambda context: lambda: types.none)
+
+
+@lower_builtin(keep_out_of_line)
+def _forbid_inlining(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    if "nvptx" not in builder.module.triple:  # on a GPU, a call would cost registers
+        builder.function.attributes.discard("alwaysinline")  # which numba hands down from callers
+        builder.function.attributes.add("noinline")
+    return context.get_dummy_value()
+
+
 @cpu_body
 def root(square: int) -> int:
     """For squares below 2**60."""
     # IEEE 754 fixes a lone square root to the last bit, and there is nothing here to fuse with it.
     return wide(math.sqrt(float(square)))
+
+
+@inline_function
+def small(value: int) -> int:
+    """Tells the compiler that a value is from 0 to 2**32 - 1, which saves a GPU a register."""
+    return wide(unsigned(wide(value)))
+
+
+@inline_function
+def quotient(dividend: int, divisor: int) -> int:
+    """Of small values."""
+    return wide(unsigned(dividend) // unsigned(divisor))
 
 
 @inline_function

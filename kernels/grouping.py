@@ -116,11 +116,8 @@ def form_groups(
 
     spare, lucky = problem.vehicles - routes, roll(dice, wide(LUCKY), count)
     for number in crew_share(count):
-        group, first, last = (
-            groups[number],
-            routes * number // count,
-            routes * (number + 1) // count,
-        )
+        first, last = routes * number // count, routes * (number + 1) // count
+        group = groups[number]
         group.start, group.stop = line.slots[first].begin, line.slots[last].begin
         group.routes = last - first
         group.vehicles = last - first + spare // count + ((number + lucky) % count < spare % count)

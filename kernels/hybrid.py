@@ -6,11 +6,13 @@ island. Between epochs the worst islands are replaced by children of the others,
 that first stage is in `renewal`.
 """
 
-from .chromosome import chromosome, is_better, section
-from .device import HUGE, inline_function, wide
+from typing import NamedTuple
+
+from .chromosome import Chromosome, chromosome, is_better, section
+from .device import HUGE, Array, inline_function, small, wide
 from .grouping import Group, form_groups
 from .improve import Effort, improve
-from .islands import EPOCHS, WHOLE, Island, Job, copy_row, progress_at
+from .islands import EPOCHS, WHOLE, Island, Job, progress_at
 from .problem import CUSTOMERS, SYMMETRIC, TARGET, fact, problem_of
 from .record import has_ended, is_record, note_generation
 from .roster import crew_clone
@@ -27,7 +29,14 @@ from .team import (
     team_size,
     team_sum,
 )
-from .workspace import GENE_WORDS, GROUP_WORDS, Surroundings, depots_of_group, lay_out
+from .workspace import (
+    GENE_WORDS,
+    GROUP_WORDS,
+    Surroundings,
+    depots_of_group,
+    lay_out,
+    write_offspring,
+)
 
 groups_in = table_of(Group)
 
@@ -40,7 +49,7 @@ def regroup(job: Job, run: int, island: int, generation: int, desk: int) -> None
     rules, scratch, problem = job.rules, job.scratch, problem_of(job.batch, run)
     row = run * rules.islands + island
     form_groups(
-        problem, chromosome(scratch.offspring, copy_row(rules, row, wide(0)), problem.customers),
+        problem, chromosome(scratch.renewed, row, problem.customers),
         chromosome(scratch.grouped, row, problem.customers),
         groups_in(scratch.groups[row], 0, rules.groups), rules.groups, scratch.gene_of[row],
         scratch.benches[row], dice_of(job.batch.seeds[run], generation, island, wide(GROUPING)),
@@ -59,33 +68,52 @@ def _effort(job: Job, instance: int, island: Island, generation: int) -> Effort:
     return Effort(steps, temperature, tables.thresholds, dials.spacing, island.rate, keep_best)
 
 
+class Berth(NamedTuple):
+    """Where one offspring is made."""
+
+    row: int  # of its island
+    start: int  # its group's first gene
+    parent: Chromosome
+    depots: int
+    lists: Array
+
+
+@inline_function
+def _berth(job: Job, run: int, slot: int) -> Berth:
+    """Slots count through the islands, then the groups, then the copies."""
+    rules, scratch, stride = job.rules, job.scratch, job.rules.islands * job.rules.groups
+    row, number = run * rules.islands + slot % rules.islands, slot % stride // rules.islands
+    group = groups_in(scratch.groups[row], 0, rules.groups)[number]
+    parent = section(chromosome(scratch.grouped, row, group.stop), group.start, group.stop)
+    depots = depots_of_group(len(parent.tour), group.routes, group.vehicles)
+    lists = scratch.lists[row * ((rules.population - 1) // stride + 1) + slot // stride]
+    own = lists[group.start * GENE_WORDS + number * GROUP_WORDS :]
+    return Berth(row, group.start, parent, depots, own)
+
+
 @inline_function
 def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
     """A team makes one offspring: a group of routes, improved. Generation 0 only evaluates."""
     if has_ended(job.record, run):
         return
-    batch, rules, scratch = job.batch, job.rules, job.scratch
-    row, number = run * rules.islands + slot % rules.islands, slot // rules.islands % rules.groups
-    group, island = groups_in(scratch.groups[row], 0, rules.groups)[number], job.state.islands[row]
-    start, stop, own = group.start, group.stop, copy_row(rules, row, slot)
+    batch, scratch, berth = job.batch, job.scratch, _berth(job, run, slot)
+    island, outcome = (
+        job.state.islands[berth.row],
+        scratch.outcomes[run * job.rules.population + slot],
+    )
     cost, excess, rate = wide(0), wide(0), island.rate
-    if start < stop:
+    customers = small(len(berth.parent.tour))
+    if customers > 0:
         instance = batch.instance_of[run]
         around = Surroundings(
             problem_of(batch, run), fact(batch, run, SYMMETRIC) != 0,
-            job.tables.neighbours[instance], scratch.gene_of[row], start,
+            job.tables.neighbours[instance], scratch.gene_of[berth.row], berth.start,
         )  # fmt: skip
-        depots = depots_of_group(stop - start, group.routes, group.vehicles)
-        far = scratch.lists[own, start * GENE_WORDS + number * GROUP_WORDS :]
-        cost, excess, rate = improve(
-            lay_out(around, stop - start, depots, scratch.desks[desk], far),
-            _effort(job, instance, island, generation),
-            section(chromosome(scratch.grouped, row, stop), start, stop),
-            section(chromosome(scratch.offspring, own, stop), start, stop),
-            dice_of(batch.seeds[run], generation, slot, wide(IMPROVING)),
-        )
+        step = lay_out(around, customers, berth.depots, scratch.desks[desk], berth.lists)
+        luck = dice_of(batch.seeds[run], generation, slot, wide(IMPROVING))
+        effort = _effort(job, instance, island, generation)
+        cost, excess, rate = improve(step, effort, berth.parent, luck)
     if lane() == 0:
-        outcome = scratch.outcomes[run * rules.population + slot]
         outcome.cost, outcome.excess, outcome.rate = cost, excess, rate
 
 
@@ -112,13 +140,11 @@ def merge(job: Job, run: int, first_slot: int, generation: int, desk: int) -> No
         outcome = scratch.outcomes[base]
         outcome.cost, outcome.excess, outcome.rate = lowest, least, rates // copies
 
-    row = run * rules.islands + first_slot % rules.islands
-    group = groups_in(scratch.groups[row], 0, rules.groups)[first_slot // rules.islands]
-    child = chromosome(scratch.offspring, copy_row(rules, row, winner * stride), group.stop)
-    island, start = chromosome(job.state.members, row, group.stop), group.start
-    for index in team_share(group.stop - start):
-        gene = start + index
-        island.tour[gene], island.opens[gene] = child.tour[gene], child.opens[gene]
+    berth = _berth(job, run, first_slot + winner * stride)
+    stop = berth.start + len(berth.parent.tour)
+    if berth.start < stop:
+        child = section(chromosome(job.state.members, berth.row, stop), berth.start, stop)
+        write_offspring(berth.lists, berth.depots, berth.parent, child)
 
 
 @inline_function

@@ -7,14 +7,13 @@ then accepts it or undoes it. All lanes hold the same totals and roll the same d
 from typing import NamedTuple
 
 from .chromosome import Chromosome
-from .device import HUGE, Array, inline_function, wide
-from .problem import EXCESS_BITS, LOAD_SHIFT
+from .device import HUGE, Array, inline_function, small, wide
 from .reconnect import reconnect
-from .recreate import NO_PLACE, Terms, choose_place, insert, sort_removed
+from .recreate import NO_PLACE, choose_place, insert, sort_removed, terms_of
 from .ruin import ruin
 from .step import NOWHERE, Step, settle
 from .streams import Dice, fork, roll
-from .workspace import keep_accepted, load_group, store_offspring
+from .workspace import keep_accepted, load_group
 
 LEAST_RATE = 1 << 6
 MOST_RATE = 1 << 36
@@ -25,8 +24,6 @@ LENIENT_GROUP = 128
 THRESHOLD_BITS = 12
 SMALL_GROUP = 20
 THOROUGH_ONE_IN = 64
-WORTH_OVERLOADING = 3
-"""Short arcs. A neighbour's route is passed over if overloading it would cost more."""
 TURNS = 2
 """A step is one ruin and recreate, and then one try at a reconnection."""
 THRESHOLD, THOROUGH = 1 << 20, 1 << 21
@@ -47,20 +44,19 @@ def _ruin_and_recreate(
     step: Step, mean_route: int, spacing: int, allowance: int, rate: int, dice: Dice
 ) -> tuple[int, int]:
     """Returns the change in cost, which is HUGE for a step that was given up, and in excess."""
-    rarity = 1 if step.customers <= SMALL_GROUP else THOROUGH_ONE_IN * (1 + step.customers // 128)
+    rarity = 1 if step.customers <= SMALL_GROUP else THOROUGH_ONE_IN * (1 + (step.customers >> 7))
     thorough = roll(dice, wide(THOROUGH), rarity) == 0
     removed, strings, cost, excess = ruin(step, mean_route, dice)
     dice = fork(dice, wide(0))
     sort_removed(step, removed, dice)
-    worth = max(allowance - cost - rate * excess, 0) if thorough else WORTH_OVERLOADING * spacing
-    terms = Terms(rate, min(worth // rate, 2 << EXCESS_BITS) << LOAD_SHIFT)
+    terms = terms_of(rate, allowance - cost - rate * excess, spacing)
     for index in range(removed):
         # By the triangle inequality an insertion never gains, so a lost step can end early.
         # Thorough steps, which try every place, do not rely on that.
         if not thorough and cost + rate * excess > allowance:
             return HUGE, 0
         place = choose_place(step, index, removed, strings, terms, thorough, dice)
-        if place == NO_PLACE:
+        if place.behind == NO_PLACE:
             return HUGE, 0
         detour, added = insert(step, step.removals[index].turn, place)
         cost, excess = cost + detour, excess + added
@@ -78,23 +74,21 @@ def _adapt(rate: int, excess: int, temperature: int) -> int:
 
 
 @inline_function
-def improve(
-    step: Step, effort: Effort, parent: Chromosome, child: Chromosome, luck: Dice
-) -> tuple[int, int, int]:
-    """Anneal from `parent`, and write the last state with the least excess seen to `child`.
+def improve(step: Step, effort: Effort, parent: Chromosome, luck: Dice) -> tuple[int, int, int]:
+    """Anneal from `parent`, and keep the last state with the least excess seen as the offspring.
 
     In a small or infeasible group the walk may pass through infeasible states: the price of excess
-    rises while it is in one and falls while it is not. Returns the child's cost and excess, and the
-    final price.
+    rises while it is in one and falls while it is not. Returns the offspring's cost and excess, and
+    the final price.
     """
     cost, excess = load_group(step, parent)
-    mean_route = step.customers // (step.depots - 1 - step.routes[NOWHERE].count)
+    mean_route = small(step.customers // (step.depots - 1 - step.routes[NOWHERE].count))
     kept_cost, kept_excess, feasible_at = cost, excess, 0
     is_kept = True  # such a state is copied only when the walk leaves it for a worse one
     lenient = step.customers <= LENIENT_GROUP or excess > 0
     rate = effort.rate if lenient else MOST_RATE
 
-    turns = effort.steps * TURNS
+    turns = small(effort.steps * TURNS)
     for turn in range(turns):
         dice = fork(luck, turn)
         draw = effort.thresholds[roll(dice, wide(THRESHOLD), len(effort.thresholds))]
@@ -126,7 +120,6 @@ def improve(
 
     if is_kept:
         keep_accepted(step)
-    store_offspring(step, child)
     if 2 * feasible_at < turns - TURNS:  # most of the walk was wasted
         rate = min(rate + (rate >> 2), MOST_RATE)
     return kept_cost, kept_excess, rate if lenient else effort.rate

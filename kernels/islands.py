@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .chromosome import Chromosomes
-from .device import Array, device_function, inline_function
+from .device import Array, device_function
 from .problem import Batch
 from .record import Record
 from .tables import Table
@@ -80,12 +80,11 @@ class Scratch(NamedTuple):
     benches: Array  # [row, word]: a crew's memory
     crossing: Array  # [row, ...]: for a tour crossover
     rng: Array  # [row, 1]: likewise
+    renewed: Chromosomes  # [row]
     grouped: Chromosomes  # [row]
     groups: Array  # [row, word]: a table of `grouping.Group`
     gene_of: Array  # [row, node]
-    # The offspring of different groups share one row of each of these, side by side.
-    offspring: Chromosomes  # [row * copies + copy]
-    lists: Array
+    lists: Array  # [row * copies + copy, word]: the offspring of all its groups, side by side
     outcomes: Table[Outcome]  # [run * population + slot]
 
 
@@ -107,10 +106,3 @@ def progress_at(pace: Pace, stall: int, generation: int) -> int:
     if stall > 0:
         progress = max(progress, WHOLE * ((generation - 1) % stall + 1) // stall)
     return progress
-
-
-@inline_function
-def copy_row(rules: Rules, row: int, slot: int) -> int:
-    """Of an island's offspring. Slots count through the islands, the groups and then the copies."""
-    stride = rules.islands * rules.groups
-    return row * ((rules.population - 1) // stride + 1) + slot // stride

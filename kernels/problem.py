@@ -2,7 +2,17 @@
 
 from typing import NamedTuple
 
-from .device import Array, device_function, inline_function, root
+from .device import (
+    Array,
+    device_function,
+    inline_function,
+    keep_out_of_line,
+    quotient,
+    root,
+    small,
+    wide,
+)
+from .tables import Table, amounts_in, table_of
 
 FORBIDDEN = 1 << 44
 """The cost of an arc that must not be used."""
@@ -37,9 +47,19 @@ class Batch(NamedTuple):
     seeds: Array  # [run]: keys its random streams, wherever it sits in the batch
 
 
+class Point:
+    x: int
+    y: int
+    z: int
+
+
+points_in = table_of(Point)
+
+
 class Problem(NamedTuple):
-    matrix: Array
-    points: Array
+    matrix: Table[int]  # [from * width + to]
+    width: int
+    points: Table[Point]  # [node]
     demand: Array
     customers: int
     capacity: int
@@ -57,11 +77,13 @@ class Problem(NamedTuple):
 @inline_function
 def problem_of(batch: Batch, run: int) -> Problem:
     index = batch.instance_of[run]
-    facts = batch.facts[index]
+    facts, matrix, points = batch.facts[index], batch.matrix[index], batch.points[index]
     return Problem(
-        batch.matrix[index], batch.points[index], batch.demand[index], facts[CUSTOMERS],
-        facts[CAPACITY], facts[VEHICLES], facts[USE_ALL], facts[LENGTH_LIMIT], facts[LENGTH_SHIFT],
-        facts[SERVICE], facts[METRIC], facts[ROUND_BIAS], facts[ROUND_MASK], facts[OPEN_ROUTES],
+        amounts_in(matrix, 0, matrix.size), small(len(matrix)),
+        points_in(points, 0, len(points)), batch.demand[index], facts[CUSTOMERS],
+        facts[CAPACITY], facts[VEHICLES], small(facts[USE_ALL]), facts[LENGTH_LIMIT],
+        small(facts[LENGTH_SHIFT]), facts[SERVICE], small(facts[METRIC]), small(facts[ROUND_BIAS]),
+        facts[ROUND_MASK], small(facts[OPEN_ROUTES]),
     )  # fmt: skip
 
 
@@ -72,6 +94,7 @@ def fact(batch: Batch, run: int, which: int) -> int:
 
 @device_function
 def _spatial_length(metric: int, dx: int, dy: int, dz: int) -> int:
+    keep_out_of_line()
     if metric == MANHATTAN:
         return abs(dx) + abs(dy) + abs(dz)
     if metric == MAXIMUM:
@@ -83,7 +106,10 @@ def _spatial_length(metric: int, dx: int, dy: int, dz: int) -> int:
     ratio = chord * chord // DIAMETER_SQUARED
     arc, term, order = chord, chord, 1
     while term > 0 and order < LAST_ORDER:
-        term = ((term * ratio) >> 30) * order * order // ((order + 1) * (order + 2))
+        # The term times over / under, in two 32-bit divisions, which a GPU does without a call.
+        term, over, under = (term * ratio) >> 30, order * order, (order + 1) * (order + 2)
+        whole = quotient(term, under)
+        term = whole * over + quotient((term - whole * under) * over, under)
         arc += term
         order += 2
     return arc
@@ -93,17 +119,36 @@ def _spatial_length(metric: int, dx: int, dy: int, dz: int) -> int:
 def distance(problem: Problem, origin: int, destination: int) -> int:
     """The cost of the arc from one node to another, in fixed point."""
     if problem.metric == MATRIX:
-        return problem.matrix[origin, destination]
+        return problem.matrix[wide(origin) * problem.width + wide(destination)]
     if origin == destination or (problem.open_routes != 0 and destination == 0):
         return 0
-    points = problem.points
-    dx = points[origin, 0] - points[destination, 0]
-    dy = points[origin, 1] - points[destination, 1]
-    if problem.metric == PLANE:
+    here, there = problem.points[wide(origin)], problem.points[wide(destination)]
+    dx, dy = here.x - there.x, here.y - there.y
+    if problem.metric <= PLANE:  # as a test for equality, this would join a jump table
         length = root(dx * dx + dy * dy)
     else:
-        length = _spatial_length(problem.metric, dx, dy, points[origin, 2] - points[destination, 2])
+        length = _spatial_length(problem.metric, dx, dy, here.z - there.z)
     return (length + problem.round_bias) & problem.round_mask
+
+
+@inline_function
+def _plane_distance(problem: Problem, here: Point, there: Point) -> int:
+    dx, dy = here.x - there.x, here.y - there.y
+    return (root(dx * dx + dy * dy) + problem.round_bias) & problem.round_mask
+
+
+@inline_function
+def distances_from(problem: Problem, origin: int, a: int, b: int, c: int) -> tuple[int, int, int]:
+    """To three other nodes. With no branch between them, their latencies overlap."""
+    if problem.metric == MATRIX:
+        row = origin * problem.width
+        return problem.matrix[row + a], problem.matrix[row + b], problem.matrix[row + c]
+    if problem.metric <= PLANE and problem.open_routes == 0:
+        points, here = problem.points, problem.points[origin]
+        first = _plane_distance(problem, here, points[a])
+        second = _plane_distance(problem, here, points[b])
+        return first, second, _plane_distance(problem, here, points[c])
+    return distance(problem, origin, a), distance(problem, origin, b), distance(problem, origin, c)
 
 
 @inline_function

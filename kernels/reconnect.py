@@ -5,8 +5,8 @@ Ruin and recreate moves a dozen customers at a time, so alone it cannot carry ov
 
 from typing import NamedTuple
 
-from .device import device_function, inline_function, wide
-from .step import Step, added_excess, arc_between, connect, grow, note, stop_of
+from .device import device_function, inline_function, keep_out_of_line, wide
+from .step import Step, added_excess, arc_between, connect, grow, neighbour, note
 from .streams import Dice, roll
 from .team import lane, sync, team_first, team_size
 
@@ -32,7 +32,7 @@ def _draw_joint(step: Step, dice: Dice, attempt: int) -> Joint:
     stops = step.stops
     one = roll(dice, 2 * attempt, step.customers)
     choice = roll(dice, 2 * attempt + 1, wide(4 * CANDIDATES))
-    other = stop_of(step, wide(step.neighbours[stops[one].node, choice >> 2]))
+    other = neighbour(step, stops[one].node, choice >> 2)
     ahead, other_ahead = not (step.symmetric and choice & 1), not (step.symmetric and choice & 2)
     rest = stops[one].after if ahead else stops[one].before
     lead = stops[other].before if other_ahead else stops[other].after
@@ -53,6 +53,7 @@ def _join(step: Step, origin: int, destination: int) -> None:
 @device_function
 def _reverse(step: Step, before: int, last: int) -> None:
     """The stops after `before`, up to `last`. Needs symmetric costs."""
+    keep_out_of_line()
     stops = step.stops
     first, beyond = stops[before].after, stops[last].after
     stop, onward, arc = first, stops[first].after, stops[first].arc
@@ -109,6 +110,7 @@ def _tail(step: Step, stop: int, forward: bool) -> tuple[int, int, int]:
 @device_function
 def _attach(step: Step, before: int, stop: int, count: int) -> None:
     """Let a route end, after `before`, with so many customers of another from `stop` on."""
+    keep_out_of_line()
     stops, route = step.stops, step.stops[before].route
     if count > 0:
         _join(step, before, stop)

@@ -6,7 +6,7 @@ from .chromosome import Chromosome, chromosome, is_better
 from .crossover import Cross
 from .device import Array, inline_function, wide
 from .fleet import fit_fleet
-from .islands import EPOCHS, WHOLE, Job, copy_row, progress_at
+from .islands import EPOCHS, WHOLE, Job, progress_at
 from .mutation import swap_two
 from .placement import split
 from .problem import SYMMETRIC, Problem, fact, problem_of
@@ -97,7 +97,6 @@ def _mutate(solution: Chromosome, bench: Array, dice: Dice) -> None:
 def renew_with(mate: Mate) -> Callable[[Job, int, int, int, int], None]:
     @inline_function
     def renew(job: Job, run: int, island: int, generation: int, desk: int) -> None:
-        """Leaves the island's solution in the row of its first offspring."""
         if has_ended(job.record, run):
             return
         batch, rules, members = job.batch, job.rules, job.state.members
@@ -118,7 +117,7 @@ def renew_with(mate: Mate) -> Callable[[Job, int, int, int, int], None]:
             fields.epoch, fields.newcomer = epoch, wide(founds) if competes else fields.newcomer
 
         parent = chromosome(members, base + first, problem.customers)
-        child = chromosome(job.scratch.offspring, copy_row(rules, row, wide(0)), problem.customers)
+        child = chromosome(job.scratch.renewed, row, problem.customers)
         making = fork(dice, wide(MAKING))
         if founds:
             pairs, symmetric = job.tables.pairs[batch.instance_of[run]], fact(batch, run, SYMMETRIC)

@@ -6,7 +6,7 @@ Each function ends with a `crew_sync`, and expects one since its inputs were wri
 from typing import NamedTuple
 
 from .chromosome import Chromosome, section
-from .device import Array, device_function, inline_function, wide
+from .device import Array, device_function, inline_function, keep_out_of_line, wide
 from .tables import Small, Table, numbers_in, table_of
 from .team import crew_scan, crew_share, crew_stretch, crew_sync, member
 
@@ -35,6 +35,7 @@ slots_in = table_of(Slot)
 @device_function
 def roster_of(solution: Chromosome, bench: Array, offset: int) -> Roster:
     """Takes a word of the bench for each node."""
+    keep_out_of_line()
     genes = len(solution.tour)
     starts, own = numbers_in(bench, offset, genes + 1), wide(0)
     for gene in crew_stretch(genes):
@@ -63,6 +64,7 @@ def route_of(roster: Roster, route: int) -> Chromosome:
 @device_function
 def sort_parts(slots: Table[Slot], count: int, longest: int) -> None:
     """Batcher's bitonic network, in the form that only sorts upwards and so fits any length."""
+    keep_out_of_line()
     size = 2
     while size < 2 * longest:
         mask = size - 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .chromosome import Chromosome, evaluate, is_better
 from .crossover import RPX
-from .device import Array, device_function, inline_function, wide
+from .device import Array, device_function, inline_function, keep_out_of_line, wide
 from .problem import Problem, distance
 from .roster import (
     ROUTE_BITS,
@@ -119,6 +119,7 @@ def _rpx(problem: Problem, parents: Parents, bench: Array) -> None:
 @device_function
 def _inherit(parent: Roster, donated: Table[int], side: int, child: Chromosome, placed: int) -> int:
     """Append the parent's customers whose `donated` flag is `side`, keeping their routes."""
+    keep_out_of_line()
     tour, own = parent.solution.tour, wide(0)
     for route in crew_stretch(parent.count):
         for gene in genes_of(parent, route):

@@ -1,13 +1,23 @@
 """String removal (Christiaens and Vanden Berghe 2020): cut a few routes near one customer."""
 
-from .device import Array, inline_function, wide
-from .step import NOWHERE, Step, added_excess, arc_between, connect, grow, note, stop_of
+from .device import inline_function, quotient, wide
+from .step import (
+    NEIGHBOURS,
+    NOWHERE,
+    Step,
+    added_excess,
+    arc_between,
+    connect,
+    grow,
+    neighbour,
+    note,
+)
 from .streams import Dice, roll
 from .team import lane, sync, team_first, team_size
 
 MEAN_REMOVED = 10
 LONGEST_STRING = 10
-"""Together these remove at most `step.MOST_REMOVED` customers."""
+"""Together these remove at most `step.MOST_REMOVED` customers, in `step.MOST_STRINGS` strings."""
 STRINGS, CENTRE, SIZE, SPLITS, STAYING, STAY_AT, BACKWARDS, ROLLS = range(8)
 
 
@@ -65,16 +75,15 @@ def _remove_string(step: Step, centre: int, size: int, removed: int, dice: Dice,
 def _is_whole(step: Step, route: int, strings: int) -> bool:
     whole = route != NOWHERE
     for index in range(strings):
-        whole &= step.anchors[2 * index + 1] != step.customers + route
+        whole &= step.strings[index].route != route
     return whole
 
 
 @inline_function
-def _next_centre(step: Step, nearest: Array, rank: int, strings: int) -> int:
+def _next_centre(step: Step, node: int, rank: int, strings: int) -> int:
     """From `rank` on, that of the first neighbour in a route that is still whole."""
-    while rank < len(nearest):
-        mine = min(rank + lane(), len(nearest) - 1)
-        route = step.stops[stop_of(step, wide(nearest[mine]))].route
+    while rank < NEIGHBOURS:
+        route = step.stops[neighbour(step, node, min(rank + lane(), NEIGHBOURS - 1))].route
         passed = team_first(_is_whole(step, route, strings))
         rank += passed
         if passed < team_size():
@@ -84,16 +93,13 @@ def _next_centre(step: Step, nearest: Array, rank: int, strings: int) -> int:
 
 @inline_function
 def ruin(step: Step, mean_route: int, dice: Dice) -> tuple[int, int, int, int]:
-    """Returns the customers and strings removed, and the change in cost and in excess.
-
-    Each string leaves two anchors: the stop before its gap, and its route's depot.
-    """
+    """Returns the customers and strings removed, and the change in cost and in excess."""
     problem = step.problem
     longest = min(LONGEST_STRING, max(mean_route, 2))
     # Chosen so that about MEAN_REMOVED customers go, whatever the length of the routes.
-    wanted = 1 + (roll(dice, wide(STRINGS), 1024 * MEAN_REMOVED // (1 + longest) - 256) >> 8)
+    wanted = 1 + (roll(dice, wide(STRINGS), quotient(1024 * MEAN_REMOVED, 1 + longest) - 256) >> 8)
     centre = roll(dice, wide(CENTRE), step.customers)
-    nearest = step.neighbours[step.stops[centre].node]
+    node = step.stops[centre].node
     removed = strings = cost = excess = rank = wide(0)
     while True:
         number = step.stops[centre].route
@@ -103,12 +109,12 @@ def ruin(step: Step, mean_route: int, dice: Dice) -> tuple[int, int, int, int]:
         sync()
         if lane() == 0:
             gap = _remove_string(step, centre, size, removed, dice, strings * ROLLS)
-            step.anchors[2 * strings], step.anchors[2 * strings + 1] = gap, step.customers + number
+            step.strings[strings].gap, step.strings[strings].route = gap, number
         sync()
         cost += route.length - length + size * problem.service
         excess -= added_excess(problem, route, load - route.load, length - route.length)
         removed, strings = removed + size, strings + 1
-        rank = _next_centre(step, nearest, rank, strings) if strings < wanted else len(nearest)
-        if rank >= len(nearest):
+        rank = _next_centre(step, node, rank, strings) if strings < wanted else NEIGHBOURS
+        if rank >= NEIGHBOURS:
             return removed, strings, cost, excess
-        centre = stop_of(step, wide(nearest[rank]))
+        centre = neighbour(step, node, rank)

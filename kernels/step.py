@@ -9,13 +9,14 @@ All lanes may read. Only lane 0 calls the functions that write, between two `syn
 
 from typing import NamedTuple
 
-from .device import Array, inline_function, unsigned, wide
+from .device import inline_function, small
 from .problem import Problem, distance, overload, overrun
 from .tables import Small, Table
 from .team import lane, sync, team_share
 
 NOWHERE = 0
-MOST_REMOVED = 32
+NEIGHBOURS = 48
+MOST_REMOVED, MOST_STRINGS = 32, 13
 MOST_NOTED = 95
 
 
@@ -46,11 +47,25 @@ class Removal:
     turn: Small  # the stop that is inserted at this place in that order
 
 
+class String:
+    """Of customers that were removed together."""
+
+    gap: Small  # the stop before them
+    route: Small
+
+
+class Visit:
+    """The arcs into and out of a customer, at a place that it was priced for."""
+
+    into: int
+    out: int
+
+
 class Step(NamedTuple):
     problem: Problem
     symmetric: bool
-    neighbours: Array  # [node, k]: the nearest customers
-    gene_of: Array  # [node]: its place in the island's tour
+    neighbours: Table[int]  # [node * NEIGHBOURS + rank]: the nearest customers
+    gene_of: Table[int]  # [node]: its place in the island's tour
     first_gene: int  # of this group
     customers: int
     depots: int  # route 0's included
@@ -60,14 +75,16 @@ class Step(NamedTuple):
     kept: Table[int]  # [stop]: the next one, in the state that will become the offspring
     noted: Table[int]  # the stops whose arcs the move has changed, under their count in entry 0
     removals: Table[Removal]
+    strings: Table[String]
     anchors: Table[int]  # the stops beside which a customer is tried
+    visits: Table[Visit]  # [anchor]: on its better side
 
 
 @inline_function
-def stop_of(step: Step, node: int) -> int:
-    """A customer's number in the group, or route 0's depot."""
-    inside = wide(unsigned(wide(step.gene_of[node]) - step.first_gene))
-    return min(inside, step.customers)
+def neighbour(step: Step, node: int, rank: int) -> int:
+    """As a stop of the group, or else route 0's depot."""
+    gene = step.gene_of[step.neighbours[node * NEIGHBOURS + rank]]
+    return min(small(gene - step.first_gene), step.customers)
 
 
 @inline_function
@@ -107,9 +124,7 @@ def grow(routes: Table[Route], number: int, count: int, load: int, length: int) 
     """Change a route's totals. Of the empty routes, only the top of the stack may grow."""
     route, idle = routes[number], routes[NOWHERE]
     before = route.count
-    route.count = before + count
-    route.load += load
-    route.length += length
+    route.count, route.load, route.length = before + count, route.load + load, route.length + length
     if before == 0:
         idle.count, idle.next_idle = idle.count - 1, route.next_idle
     elif before + count == 0:

@@ -28,12 +28,9 @@ WORD = 8
 
 @cache
 def _structure(kind: Any) -> Any:
-    if kind is Small:
-        return ctypes.c_uint32
-    fields = [
-        (name, ctypes.c_uint32 if width is Small else ctypes.c_int64)
-        for name, width in kind.__annotations__.items()
-    ]
+    if kind in (Small, int):
+        return ctypes.c_int64 if kind is int else ctypes.c_uint32
+    fields = [(name, _structure(width)) for name, width in kind.__annotations__.items()]
     return type(kind.__name__, (ctypes.Structure,), {"_fields_": fields})
 
 
@@ -71,7 +68,7 @@ class Table(Generic[Row]):
 
 
 def table_of(kind: type[Row]) -> Callable[[Array, int, int], Table[Row]]:
-    """Gives the kernel function that lays a table of such rows, or of Small, over raw memory."""
+    """Gives the kernel function that lays a table of such rows, or of numbers, over raw memory."""
 
     def lay(memory: Array, offset: int, count: int) -> Any:
         return (_structure(kind) * int(count)).from_buffer(memory, int(offset) * WORD)
@@ -96,24 +93,25 @@ _INT64 = ir.IntType(64)
 
 
 class RowType(types.Type):
-    def __init__(self, name: str, size: int, fields: dict[str, tuple[int, int]]) -> None:
-        self.size, self.fields = size, fields  # each field's offset and size in bytes
+    def __init__(self, name: str, fields: dict[str, tuple[int, int]]) -> None:
+        self.fields = fields  # each field's offset and size in bytes
         super().__init__(name)
 
 
 class TableType(types.Type):
-    def __init__(self, row: RowType | None) -> None:
-        self.row = row  # None for a table of Small
-        super().__init__(f"Table({row or 'Small'})")
+    def __init__(self, row: RowType | None, size: int) -> None:
+        self.row, self.size = row, size  # no row for a table of numbers
+        super().__init__(f"Table({row or size})")
 
 
 @cache
 def _table_type(kind: Any) -> TableType:
-    if kind is Small:
-        return TableType(None)
+    size = ctypes.sizeof(_structure(kind))
+    if kind in (Small, int):
+        return TableType(None, size)
     places = {name: getattr(_structure(kind), name) for name in kind.__annotations__}
     fields = {name: (place.offset, place.size) for name, place in places.items()}
-    return TableType(RowType(f"{kind.__module__}.{kind.__name__}", words(kind) * WORD, fields))
+    return TableType(RowType(f"{kind.__module__}.{kind.__name__}", fields), size)
 
 
 class PointerModel(extending.models.PrimitiveModel):
@@ -177,18 +175,18 @@ def _store(builder: Any, value: Any, row: Any, offset: int, size: int) -> None:
 
 @extending.lower_builtin(operator.getitem, TableType, types.Integer)
 def _get_row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    if (row := signature.args[0].row) is None:
-        return _load(builder, _advance(builder, *arguments, 4), 0, 4)
-    return _advance(builder, *arguments, row.size)
+    table = signature.args[0]
+    row = _advance(builder, arguments[0], arguments[1], table.size)
+    return row if table.row else _load(builder, row, 0, table.size)
 
 
 @extending.lower_builtin(operator.setitem, TableType, types.Integer, types.Any)
 def _set_row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    table, index, value = arguments
-    if (row := signature.args[0].row) is None:
-        _store(builder, value, _advance(builder, table, index, 4), 0, 4)
+    table, (start, index, value) = signature.args[0], arguments
+    target, offsets = _advance(builder, start, index, table.size), range(0, table.size, WORD)
+    if table.row is None:
+        _store(builder, value, target, 0, table.size)
     else:
-        target, offsets = _advance(builder, table, index, row.size), range(0, row.size, WORD)
         for offset, word in [(at, _load(builder, value, at, WORD)) for at in offsets]:
             _store(builder, word, target, offset, WORD)
     return context.get_dummy_value()
@@ -206,3 +204,4 @@ def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name:
 
 
 numbers_in: Callable[[Array, int, int], Table[int]] = table_of(Small)  # type: ignore[arg-type]
+amounts_in = table_of(int)

@@ -3,34 +3,40 @@
 from typing import NamedTuple
 
 from .chromosome import Chromosome
-from .device import HUGE, Array, device_function, inline_function, wide
+from .device import HUGE, Array, device_function, inline_function, small, wide
 from .problem import Problem, distance
+from .recreate import MOST_ANCHORS, MOST_PRICED
 from .step import (
     MOST_NOTED,
     MOST_REMOVED,
+    MOST_STRINGS,
     NOWHERE,
     Removal,
     Route,
     Routes,
     Step,
     Stop,
+    String,
+    Visit,
     connect,
     copy_routes,
     route_excess,
 )
-from .tables import numbers_in, table_of, words
+from .tables import Table, numbers_in, table_of, words
 from .team import lane, sync, team_count, team_memory, team_share, team_size, team_sum
 
-stops_in, routes_in, removals_in = table_of(Stop), table_of(Route), table_of(Removal)
+stops_in, routes_in = table_of(Stop), table_of(Route)
+removals_in, strings_in, visits_in = table_of(Removal), table_of(String), table_of(Visit)
 
 SPARE_ROUTES = 4
 """Empty routes that a group gets, if it has the vehicles."""
-MOST_ANCHORS = 64
 
 # Places and sizes in words.
 STOP_WORDS, ROUTE_WORDS = words(Stop), words(Route)
-ANCHORS_AT = MOST_REMOVED * words(Removal)
-NOTED_AT = ANCHORS_AT + MOST_ANCHORS // 2
+STRINGS_AT = MOST_REMOVED * words(Removal)
+ANCHORS_AT = STRINGS_AT + MOST_STRINGS * words(String)
+VISITS_AT = ANCHORS_AT + MOST_ANCHORS // 2 + 1
+NOTED_AT = VISITS_AT + MOST_PRICED * words(Visit)
 JOURNAL_WORDS = NOTED_AT + MOST_NOTED // 2 + 1
 """The least that a team's own memory must hold."""
 GROUP_WORDS = 2 * (STOP_WORDS + ROUTE_WORDS) + 1
@@ -53,7 +59,7 @@ def words_of_group(customers: int, depots: int) -> int:
 
 @inline_function
 def depots_of_group(customers: int, routes: int, vehicles: int) -> int:
-    return 1 + min(vehicles, min(routes + SPARE_ROUTES, customers))
+    return small(1 + min(vehicles, min(routes + SPARE_ROUTES, customers)))
 
 
 @inline_function
@@ -61,6 +67,11 @@ def _routes_at(memory: Array, offset: int, customers: int, depots: int) -> Route
     stops = customers + depots
     routes = routes_in(memory, offset + stops * STOP_WORDS, depots)
     return Routes(stops_in(memory, offset, stops), routes)
+
+
+@inline_function
+def _kept_in(far: Array, customers: int, depots: int) -> Table[int]:
+    return numbers_in(far, words_of_group(customers, depots), customers + depots)
 
 
 @inline_function
@@ -72,11 +83,13 @@ def lay_out(around: Surroundings, customers: int, depots: int, desk: Array, far:
     else:
         present = _routes_at(far, size + (customers + depots + 1) // 2, customers, depots)
     return Step(
-        around.problem, around.symmetric, around.neighbours, around.gene_of, around.first_gene,
+        around.problem, around.symmetric, numbers_in(around.neighbours, 0, around.neighbours.size),
+        numbers_in(around.gene_of, 0, len(around.gene_of)), around.first_gene,
         customers, depots, present.stops, present.routes,
-        _routes_at(far, wide(0), customers, depots), numbers_in(far, size, customers + depots),
+        _routes_at(far, wide(0), customers, depots), _kept_in(far, customers, depots),
         numbers_in(near, NOTED_AT, MOST_NOTED + 1), removals_in(near, 0, MOST_REMOVED),
-        numbers_in(near, ANCHORS_AT, MOST_ANCHORS),
+        strings_in(near, STRINGS_AT, MOST_STRINGS), numbers_in(near, ANCHORS_AT, MOST_ANCHORS),
+        visits_in(near, VISITS_AT, MOST_PRICED),
     )  # fmt: skip
 
 
@@ -140,16 +153,17 @@ def keep_accepted(step: Step) -> None:
 
 
 @inline_function
-def store_offspring(step: Step, child: Chromosome) -> None:
-    stops = step.stops
-    sync()
-    for stop in team_share(step.customers + step.depots):  # the walk below is faster there
-        stops[stop].after = step.kept[stop]
-    sync()
+def write_offspring(far: Array, depots: int, parent: Chromosome, child: Chromosome) -> None:
+    """From what `improve` kept. Only the best copy of a group needs this."""
+    customers = len(parent.tour)
+    kept = _kept_in(far, customers, depots)
     if lane() == 0:
         gene = 0
-        for depot in range(step.customers, step.customers + step.depots):
-            stop, opens = stops[depot].after, 1
+        for depot in range(customers, customers + depots):
+            stop, opens = kept[depot], 1
             while stop != depot:
-                child.tour[gene], child.opens[gene] = stops[stop].node, opens
-                stop, opens, gene = stops[stop].after, 0, gene + 1
+                child.tour[gene], child.opens[gene] = stop, opens
+                stop, opens, gene = kept[stop], 0, gene + 1
+    sync()
+    for gene in team_share(customers):
+        child.tour[gene] = parent.tour[child.tour[gene]]

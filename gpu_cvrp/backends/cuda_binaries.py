@@ -22,6 +22,8 @@ from .cache import kernel_folder
 WARP = 32
 BLOCK_THREADS = {Worker.THREAD: 64, Worker.TEAM: WARP, Worker.CREW: LARGEST_CREW}
 """Small blocks spread a modest population over more multiprocessors."""
+TEAMS_AT_ONCE = 12
+"""On a multiprocessor. The compiler keeps to the registers that allow so many."""
 
 
 class Binary(NamedTuple):

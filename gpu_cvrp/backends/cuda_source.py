@@ -8,16 +8,27 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import cuda, extending
+from numba import cuda, extending, types
 from numba.cuda import extending as cuda_extending
 
 from ..kernels import device, tables, team
 from ..kernels.device import wide
 from .base import Stage, Worker
-from .cuda_binaries import BLOCK_THREADS, WARP
+from .cuda_binaries import BLOCK_THREADS, TEAMS_AT_ONCE, WARP
 
 ALL_LANES = 0xFFFFFFFF
 WARPS_IN_A_CREW = team.LARGEST_CREW // WARP
+
+
+@cuda_extending.intrinsic
+def _keep_loops_rolled(typing_context: Any) -> Any:
+    """A team's loops are short. Unrolled, they only take registers, and so room for other teams."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        return context.get_dummy_value()
+
+    return types.none(), generate
 
 
 def kernel_of(stage: Stage) -> Callable[..., None]:
@@ -29,6 +40,7 @@ def kernel_of(stage: Stage) -> Callable[..., None]:
             work(job, thread // tasks, thread % tasks, generation, thread)
 
     def by_blocks(job: Any, runs: int, tasks: int, generation: int) -> None:
+        _keep_loops_rolled()
         block = wide(cuda.blockIdx.x)
         work(job, block // tasks, block % tasks, generation, wide(0))
 
@@ -37,9 +49,10 @@ def kernel_of(stage: Stage) -> Callable[..., None]:
 
 def ptx_of(stage: Stage, signature: tuple[Any, ...], architecture: int) -> str:
     """Plain PTX: link-time optimisation would give the device other code than the tests run."""
+    threads = BLOCK_THREADS[stage.worker]
     return cuda.compile_ptx(
         kernel_of(stage), signature, device=False, abi="numba", cc=divmod(architecture, 10),
-        launch_bounds=BLOCK_THREADS[stage.worker],
+        launch_bounds=(threads, TEAMS_AT_ONCE) if stage.worker is Worker.TEAM else threads,
     )[0]  # fmt: skip
 
 
@@ -81,19 +94,22 @@ def sync() -> None:
     cuda.syncwarp(ALL_LANES)
 
 
+@device.inline_function
+def _least(value: int, apart: int) -> int:
+    return min(value, cuda.shfl_xor_sync(ALL_LANES, value, apart))
+
+
 @_on_a_gpu
 def team_min(value: int) -> int:
-    least = wide(value)
-    for apart in (16, 8, 4, 2, 1):
-        least = min(least, cuda.shfl_xor_sync(ALL_LANES, least, apart))
-    return least
+    least = _least(_least(wide(value), 16), 8)
+    return _least(_least(_least(least, 4), 2), 1)
 
 
 @_on_a_gpu
 def team_sum(value: int) -> int:
-    total = wide(value)
-    for apart in (16, 8, 4, 2, 1):
-        total += cuda.shfl_xor_sync(ALL_LANES, total, apart)
+    total, apart = wide(value), WARP // 2
+    while apart > 0:
+        total, apart = total + cuda.shfl_xor_sync(ALL_LANES, total, apart), apart // 2
     return total
 
 
@@ -132,10 +148,10 @@ def crew_sync() -> None:
 @_on_a_gpu
 def crew_scan(value: int) -> tuple[int, int]:
     totals, own_warp = cuda.shared.array(0, np.int64), team.member() // WARP
-    running = wide(value)
-    for apart in (1, 2, 4, 8, 16):
+    running, apart = wide(value), 1
+    while apart < WARP:
         behind = cuda.shfl_up_sync(ALL_LANES, running, apart)
-        running += behind if team.lane() >= apart else 0
+        running, apart = running + (behind if team.lane() >= apart else 0), 2 * apart
     if team.lane() == WARP - 1:
         totals[own_warp] = running
     cuda.syncthreads()

@@ -95,7 +95,7 @@ def _improve_island(
     rules, tables = model.job.rules, model.job.tables
     dice, dials = Dice.of(model.seed, number, island, GROUPING), tables.dials[model.index]
     groups = divide(model, routes, rules.groups, dice)
-    gene_of = np.argsort([*(c for group in groups for c in tour_of(group)), 0])
+    gene_of = np.argsort([*(c for group in groups for c in tour_of(group)), 0]).astype(np.uint32)
     warmth = int(tables.warmth[dials.hottest * (WHOLE - progress) // WHOLE])
     effort = improve.Effort(
         dials.steps if number > 0 else 0, dials.coldest * warmth // 256, tables.thresholds,
@@ -121,12 +121,13 @@ def _anneal(
     parent, child = (Chromosome(np.array(tour), np.array(openings(group), int)) for _ in range(2))
     around = workspace.Surroundings(
         problem_of(model.job.batch, model.run), bool(model.facts[SYMMETRIC]),
-        model.job.tables.neighbours[model.index], gene_of, gene_of[tour[0]],
+        model.job.tables.neighbours[model.index], gene_of, int(gene_of[tour[0]]),
     )  # fmt: skip
     near = np.zeros(workspace.JOURNAL_WORDS, np.int64)
     far = np.zeros(len(tour) * workspace.GENE_WORDS + workspace.GROUP_WORDS, np.int64)
     depots = workspace.depots_of_group(len(tour), len(group), fleet)
     step = workspace.lay_out(around, len(tour), depots, near, far)
-    _, _, rate = improve.improve(step, effort, parent, child, np.uint64(luck.key))
+    _, _, rate = improve.improve(step, effort, parent, np.uint64(luck.key))
+    workspace.write_offspring(far, depots, parent, child)
     routes = np.split(child.tour, np.flatnonzero(child.opens)[1:])
     return [route.tolist() for route in routes], int(rate)

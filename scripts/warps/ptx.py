@@ -58,6 +58,8 @@ class Kernel:
             self._functions[name] = _Function(names, body, text.count("\n", 0, found.end()) + 1)
             if kind == "entry":
                 self.entry, self.parameters = name, dict.fromkeys(names)
+        tables = re.findall(r"([\w$]+):\s*\.branchtargets([^;]*);", text)
+        self._jump_tables = {name: re.findall(r"[\w$]+", labels) for name, labels in tables}
         arrays = re.findall(r"\.shared\s+\.align \d+ \.b8 ([\w$]+)\[(\d*)\]", text)
         for name, size in sorted(arrays, key=lambda array: not array[1]):  # dynamic ones last
             self._globals.add(name)
@@ -126,6 +128,8 @@ class Kernel:
             self._memory(op, tags, words, kind, call)
         elif op in ("bra", "ret", "exit", "trap", "bar", "barrier"):
             self._control(op, tags, words, call)
+        elif op == "brx":
+            self._jump_table(words, call)
         elif op in ("shfl", "vote", "redux"):
             self._exchange(op, tags, words, kind, call)
         elif op == "mov" and "{" in rest:
@@ -148,6 +152,12 @@ class Kernel:
             self._emit("syncwarp", **self._operands("e", words, call))
         else:
             self._emit("syncblock")
+
+    def _jump_table(self, words: list[str], call: _Call) -> None:
+        """As a chain of tests."""
+        for index, target in enumerate(self._jump_tables[words[1]]):
+            self._guarded(f"setp.eq.u32 chosen, {words[0]}, {index}", call)
+            self._guarded(f"@chosen bra {target}", call)
 
     def _exchange(
         self, op: str, tags: list[str], words: list[str], kind: dict[str, Any], call: _Call
