@@ -57,6 +57,19 @@ def _forbid_inlining(context: Any, builder: Any, signature: Any, arguments: Any)
     return context.get_dummy_value()
 
 
+def lowest_bit(bits: int) -> int:
+    """The place of the lowest bit that is set. One must be."""
+    return int(bits & -bits).bit_length() - 1
+
+
+type_callable(lowest_bit)(lambda context: lambda bits: types.int64)
+
+
+@lower_builtin(lowest_bit, types.int64)
+def _count_trailing_zeros(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+
 @cpu_body
 def root(square: int) -> int:
     """For squares below 2**60."""

@@ -58,7 +58,7 @@ def _ruin_and_recreate(
         place = choose_place(step, index, removed, strings, terms, thorough, dice)
         if place.behind == NO_PLACE:
             return HUGE, 0
-        detour, added = insert(step, step.removals[index].turn, place)
+        detour, added = insert(step, step.queue[index], place)
         cost, excess = cost + detour, excess + added
     return cost, excess
 

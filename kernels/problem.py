@@ -132,23 +132,17 @@ def distance(problem: Problem, origin: int, destination: int) -> int:
 
 
 @inline_function
-def _plane_distance(problem: Problem, here: Point, there: Point) -> int:
-    dx, dy = here.x - there.x, here.y - there.y
-    return (root(dx * dx + dy * dy) + problem.round_bias) & problem.round_mask
+def as_simple(problem: Problem, metric: int) -> Problem:
+    """The same problem, known to have this metric, closed routes and no length limit.
 
-
-@inline_function
-def distances_from(problem: Problem, origin: int, a: int, b: int, c: int) -> tuple[int, int, int]:
-    """To three other nodes. With no branch between them, their latencies overlap."""
-    if problem.metric == MATRIX:
-        row = origin * problem.width
-        return problem.matrix[row + a], problem.matrix[row + b], problem.matrix[row + c]
-    if problem.metric <= PLANE and problem.open_routes == 0:
-        points, here = problem.points, problem.points[origin]
-        first = _plane_distance(problem, here, points[a])
-        second = _plane_distance(problem, here, points[b])
-        return first, second, _plane_distance(problem, here, points[c])
-    return distance(problem, origin, a), distance(problem, origin, b), distance(problem, origin, c)
+    A loop that is given it compiles without the tests for all else, and is a quarter faster.
+    """
+    none = wide(0)
+    return Problem(
+        problem.matrix, problem.width, problem.points, problem.demand, problem.customers,
+        problem.capacity, problem.vehicles, problem.use_all, none, none, none, wide(metric),
+        problem.round_bias, problem.round_mask, none,
+    )  # fmt: skip
 
 
 @inline_function

@@ -5,12 +5,25 @@ The lanes price the places independently of each other, and the cheapest wins.
 
 from typing import NamedTuple
 
-from .device import HUGE, inline_function, quotient, wide
-from .problem import EXCESS_BITS, LOAD_SHIFT, Problem, distance, distances_from, overload, overrun
+from .device import HUGE, inline_function, lowest_bit, quotient, wide
+from .problem import (
+    EXCESS_BITS,
+    LOAD_SHIFT,
+    MATRIX,
+    PLANE,
+    Problem,
+    as_simple,
+    distance,
+    overload,
+    overrun,
+)
 from .step import (
+    ANCHORS,
+    IDLE_ANCHOR,
     MOST_REMOVED,
-    MOST_STRINGS,
+    NEARBY,
     NOWHERE,
+    STRING_ANCHORS,
     Route,
     Step,
     Stop,
@@ -21,17 +34,15 @@ from .step import (
     note,
 )
 from .streams import Dice, fork, roll
-from .team import lane, sync, team_append, team_min, team_share, team_size
+from .team import lane, own_bits, sync, team_min, team_share, team_size, team_votes
 
-NEARBY = 20
 TRIED = 6
 """Of a customer's NEARBY neighbours, the nearest this many with room are tried."""
 OVERLOOK_NEIGHBOUR, OVERLOOK_PLACE = 64, 32
 """One in so many."""
 WORTH_OVERLOADING = 3
 """Short arcs. A neighbour's route is passed over if overloading it would cost more."""
-MOST_ANCHORS, MOST_PRICED = 2 + 2 * MOST_STRINGS + NEARBY, 32
-PLACE_BITS = 6
+PLACE_BITS = 7
 """An offer is a price with its place among the anchors in the low bits."""
 NO_PLACE = -1
 
@@ -66,10 +77,9 @@ def terms_of(rate: int, budget: int, spacing: int) -> Terms:
 @inline_function
 def sort_removed(step: Step, removed: int, dice: Dice) -> None:
     """At random, largest demand first, farthest first or nearest first, weighted 4:4:2:1."""
-    removals = step.removals
     rule = roll(dice, wide(MOST_REMOVED), wide(11))
     for index in team_share(removed):
-        stop = step.stops[removals[index].stop]
+        stop = step.stops[step.removed[index]]
         if rule < 4:
             key = roll(dice, index, wide(1 << 30))
         elif rule < 8:
@@ -77,13 +87,13 @@ def sort_removed(step: Step, removed: int, dice: Dice) -> None:
         else:
             key = distance(step.problem, wide(0), stop.node) * (-1 if rule < 10 else 1)
         # The index in the low bits makes keys distinct, so counting ranks them without branches.
-        removals[index].key = key * MOST_REMOVED + index
+        step.keys[index] = key * MOST_REMOVED + index
     sync()
     for index in team_share(removed):
-        rank, key = 0, removals[index].key
+        rank, key = 0, step.keys[index]
         for other in range(removed):
-            rank += removals[other].key < key
-        removals[rank].turn = removals[index].stop
+            rank += step.keys[other] < key
+        step.queue[rank] = step.removed[index]
     sync()
 
 
@@ -99,6 +109,11 @@ def _price(problem: Problem, route: Route, customer: Stop, detour: int, rate: in
 
 
 @inline_function
+def _is_simple(step: Step) -> bool:
+    return step.symmetric & (step.problem.length_limit == 0)
+
+
+@inline_function
 def _fullest(problem: Problem, customer: Stop, terms: Terms) -> int:
     """The load of a route that the step can just afford to put this customer in."""
     if terms.affordable >= customer.demand:  # even one that is overloaded already will do
@@ -107,61 +122,81 @@ def _fullest(problem: Problem, customer: Stop, terms: Terms) -> int:
 
 
 @inline_function
-def _gather_anchors(step: Step, customer: Stop, strings: int, terms: Terms) -> tuple[int, int]:
-    """An empty route, the strings' gaps and depots, and then the nearest neighbours.
-
-    Leaves out those whose routes are too full. Returns where the neighbours begin and end.
-    """
-    stops, routes, anchors, idle = step.stops, step.routes, step.anchors, step.routes[NOWHERE]
-    offers_route = (lane() == 0) & (idle.count > 0)
-    count = team_append(anchors, wide(0), step.customers + idle.next_idle, offers_route)
-    fullest = _fullest(step.problem, customer, terms)
-    base = wide(0)
-    while base < min(strings, MOST_STRINGS):  # the bound lets a compiler drop a warp's loop
-        string = step.strings[min(base + lane(), strings - 1)]
-        gap, depot, route = string.gap, step.customers + string.route, routes[string.route]
-        fits = (route.load <= fullest) & (route.count > 0) & (base + lane() < strings)
-        count = team_append(anchors, team_append(anchors, count, gap, fits), depot, fits)
-        base += team_size()
-    first, node = count, customer.node
+def _neighbours_with_room(step: Step, customer: Stop, terms: Terms) -> int:
+    """The nearest few, as bits by their ranks, which takes no branch that could be mispredicted."""
     fullest = step.problem.capacity - customer.demand + terms.promising
+    node, found = customer.node, wide(0)
     for base in range(0, NEARBY, team_size()):
-        stop = neighbour(step, node, min(base + lane(), NEARBY - 1))
-        fits = (routes[stops[stop].route].load <= fullest) & (base + lane() < NEARBY)
-        count = team_append(anchors, count, stop, fits)
+        rank, fits = base + lane(), False
+        if rank < NEARBY:
+            step.anchors[rank] = stop = neighbour(step, node, rank)
+            fits = step.routes[step.stops[stop].route].load <= fullest
+        found |= team_votes(fits) << base
+    farther = found
+    for _ in range(TRIED):
+        farther &= farther - 1
+    return found ^ farther
+
+
+@inline_function
+def _ruined_with_room(step: Step, customer: Stop, strings: int, terms: Terms) -> int:
+    """Likewise the strings' anchors, and an empty route."""
+    fullest, idle = _fullest(step.problem, customer, terms), step.routes[NOWHERE]
+    found, base = wide(0), wide(STRING_ANCHORS)
+    end = min(STRING_ANCHORS + 2 * strings, ANCHORS)  # the bound lets a compiler drop a warp's loop
+    while base < end:
+        route = step.routes[step.stops[step.anchors[min(base + lane(), end - 1)]].route]
+        fits = (route.load <= fullest) & (route.count > 0) & (base + lane() < end)
+        found, base = found | team_votes(fits) << base, base + team_size()
+    if lane() == 0:
+        step.anchors[IDLE_ANCHOR] = step.customers + idle.next_idle
+    # By the triangle inequality, the start of a route with room costs no more than a new route.
+    needless = _is_simple(step) & (found != 0) & (terms.affordable == 0)
+    return found | wide((idle.count > 0) & (not needless)) << IDLE_ANCHOR
+
+
+@inline_function
+def _best_offer(
+    step: Step, problem: Problem, symmetric: bool, customer: Stop, anchors: int, rate: int
+) -> int:
+    """Of this lane's anchors. The last bit says whether the visit comes just before its anchor."""
+    best, stops, node = HUGE, step.stops, customer.node
+    while anchors != 0:
+        index, anchors = lowest_bit(anchors), anchors & (anchors - 1)
+        anchor, visit = stops[step.anchors[index]], step.visits[index]
+        before, after = stops[anchor.before], stops[anchor.after]
+        there = back = distance(problem, node, anchor.node)
+        onward = distance(problem, node, after.node)
+        if symmetric:  # the node's own row of the matrix is in the cache
+            into = distance(problem, node, before.node)
+        else:
+            into, back = distance(problem, before.node, node), distance(problem, anchor.node, node)
+        early, late = into + there - before.arc, back + onward - anchor.arc
+        price = _price(problem, step.routes[anchor.route], customer, min(early, late), rate)
+        best = min(best, (price << PLACE_BITS) + 2 * index + wide(early < late))
+        visit.into, visit.there, visit.back, visit.onward = into, there, back, onward
+    return best
+
+
+@inline_function
+def _cheapest_nearby(step: Step, customer: Stop, anchors: int, rate: int) -> Place:
+    problem, mine, is_simple = step.problem, own_bits(anchors), _is_simple(step)
     sync()
-    return first, min(min(count, first + TRIED), MOST_PRICED)
-
-
-@inline_function
-def _offer_beside(step: Step, customer: Stop, index: int, rate: int) -> int:
-    """For the better side of an anchor. The last bit says whether that is just before it."""
-    problem, anchor, node = step.problem, step.stops[step.anchors[index]], customer.node
-    before, after = step.stops[anchor.before], step.stops[anchor.after]
-    into, there, onward = distances_from(problem, node, before.node, anchor.node, after.node)
-    back = there
-    if not step.symmetric:
-        into, back = distance(problem, before.node, node), distance(problem, anchor.node, node)
-    early, late = into + there - before.arc, back + onward - anchor.arc
-    price = _price(problem, step.routes[anchor.route], customer, min(early, late), rate)
-    visit = step.visits[index]
-    visit.into, visit.out = (into, there) if early < late else (back, onward)
-    return (price << PLACE_BITS) + 2 * index + wide(early < late)
-
-
-@inline_function
-def _cheapest_nearby(step: Step, customer: Stop, anchors: int, overlooked: int, rate: int) -> Place:
-    best, index = HUGE, lane()
-    while index < anchors:
-        offer = _offer_beside(step, customer, index, rate)
-        best, index = best if index == overlooked else min(best, offer), index + team_size()
+    if is_simple and problem.metric == MATRIX:
+        best = _best_offer(step, as_simple(problem, MATRIX), is_simple, customer, mine, rate)
+    elif is_simple and problem.metric <= PLANE:
+        best = _best_offer(step, as_simple(problem, PLANE), is_simple, customer, mine, rate)
+    else:
+        best = _best_offer(step, problem, step.symmetric, customer, mine, rate)
     best = team_min(best)
     sync()
     if best == HUGE:
         return Place(wide(NO_PLACE), wide(0), wide(0))
     index = (best & ((1 << PLACE_BITS) - 1)) >> 1
     anchor, visit = step.anchors[index], step.visits[index]
-    return Place(step.stops[anchor].before if best & 1 else anchor, visit.into, visit.out)
+    if best & 1:
+        return Place(step.stops[anchor].before, visit.into, visit.there)
+    return Place(anchor, visit.back, visit.onward)
 
 
 @inline_function
@@ -194,16 +229,17 @@ def choose_place(
     step: Step, index: int, removed: int, strings: int, terms: Terms, thorough: bool, dice: Dice
 ) -> Place:
     """For the next removed customer."""
-    customer, idle = step.stops[step.removals[index].turn], step.routes[NOWHERE]
+    customer, idle = step.stops[step.queue[index]], step.routes[NOWHERE]
     # When all vehicles must be used, the last customers go to those still empty.
     if step.problem.use_all != 0 and idle.count >= removed - index:
         stop = step.customers + idle.next_idle
     elif thorough:
         stop = _cheapest_anywhere(step, customer, terms, fork(dice, index))
     else:
-        first, anchors = _gather_anchors(step, customer, strings, terms)
-        overlooked = first + roll(dice, MOST_REMOVED + 1 + index, wide(OVERLOOK_NEIGHBOUR))
-        return _cheapest_nearby(step, customer, anchors, overlooked, terms.rate)
+        overlooked = min(roll(dice, MOST_REMOVED + 1 + index, wide(OVERLOOK_NEIGHBOUR)), NEARBY)
+        anchors = _neighbours_with_room(step, customer, terms) & ~(1 << overlooked)
+        anchors |= _ruined_with_room(step, customer, strings, terms)
+        return _cheapest_nearby(step, customer, anchors, terms.rate)
     if stop == NO_PLACE:
         return Place(stop, wide(0), wide(0))
     return _place_behind(step, stop, customer.node)

@@ -4,6 +4,7 @@ from .device import inline_function, quotient, wide
 from .step import (
     NEIGHBOURS,
     NOWHERE,
+    STRING_ANCHORS,
     Step,
     added_excess,
     arc_between,
@@ -42,7 +43,7 @@ def _cut(step: Step, gap: int, count: int, removed: int) -> None:
     for index in range(removed, removed + count):
         stop = stops[number]
         load, length, onward = load + stop.demand, length + stop.arc, stop.after
-        stop.route, step.removals[index].stop = NOWHERE, number
+        stop.route, step.removed[index] = NOWHERE, number
         note(step.noted, number)
         number = onward
     bridge = arc_between(step, gap, number)
@@ -75,7 +76,7 @@ def _remove_string(step: Step, centre: int, size: int, removed: int, dice: Dice,
 def _is_whole(step: Step, route: int, strings: int) -> bool:
     whole = route != NOWHERE
     for index in range(strings):
-        whole &= step.strings[index].route != route
+        whole &= step.anchors[STRING_ANCHORS + 2 * index + 1] != step.customers + route
     return whole
 
 
@@ -109,7 +110,9 @@ def ruin(step: Step, mean_route: int, dice: Dice) -> tuple[int, int, int, int]:
         sync()
         if lane() == 0:
             gap = _remove_string(step, centre, size, removed, dice, strings * ROLLS)
-            step.strings[strings].gap, step.strings[strings].route = gap, number
+            # A gap at the depot needs no anchor of its own.
+            step.anchors[STRING_ANCHORS + 2 * strings] = min(gap, step.customers)
+            step.anchors[STRING_ANCHORS + 2 * strings + 1] = step.customers + number
         sync()
         cost += route.length - length + size * problem.service
         excess -= added_excess(problem, route, load - route.load, length - route.length)

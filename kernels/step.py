@@ -18,6 +18,10 @@ NOWHERE = 0
 NEIGHBOURS = 48
 MOST_REMOVED, MOST_STRINGS = 32, 13
 MOST_NOTED = 95
+NEARBY = 20
+IDLE_ANCHOR, STRING_ANCHORS = NEARBY, NEARBY + 1
+ANCHORS = STRING_ANCHORS + 2 * MOST_STRINGS
+"""The nearest neighbours, an empty route's depot, and each removed string's gap and depot."""
 
 
 class Stop:
@@ -41,24 +45,13 @@ class Routes(NamedTuple):
     routes: Table[Route]
 
 
-class Removal:
-    key: int  # of the order of insertion
-    stop: Small
-    turn: Small  # the stop that is inserted at this place in that order
-
-
-class String:
-    """Of customers that were removed together."""
-
-    gap: Small  # the stop before them
-    route: Small
-
-
 class Visit:
-    """The arcs into and out of a customer, at a place that it was priced for."""
+    """The arcs of a customer's visit just before an anchor, and of one just after it."""
 
     into: int
-    out: int
+    there: int
+    back: int
+    onward: int
 
 
 class Step(NamedTuple):
@@ -74,10 +67,11 @@ class Step(NamedTuple):
     accepted: Routes  # as they were before the present move
     kept: Table[int]  # [stop]: the next one, in the state that will become the offspring
     noted: Table[int]  # the stops whose arcs the move has changed, under their count in entry 0
-    removals: Table[Removal]
-    strings: Table[String]
-    anchors: Table[int]  # the stops beside which a customer is tried
-    visits: Table[Visit]  # [anchor]: on its better side
+    removed: Table[int]
+    keys: Table[int]  # by which the removed stops are sorted
+    queue: Table[int]  # the same, in the order of their insertion
+    anchors: Table[int]  # the stops beside which a customer may be tried
+    visits: Table[Visit]  # [anchor]
 
 
 @inline_function

@@ -9,7 +9,6 @@ what one writes another may touch only after a `sync` or `crew_sync`.
 """
 
 from .device import Array, cpu_body, inline_function, wide
-from .tables import Table
 
 LARGEST_CREW = 256
 
@@ -52,6 +51,18 @@ def team_count(flag: bool) -> tuple[int, int]:
 
 
 @cpu_body
+def team_votes(flag: bool) -> int:
+    """The flags as bits, lane 0's the lowest."""
+    return wide(flag)
+
+
+@cpu_body
+def own_bits(bits: int) -> int:
+    """This lane's part of a set of up to 63 things."""
+    return bits
+
+
+@cpu_body
 def team_memory(desk: Array) -> tuple[Array, int]:
     """The team's fastest memory and its size. A GPU has shared memory in place of the desk."""
     return desk, len(desk)
@@ -82,16 +93,6 @@ def crew_scan(value: int) -> tuple[int, int]:
 def team_share(count: int) -> range:
     """This lane's part of `range(count)`."""
     return range(lane(), count, team_size())
-
-
-@inline_function
-def team_append(table: Table[int], length: int, value: int, wanted: bool) -> int:
-    """Append the wanted values in the order of their lanes. Returns the new length."""
-    earlier, count = team_count(wanted)
-    # Alone, a lane may write an unwanted value past the end, which spares it a branch.
-    if team_size() == 1 or wanted:
-        table[length + earlier] = value
-    return length + count
 
 
 @inline_function

@@ -5,38 +5,33 @@ from typing import NamedTuple
 from .chromosome import Chromosome
 from .device import HUGE, Array, device_function, inline_function, small, wide
 from .problem import Problem, distance
-from .recreate import MOST_ANCHORS, MOST_PRICED
 from .step import (
+    ANCHORS,
     MOST_NOTED,
     MOST_REMOVED,
-    MOST_STRINGS,
     NOWHERE,
-    Removal,
     Route,
     Routes,
     Step,
     Stop,
-    String,
     Visit,
     connect,
     copy_routes,
     route_excess,
 )
-from .tables import Table, numbers_in, table_of, words
+from .tables import Table, amounts_in, numbers_in, table_of, words
 from .team import lane, sync, team_count, team_memory, team_share, team_size, team_sum
 
-stops_in, routes_in = table_of(Stop), table_of(Route)
-removals_in, strings_in, visits_in = table_of(Removal), table_of(String), table_of(Visit)
+stops_in, routes_in, visits_in = table_of(Stop), table_of(Route), table_of(Visit)
 
 SPARE_ROUTES = 4
 """Empty routes that a group gets, if it has the vehicles."""
 
 # Places and sizes in words.
 STOP_WORDS, ROUTE_WORDS = words(Stop), words(Route)
-STRINGS_AT = MOST_REMOVED * words(Removal)
-ANCHORS_AT = STRINGS_AT + MOST_STRINGS * words(String)
-VISITS_AT = ANCHORS_AT + MOST_ANCHORS // 2 + 1
-NOTED_AT = VISITS_AT + MOST_PRICED * words(Visit)
+REMOVED_AT, QUEUE_AT, ANCHORS_AT = MOST_REMOVED, MOST_REMOVED * 3 // 2, MOST_REMOVED * 2
+VISITS_AT = ANCHORS_AT + ANCHORS // 2 + 1
+NOTED_AT = VISITS_AT + ANCHORS * words(Visit)
 JOURNAL_WORDS = NOTED_AT + MOST_NOTED // 2 + 1
 """The least that a team's own memory must hold."""
 GROUP_WORDS = 2 * (STOP_WORDS + ROUTE_WORDS) + 1
@@ -87,9 +82,9 @@ def lay_out(around: Surroundings, customers: int, depots: int, desk: Array, far:
         numbers_in(around.gene_of, 0, len(around.gene_of)), around.first_gene,
         customers, depots, present.stops, present.routes,
         _routes_at(far, wide(0), customers, depots), _kept_in(far, customers, depots),
-        numbers_in(near, NOTED_AT, MOST_NOTED + 1), removals_in(near, 0, MOST_REMOVED),
-        strings_in(near, STRINGS_AT, MOST_STRINGS), numbers_in(near, ANCHORS_AT, MOST_ANCHORS),
-        visits_in(near, VISITS_AT, MOST_PRICED),
+        numbers_in(near, NOTED_AT, MOST_NOTED + 1), numbers_in(near, REMOVED_AT, MOST_REMOVED),
+        amounts_in(near, 0, MOST_REMOVED), numbers_in(near, QUEUE_AT, MOST_REMOVED),
+        numbers_in(near, ANCHORS_AT, ANCHORS), visits_in(near, VISITS_AT, ANCHORS),
     )  # fmt: skip
 
 

@@ -125,6 +125,16 @@ def team_count(flag: bool) -> tuple[int, int]:
 
 
 @_on_a_gpu
+def team_votes(flag: bool) -> int:
+    return wide(np.uint32(cuda.ballot_sync(ALL_LANES, flag)))
+
+
+@_on_a_gpu
+def own_bits(bits: int) -> int:
+    return bits & (((1 << WARP) + 1) << team.lane())
+
+
+@_on_a_gpu
 def team_memory(desk: Any) -> tuple[Any, int]:
     shared = cuda.shared.array(0, np.int64)
     return shared, len(shared)

@@ -58,6 +58,7 @@ class Kernel:
             self._functions[name] = _Function(names, body, text.count("\n", 0, found.end()) + 1)
             if kind == "entry":
                 self.entry, self.parameters = name, dict.fromkeys(names)
+        self._declared = set(re.findall(r"\.reg\s+\.\w+\s+(%[A-Za-z_]+)", text))
         tables = re.findall(r"([\w$]+):\s*\.branchtargets([^;]*);", text)
         self._jump_tables = {name: re.findall(r"[\w$]+", labels) for name, labels in tables}
         arrays = re.findall(r"\.shared\s+\.align \d+ \.b8 ([\w$]+)\[(\d*)\]", text)
@@ -76,7 +77,7 @@ class Kernel:
             value = int(word[2:], 16) if word[:2] in ("0d", "0f") else int(word.rstrip("U"), 0)
             self.constants[self._register(word)] = value % 2**64
             return self._register(word)
-        if word[0] == "%" and not re.fullmatch(r"%[a-zA-Z]+\d+|%SPL?", word):
+        if word[0] == "%" and re.sub(r"\d+$", "", word) not in self._declared:
             raise NotImplementedError(f"Unsupported special register: {word}")
         return self._register(call.scope + word)
 
