@@ -9,7 +9,7 @@ run: .venv/installed
 	$(BIN)/gpu-cvrp run villages-60
 
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/installed-dev
 	$(BIN)/python scripts/check.py

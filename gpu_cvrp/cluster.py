@@ -8,11 +8,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from .backends import available_cores, choose_backend
+from .backends import available_cores
+from .choosing import choose_backend
 from .errors import InputError
+from .evolving import Pack, evolve
 from .instance import Instance
-from .loop import Pack, Progress, Watch, evolve
+from .loop import Progress, Watch
 from .packing import Packed, make_packs, settle
+from .rescue import Fallback
 from .result import Outcome
 from .settings import Settings
 
@@ -80,10 +83,12 @@ class _Task:
         if watch.stopped:
             return None
         pack, settings = self.pack, self.pack.settings
-        offspring = settings.runs * sum(plan.population for plan in pack.plans)
         cores = max(1, available_cores() // self.slots.get(_host(get_worker().address), 1))
-        backend, _ = choose_backend(settings.backend, offspring)
-        settings = replace(settings, backend=backend, threads=settings.threads or cores)
+        pack = replace(pack, fallback=Fallback() if settings.backend == "auto" else None)
+        settings = replace(settings, threads=settings.threads or cores)
+        settings = replace(
+            settings, backend=choose_backend(pack.instances, settings, pack.plans)[0]
+        )
         try:
             return evolve(replace(pack, settings=settings), watch, time.perf_counter())[0]
         except InputError as error:
@@ -123,11 +128,11 @@ def evolve_on_cluster(
 ) -> Iterator[tuple[int, list[Outcome] | InputError]]:  # fmt: skip
     with connect(address) as cluster:
         workers = cluster.slots.total()
-        settings = settle(list(instances.values()), settings, workers)
+        settings, gpu = settle(list(instances.values()), settings, workers)
         if settings.time_limit is not None:
             left = settings.time_limit - (time.perf_counter() - started)
             settings = replace(settings, time_limit=max(left, 1e-3))
-        packs = _divide_runs(make_packs(instances, settings, workers), workers)
+        packs = _divide_runs(make_packs(instances, settings, gpu, workers), workers)
         for index, found in cluster.evolve([replace(pack, **extras) for _, pack in packs], watch):
             for at, place in enumerate(packs[index][0]):
                 yield place, found if isinstance(found, InputError) else found[at]

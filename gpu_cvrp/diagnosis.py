@@ -11,6 +11,7 @@ import numpy as np
 from . import __version__
 from .backends import available_cores, open_backend
 from .backends import cuda_device as cuda
+from .errors import DeviceError
 from .folders import cache_folder
 from .generate import random_instance
 from .instance import Instance
@@ -34,15 +35,29 @@ def describe_machine() -> dict[str, str]:
             versions.append(f"{package} {metadata.version(package)}")
         except metadata.PackageNotFoundError:
             continue
-    problem = cuda.missing_piece()
     return {
         "gpu-cvrp": __version__,
         "python": f"{platform.python_version()} on {platform.system()} {platform.machine()}",
         "packages": ", ".join(versions),
         "cache": str(cache_folder()),
         "cpu": f"{available_cores()} core(s)",
-        "cuda": f"unavailable: {problem}" if problem else ", ".join(cuda.device_names()),
+        "cuda": _describe_gpu(),
     }
+
+
+def _describe_gpu() -> str:
+    if cuda.is_simulated():
+        return "simulated"
+    if (problem := cuda.missing_piece()) is not None:
+        return f"unavailable: {problem}"
+    try:
+        gpu = cuda.describe_gpu()
+    except DeviceError as fault:
+        return f"unavailable: {fault}"
+    return (
+        f"{gpu.name} (sm_{gpu.architecture}), {gpu.multiprocessors} multiprocessors, "
+        f"{gpu.free_bytes / 1e9:.1f} GB free"
+    )
 
 
 def usable_backends() -> list[str]:

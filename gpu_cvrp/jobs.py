@@ -10,18 +10,20 @@ import numpy as np
 from . import temperature
 from .backends import Backend, Program, Stage, Worker
 from .encoding import Encoded
-from .errors import InputError
+from .errors import DeviceError, InputError
 from .kernels import crossover, ga, hybrid, islands, renewal, workspace
 from .kernels import problem as kernel
 from .kernels.chromosome import Chromosomes
 from .kernels.device import device_function
 from .kernels.grouping import Group
+from .kernels.improve import LEAST_RATE
 from .kernels.record import ENDED_AT, HISTORY, RUNNING, Record
 from .kernels.route_crossovers import BENCH_WORDS
 from .kernels.selection import BLOCK
 from .kernels.streams import CERTAIN
 from .kernels.tables import words
 from .kernels.team import LARGEST_CREW
+from .kernels.workspace import words_of_group
 from .neighbours import survey
 from .plan import Plan
 from .settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, SELECTIONS, SURVIVORS
@@ -138,10 +140,11 @@ def _by_tours(plan: Plan) -> bool:
     return plan.operator is not None or plan.crossover not in ROUTE_CROSSOVERS
 
 
-def _team_words(plan: Plan, genes: int) -> int:
-    """Groups differ in size. This is room for nearly all, and the others work in plain memory."""
-    customers = min(genes, 2 * genes // plan.groups)
-    return workspace.JOURNAL_WORDS + workspace.words_of_group(customers, 8 + customers // 4)
+def _team_words(plan: Plan, genes: int) -> tuple[int, int, int]:
+    """For no group, an average one, and nearly any. Those that do not fit work in plain memory."""
+    usual, most = genes // plan.groups, min(genes, 2 * genes // plan.groups)
+    least = workspace.JOURNAL_WORDS
+    return least, least + words_of_group(usual, 8), least + words_of_group(most, 8 + most // 4)
 
 
 def _chance(probability: float) -> int:
@@ -176,7 +179,7 @@ def _check_memory(
     needed, free = fixed + estimate.total + runs * HISTORY * 8, int(backend.free_bytes() * 0.9)
     if needed > free:
         fits = runs * plan.population * max(free - fixed, 0) // (needed - fixed)
-        raise InputError(
+        raise (DeviceError if backend.name == "cuda" else InputError)(
             f"{runs:,} run(s) of population {plan.population:,} need {needed / 1e9:.3g} GB, "
             "but the "
             f"{backend.name} back end has {free / 1e9:.3g} GB. "
@@ -219,7 +222,7 @@ def _hybrid_arrays(
     list_words = genes * workspace.GENE_WORDS + plan.groups * workspace.GROUP_WORDS
     state = islands.State(_chromosomes(backend, rows, genes), backend.table(islands.Island, rows))
     scratch = islands.Scratch(
-        backend.team_desks(_team_words(plan, genes)),
+        backend.team_desks(max(_team_words(plan, genes))),
         backend.zeros((rows, BENCH_WORDS * nodes + LARGEST_CREW), np.int64),
         backend.zeros((rows, crossover.SCRATCH_ROWS * nodes if _by_tours(plan) else 1), np.uint32),
         backend.zeros((rows, 1), np.uint64),
@@ -252,5 +255,5 @@ def _hybrid_tables(
     )  # fmt: skip
     backend.write_columns(pace, from_progress=islands.WHOLE)
     # To begin with, a tenth of a load too much costs about as much as one more route.
-    rates = [max(found.reach >> 12, 1) for found in surveys]
+    rates = [max(found.reach >> 12, LEAST_RATE) for found in surveys]
     return islands.Tables(*map(backend.upload, arrays), dials, pace), rates

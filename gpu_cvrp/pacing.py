@@ -23,7 +23,7 @@ class Pacer:
     seconds: float | None
     started: float  # on the clock
     replayed: list[tuple[int, int]] | None = None
-    clock: Callable[[], float] = time.perf_counter
+    clock: Callable[[], float] = field(default_factory=lambda: time.perf_counter)
     schedule: list[tuple[int, int]] = field(default_factory=list)
     _burst: int = 1
     _speed: float = 0.0  # generations a second

@@ -1,17 +1,22 @@
 """Dividing a batch into packs that share launches, and the time limit among the packs."""
 
 import logging
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from .backends import available_cores, choose_backend
+from .backends import available_cores, cuda_device
+from .backends.cuda_device import TYPICAL_GPU, Gpu
+from .choosing import choose_backend
 from .encoding import DENSE_NODES
+from .errors import DeviceError
+from .evolving import Pack
 from .instance import Instance
 from .limits import MOST_GENERATIONS
-from .loop import Pack
-from .plan import Plan, default_budget, gpu_width, make_plan
+from .plan import Plan, default_budget, make_plan
 from .settings import Settings
+from .shape import most_groups
 
 log = logging.getLogger(__name__)
 
@@ -24,8 +29,13 @@ Packed = tuple[list[int], Pack]
 """Places in the batch, and their pack."""
 
 
-def settle(instances: Sequence[Instance], settings: Settings, workers: int = 0) -> Settings:
-    """With a budget and, unless there are workers to choose their own, a definite back end."""
+def settle(
+    instances: Sequence[Instance], settings: Settings, workers: int = 0
+) -> tuple[Settings, Gpu]:
+    """With a budget and, unless there are workers to choose their own, a definite back end.
+
+    Also returns the GPU to plan for.
+    """
     sizes = [len(instance.customers) for instance in instances]
     if settings.time_limit is None and settings.generations is None and settings.stall:
         settings = replace(settings, generations=MOST_GENERATIONS)
@@ -38,26 +48,36 @@ def settle(instances: Sequence[Instance], settings: Settings, workers: int = 0) 
             f"No limit given: stopping after {budget} at most. Set --time-limit or --generations."
         )
     if workers:
-        return settings
-    offspring = settings.runs * sum(gpu_width(settings, size) for size in sizes)
-    backend, reason = choose_backend(settings.backend, offspring)
+        return settings, TYPICAL_GPU
+    backend, reason = choose_backend(instances, settings)
     threads = settings.threads or available_cores()
     if settings.backend == "auto":
         where = f" with {threads} thread(s)" if backend == "cpu" else ""
         log.info(f"Using the {backend} back end{where}: {reason}.")
-    return replace(settings, backend=backend, threads=threads)
+    gpu = TYPICAL_GPU
+    if backend == "cuda" and not cuda_device.is_simulated() and not cuda_device.missing_piece():
+        with suppress(DeviceError):  # the run meets it again, and deals with it
+            gpu = cuda_device.describe_gpu()
+    return replace(settings, backend=backend, threads=threads), gpu
 
 
 def make_packs(
-    instances: dict[int, Instance], settings: Settings, workers: int = 0
+    instances: dict[int, Instance], settings: Settings, gpu: Gpu, workers: int = 0
 ) -> list[Packed]:
     """Time is shared out by the number of customers. With workers, packs are kept many."""
     customers = sum(len(instance.customers) for instance in instances.values())
     rate = settings.time_limit and settings.time_limit * max(workers, 1) / customers
     alike: dict[object, list[tuple[int, Plan]]] = defaultdict(list)
+    # Packs take turns on a GPU, so it is shared only among instances that can share a pack.
+    kinds = {
+        place: (len(one.customers).bit_length(), most_groups(one))
+        for place, one in instances.items()
+    }
+    companions = Counter(kinds.values())
     for place, instance in instances.items():
         size = len(instance.customers)
-        plan = make_plan(instance, settings, rate and rate * size, len(instances))
+        batch = companions[kinds[place]] if settings.backend == "cuda" else len(instances)
+        plan = make_plan(instance, settings, rate and rate * size, batch, gpu)
         alike[replace(plan, steps=0), size.bit_length(), size < DENSE_NODES].append((place, plan))
     most = max(1, len(instances) // (4 * workers)) if workers else len(instances)
     packs = []

@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .backends.cuda_device import TYPICAL_GPU, Gpu
 from .errors import InputError
 from .feasibility import require_solvable
 from .instance import Instance
 from .own_crossover import function_of, identify
 from .settings import Settings
-from .shape import GPU_POPULATION, ISLANDS, shape_of
+from .shape import shape_of
 
 GA_DEFAULTS: dict[str, Any] = {
     "population": 50, "crossover": "scx", "crossover_rate": 1.0, "mutation_rate": 0.1,
@@ -23,8 +24,6 @@ HYBRID_DEFAULTS: dict[str, Any] = {
     "selection": "tournament",
 }  # fmt: skip
 
-GPU_FROM_CUSTOMERS = 1000
-"""Smaller instances have too few groups of routes for one run to make good use of a GPU."""
 TINY_GENERATIONS = 100
 TINY_CUSTOMERS = 20
 SECONDS_PER_CUSTOMER = 0.05
@@ -97,17 +96,10 @@ def default_budget(settings: Settings, sizes: Sequence[int]) -> dict[str, Any]:
     return {"time_limit": sum(min(SECONDS_PER_CUSTOMER * size, 120.0) for size in sizes)}
 
 
-def gpu_width(settings: Settings, customers: int) -> int:
-    """The offspring per generation that one run would give a GPU."""
-    if settings.population is not None or settings.algorithm == "ga":
-        return settings.population or GA_DEFAULTS["population"]
-    is_free = settings.generations is None and customers >= GPU_FROM_CUSTOMERS
-    return GPU_POPULATION if is_free else ISLANDS
-
-
 def make_plan(
-    instance: Instance, settings: Settings, seconds: float | None = None, batch: int = 1
-) -> Plan:
+    instance: Instance, settings: Settings, seconds: float | None = None, batch: int = 1,
+    gpu: Gpu = TYPICAL_GPU,
+) -> Plan:  # fmt: skip
     """`seconds` is this instance's share of the time, in a batch of so many instances."""
     defaults = GA_DEFAULTS if settings.algorithm == "ga" else HYBRID_DEFAULTS
     given = {name: getattr(settings, name) for name in defaults}
@@ -119,5 +111,5 @@ def make_plan(
         }
     if settings.algorithm == "hybrid":
         by_clock = seconds if settings.generations is None else None
-        chosen |= shape_of(instance, settings, by_clock, batch * settings.runs)._asdict()
+        chosen |= shape_of(instance, settings, by_clock, batch * settings.runs, gpu)._asdict()
     return Plan(algorithm=settings.algorithm, seed=settings.seed, stall=settings.stall, **chosen)

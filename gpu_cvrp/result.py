@@ -10,6 +10,9 @@ from .errors import InfeasibleError
 from .instance import Instance
 from .solution import Routes, Score, gap_to_best_known, plain, score
 
+DEVICE_FAULT = "device_fault"
+"""Why a run stopped whose GPU failed, with no leave to go on with the CPU."""
+
 
 class Improvement(NamedTuple):
     generation: int
@@ -29,6 +32,7 @@ class Outcome:
     stopped_by: str
     backend: str
     replay: dict[str, Any]
+    fault: str | None = None  # of the device, in words
 
 
 @dataclass(frozen=True, repr=False)

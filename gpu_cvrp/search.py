@@ -1,7 +1,7 @@
 """The runs of one launch, seen from the host: start them, move them on, read their best."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.core.errors import NumbaError
@@ -22,10 +22,20 @@ from .solution import Routes, plain
 from .temperature import hottest_level
 
 
+class Snapshot(NamedTuple):
+    """All that is needed to go on with a search, on any back end."""
+
+    generation: int
+    arrays: dict[str, np.ndarray]
+    histories: list[list[Improvement]]
+
+
 class Search:
+    """Its status, histories and best solutions are on the host, and outlast a failing device."""
+
     def __init__(
         self, backend: Backend, problems: Sequence[Encoded], runs: Sequence[jobs.Run],
-        plans: Sequence[Plan], initial: Routes | None = None,
+        plans: Sequence[Plan], initial: Sequence[Routes] | None = None,
     ) -> None:  # fmt: skip
         self.backend, self.problems, self.runs, self.plans = backend, problems, runs, plans
         self.generation = -1
@@ -33,6 +43,7 @@ class Search:
         self._ceilings = [FORBIDDEN if p.matrix.max() >= FORBIDDEN else np.inf for p in problems]
         self.program, self.job = jobs.build(backend, problems, runs, plans, initial is not None)
         self.status = backend.download(self.job.record.status)
+        self._best: list[np.ndarray] = []
         if initial is not None:
             self._plant(initial)
         try:
@@ -45,8 +56,10 @@ class Search:
     def advance_to(self, generation: int) -> None:
         """At most `record.HISTORY` generations on. Reading the status is the only wait."""
         self._advance(self.generation + 1, generation)
-        self.generation = generation
-        self.status = self.backend.download(self.job.record.status)
+        status = self.backend.download(self.job.record.status)
+        if status[:, record.IMPROVED_AT].max() > self.generation:
+            self._best = [self.backend.download(part) for part in self.job.record.best]
+        self.generation, self.status = generation, status
         if self.plans[0].operator and self.backend.download(self.job.faults).any():
             raise not_a_permutation(self.plans[0].crossover)
 
@@ -94,7 +107,7 @@ class Search:
         return ended_at, "target" if excess == 0 and cost <= target else "stall"
 
     def best_routes(self) -> list[Routes]:
-        tours, opens = map(self.backend.download, self.job.record.best)
+        tours, opens = self._best
         found: list[Routes] = []
         for run, (index, _) in enumerate(self.runs):
             problem = self.problems[index]
@@ -115,14 +128,28 @@ class Search:
             "best_opens": best.opens, "status": self.job.record.status, **state,
         }  # fmt: skip
 
-    def _plant(self, routes: Routes) -> None:
-        node_of = np.argsort(self.problems[0].rows)
-        tour = node_of[np.concatenate(routes)].astype(np.uint32)
-        opens = np.concatenate([np.arange(len(route)) == 0 for route in routes]).astype(np.uint8)
+    def snapshot(self) -> Snapshot:
+        """From a host back end, it shares the search's own arrays."""
+        arrays = {name: self.backend.download(array) for name, array in self.state_arrays().items()}
+        return Snapshot(self.generation, arrays, [list(history) for history in self.histories])
+
+    def restore(self, snapshot: Snapshot) -> None:
+        for name, array in self.state_arrays().items():
+            self.backend.write(array, snapshot.arrays[name])
+        self.generation, self.histories = snapshot.generation, snapshot.histories
+        self.status = snapshot.arrays["status"]
+        self._best = [self.backend.download(part) for part in self.job.record.best]
+
+    def _plant(self, solutions: Sequence[Routes]) -> None:
         is_ga = self.plans[0].algorithm == "ga"
         table = self.job.record.best if is_ga else self.job.state.members
-        self.backend.write(table.tours, tour)
-        self.backend.write(table.opens, opens)
+        tours, opens = np.zeros((2, len(self.runs), table.tours.shape[1]), np.uint32)
+        for run, routes in enumerate(solutions):
+            tour = np.argsort(self.problems[self.runs[run][0]].rows)[np.concatenate(routes)]
+            tours[run, : len(tour)] = tour
+            opens[run, np.cumsum([0, *map(len, routes[:-1])])] = 1
+        for array, values in zip(table, (tours, opens), strict=True):
+            self.backend.write(array, values.repeat(self.plans[0].islands or 1, axis=0))
 
 
 def open_search(

@@ -1,5 +1,6 @@
 """`solve` and `solve_many`."""
 
+import logging
 import threading
 import time
 from collections import defaultdict
@@ -10,18 +11,22 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InfeasibleError, InputError
+from .evolving import Pack, evolve
 from .feasibility import require_solvable
 from .formats import checkpoint as checkpoints
 from .formats.reading import read
 from .formats.solutions import read_solution
 from .instance import Instance
-from .loop import Pack, Progress, Watch, evolve
+from .loop import Progress, Watch
 from .own_crossover import with_own_loaded
 from .packing import Packed, make_packs, settle
 from .plan import require_supported
+from .rescue import Fallback
 from .result import Improvement, Outcome, Result, best_of
 from .settings import Settings
 from .warm_start import adapt
+
+log = logging.getLogger(__name__)
 
 Source = Instance | str | PathLike[str]
 Initial = Result | str | PathLike[str] | Sequence[Sequence[Any]]
@@ -98,7 +103,11 @@ def solve_each(
         extras["checkpoint"] = Path(checkpoint)
         settings = checkpoints.adopt_settings(Path(checkpoint), instances[0], settings)
     if scheduler is None:
-        packs = make_packs(instances, settle(list(instances.values()), settings))
+        extras["fallback"] = Fallback() if settings.backend == "auto" else None
+        began = time.perf_counter()
+        settled, gpu = settle(list(instances.values()), settings)
+        started += time.perf_counter() - began  # starting and timing a GPU
+        packs = make_packs(instances, settled, gpu)
         finished = _evolve_in_turn([(at, replace(p, **extras)) for at, p in packs], watch, started)
     else:
         from .cluster import evolve_on_cluster
@@ -121,6 +130,8 @@ def solve_each(
 def _answer(instance: Instance, outcomes: list[Outcome], seed: int) -> Answer:
     if not outcomes:
         return InfeasibleError(f"{instance.name}: interrupted before it had a solution.")
+    for fault in dict.fromkeys(one.fault for one in outcomes if one.fault):
+        log.error(f"{instance.name}: {fault} The search ended there. Try --backend cpu.")
     try:
         return best_of(instance, outcomes, seed)
     except InfeasibleError as error:

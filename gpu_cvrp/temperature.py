@@ -28,7 +28,7 @@ def hottest_level(plan: Plan, customers: int, generations: int) -> int:
 
 
 def _copy_doublings(plan: Plan) -> float:
-    return min(math.log2(plan.copies), 3.5)
+    return min(math.log2(plan.copies), 2.5)
 
 
 def thresholds() -> Integers:

@@ -11,14 +11,16 @@ from statistics import mean
 from typing import Any
 
 import click
+from warps.launch import RTX_4090, Device
 from warps.sampling import RECOMBINING, Samples, host_seconds_per_launch, sample_stages
 from warps.stand_in import EmulatedGpu
 
 from gpu_cvrp import InfeasibleError, InputError, read
 from gpu_cvrp.backends import open_backend
+from gpu_cvrp.evolving import replay_of
 from gpu_cvrp.generate import random_instance
 from gpu_cvrp.kernels.islands import EPOCHS
-from gpu_cvrp.loop import Watch, replay_of, run_to_the_end
+from gpu_cvrp.loop import Watch, run_to_the_end
 from gpu_cvrp.pacing import Pacer
 from gpu_cvrp.packing import make_packs, settle
 from gpu_cvrp.plan import require_comparable
@@ -67,20 +69,20 @@ class Timeline:
         """The samples cover the whole cooling already."""
 
 
-def model(name: str, seconds: float, **chosen: Any) -> dict[str, Any]:
-    with EmulatedGpu().installed() as gpu, closing(open_backend("cuda")) as backend:
+def model(name: str, seconds: float, device: Device = RTX_4090, **chosen: Any) -> dict[str, Any]:
+    with EmulatedGpu(device).installed() as gpu, closing(open_backend("cuda")) as backend:
         started = time.perf_counter() - backend.start_up_seconds
         instance = random_instance(int(name), 1, 15) if name.isdigit() else read(name)
         settings = Settings.of({"backend": "cuda", "time_limit": seconds, **chosen})
         require_comparable(instance, settings)
-        ((_, pack),) = make_packs({0: instance}, settle([instance], settings))
+        ((_, pack),) = make_packs({0: instance}, *settle([instance], settings))
         search, (plan,) = open_search(backend, [instance], pack.settings, pack.plans), pack.plans
         set_up = time.perf_counter() - started - backend.start_up_seconds
         host_launch = host_seconds_per_launch(search)
         samples = sample_stages(gpu, search, 1 + int(seconds / plan.steps / TYPICAL_STEP_SECONDS))
     timeline: Any = Timeline(samples, set_up, host_launch + DRIVER_SECONDS, seconds)
     pacer = Pacer(None, seconds, 0.0, clock=timeline.clock)
-    run_to_the_end(timeline, pacer, None, Watch())
+    run_to_the_end(timeline, pacer, Watch())
     searching = pacer.elapsed - set_up
     each = timeline.generation * plan.steps / searching
     breeding = samples.stages["hybrid.breed"]

@@ -39,6 +39,18 @@ CASES = {
     },
     "hybrid batch": ([SKEW, TIGHT, asymmetric(1, 1)], HYBRID | {"runs": 2, "crossover": "srex"}),
     "hybrid groups": ([GROUPED], HYBRID | {"population": 13, "islands": 2, "generations": 3}),
+    "hybrid long routes": (
+        [random_instance(330, 5, 110)],
+        HYBRID | {"population": 12, "islands": 2, "steps": 12, "generations": 2},
+    ),
+    "hybrid short routes": (
+        [random_instance(400, 6, 1.4)],
+        HYBRID | {"population": 10, "islands": 2, "generations": 2, "crossover": "srex"},
+    ),
+    "hybrid many copies": (
+        [asymmetric(9, 7)],
+        HYBRID | {"population": 70, "islands": 2, "steps": 1},
+    ),
     "hybrid immigrants": (
         [SMALL],
         HYBRID | {"immigration_rate": 0.6, "mutation_rate": 0.7, "generations": 9},

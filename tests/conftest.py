@@ -17,9 +17,9 @@ settings.load_profile("seeded")
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("gpu"):
-        from gpu_cvrp.backends import cuda
+        from gpu_cvrp.backends import cuda_device
 
-        if problem := cuda.missing_piece():
+        if problem := cuda_device.missing_piece():
             pytest.skip(f"needs a CUDA device: {problem}")
 
 

@@ -34,7 +34,7 @@ class Stage(NamedTuple):
     tasks: int  # in each run
     microseconds: float  # roughly, for one task on a core, to decide what to share out
     variant: str | None = ""  # names the code that `work` was made with; None if it is the user's
-    team_words: int = 0  # of fast memory that a team could use
+    team_words: tuple[int, int, int] = (0, 0, 0)  # of fast memory: least, usual, most useful
 
 
 @dataclass(frozen=True)

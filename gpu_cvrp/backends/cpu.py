@@ -101,7 +101,7 @@ class CpuBackend(Backend):
         return [(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
 
     def _rounds(self, program: Program, whole: np.ndarray) -> list[list[Piece]]:
-        """One generation as rounds of independent pieces, for when runs are too few to share out."""
+        """One generation in rounds of independent pieces, for when there are too few runs."""
         rounds: list[list[Piece]] = []
         light: np.ndarray | None = None
         for stage, about in enumerate(program.stages):

@@ -12,14 +12,12 @@ from ..kernels.tables import WORD, Table
 from . import cuda_binaries
 from .base import Advance, Backend, Program, Stage, Worker
 from .cuda_binaries import BLOCK_THREADS, WARP, Binary
-from .cuda_device import describe_gpu, faults_explained
+from .cuda_device import TEAMS_AT_ONCE, describe_gpu, faults_explained
 
 log = logging.getLogger(__name__)
 
 MOST_SHARED_BYTES, RESERVED_SHARED_BYTES = 48 << 10, 1 << 10
 """Of a block. The driver takes the second for itself."""
-REGISTERS = 1 << 16
-"""In a multiprocessor."""
 
 
 def flatten(value: Any) -> list[int]:
@@ -132,7 +130,10 @@ class CudaBackend(Backend):
         blocks = runs * stage.tasks
         if stage.worker is Worker.THREAD:
             blocks = -(-blocks // threads)
-        shared = min(stage.team_words * WORD, self._shared_bytes_each(blocks, binary))
+        # Shared memory is taken from the cache, which serves groups that do not fit.
+        least, usual, most = (words * WORD for words in stage.team_words)
+        room = self._shared_bytes_each(blocks)
+        shared = min(most, room) if usual <= room else least
         if stage.worker is Worker.CREW:
             shared = threads // WARP * WORD  # for the warps' totals in a scan
         stream, addresses = self._cupy.cuda.get_current_stream().ptr, parameters.addresses
@@ -141,8 +142,8 @@ class CudaBackend(Backend):
             addresses.ctypes.data, 0,
         )  # fmt: skip
 
-    def _shared_bytes_each(self, teams: int, binary: Binary) -> int:
-        """The most with which as many teams run at once as their registers allow."""
-        at_once = min(-(-teams // self.gpu.multiprocessors), REGISTERS // WARP // binary.registers)
-        each = self.gpu.shared_bytes // min(at_once, 16) - RESERVED_SHARED_BYTES
+    def _shared_bytes_each(self, teams: int) -> int:
+        """The most with which all teams run at once, or as many as their registers allow."""
+        at_once = min(-(-teams // self.gpu.multiprocessors), TEAMS_AT_ONCE)
+        each = self.gpu.shared_bytes // at_once - RESERVED_SHARED_BYTES
         return min(each, MOST_SHARED_BYTES) // 256 * 256

@@ -22,8 +22,6 @@ from .cache import kernel_folder
 WARP = 32
 BLOCK_THREADS = {Worker.THREAD: 64, Worker.TEAM: WARP, Worker.CREW: LARGEST_CREW}
 """Small blocks spread a modest population over more multiprocessors."""
-TEAMS_AT_ONCE = 12
-"""On a multiprocessor. The compiler keeps to the registers that allow so many."""
 
 
 class Binary(NamedTuple):
@@ -90,10 +88,10 @@ def assemble(ptx: str, architecture: int) -> Binary:
     return Binary(ptx, bytes(cubin), report.decode(errors="replace"))
 
 
-def has_kept(algorithm: str, architecture: int | None = None) -> bool:
+def has_kept(algorithm: str) -> bool:
     """Whether a run is likely to find its kernels on disk."""
-    folder, pattern = kernel_folder(), f"{algorithm}.*-sm_{architecture or '*'}-*.zip"
-    return folder is not None and any(folder.glob(pattern))
+    folder = kernel_folder()
+    return folder is not None and any(folder.glob(f"{algorithm}.*.zip"))
 
 
 def _signature(job: Any) -> tuple[Any, ...]:

@@ -1,16 +1,22 @@
 """Whether there is a GPU, what it is, and what its failures mean."""
 
 import importlib.util
+import logging
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import NamedTuple
 
 from ..errors import DeviceError
 
+log = logging.getLogger(__name__)
+
 INSTALL = 'Install the extra that matches your driver: pip install ".[cuda12]" or ".[cuda13]".'
 OLDEST_ARCHITECTURE = 70
+TEAMS_AT_ONCE = 12
+"""On a multiprocessor. The compiler keeps to the registers that allow so many."""
 
 CAUSES = {
     "outofmemory|memoryallocation": "is out of memory",
@@ -28,6 +34,15 @@ class Gpu(NamedTuple):
     multiprocessors: int
     shared_bytes: int  # in each
     free_bytes: int
+
+    @property
+    def teams(self) -> int:
+        """That it runs at once."""
+        return self.multiprocessors * TEAMS_AT_ONCE
+
+
+TYPICAL_GPU = Gpu("a typical GPU", 89, 128, 100 << 10, 8 << 30)
+"""To plan for one that is on another machine, or not yet started."""
 
 
 def is_simulated() -> bool:
@@ -70,8 +85,14 @@ def faults_explained() -> Iterator[None]:
         raise DeviceError(f"The GPU {cause} ({detail}).") from error
 
 
+@cache
+def _announce_start() -> None:
+    log.info("Starting the GPU. A time limit does not count this.")
+
+
 def describe_gpu() -> Gpu:
     """The current device. This starts it, for the calling thread."""
+    _announce_start()
     import cupy
 
     runtime = cupy.cuda.runtime

@@ -14,7 +14,8 @@ from numba.cuda import extending as cuda_extending
 from ..kernels import device, tables, team
 from ..kernels.device import wide
 from .base import Stage, Worker
-from .cuda_binaries import BLOCK_THREADS, TEAMS_AT_ONCE, WARP
+from .cuda_binaries import BLOCK_THREADS, WARP
+from .cuda_device import TEAMS_AT_ONCE
 
 ALL_LANES = 0xFFFFFFFF
 WARPS_IN_A_CREW = team.LARGEST_CREW // WARP

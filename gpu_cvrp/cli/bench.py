@@ -9,16 +9,18 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from ..settings import PAPER_CROSSOVERS, Settings
+from ..settings import ALGORITHMS, PAPER_CROSSOVERS, ROUTE_CROSSOVERS, Settings
 from .options import FILE, json_option, option
 from .signals import Interruption
 from .terminal import print_table, progress_bar
 
-POPULATIONS = (50, 256, 1024, 8192, 65536)
+POPULATIONS = {"ga": (50, 256, 1024, 8192, 65536), "hybrid": (4, 128, 512, 1536, 3072)}
 
 
 @click.command()
 @click.argument("instance", required=False)
+@option("--algorithm", type=click.Choice(ALGORITHMS),
+        help="Default: both, or the one that --crossover belongs to.")  # fmt: skip
 @option("--backend", "backends", multiple=True, type=click.Choice(["cuda", "cpu", "numpy"]),
         help="May be repeated. Default: all that work here.")  # fmt: skip
 @option(
@@ -26,14 +28,14 @@ POPULATIONS = (50, 256, 1024, 8192, 65536)
     "crossovers",
     multiple=True,
     metavar="NAME",
-    help="May be repeated. Default: all eight.",
+    help="May be repeated. Default: all eight for ga, rpx for hybrid.",
 )
 @option(
     "--population",
     "populations",
     multiple=True,
     type=int,
-    help="May be repeated. Default: 50 to 65,536.",
+    help="May be repeated. Default: 50 to 65,536 for ga, 4 to 3,072 for hybrid.",
 )
 @option("--runs", type=int, default=1, help="Populations in one launch. Default: 1.")
 @option("--threads", type=int, help="CPU threads. Default: all cores.")
@@ -47,32 +49,38 @@ POPULATIONS = (50, 256, 1024, 8192, 65536)
 @option("--plot", type=FILE, help="Draw them, as .png or .svg.")
 @json_option
 def bench(as_json: bool, **flags: Any) -> None:
-    """Measure the GA's offspring per second, on INSTANCE or on 100 random customers."""
+    """Measure the GA's offspring and the hybrid's steps per second.
+
+    Without an INSTANCE, the GA gets 100 random customers and the hybrid 1,000.
+    """
     interruption = Interruption()
     found = interruption.guard(lambda: _measure_all(interruption, **flags))
     if as_json:
         for one in found:
             print(json.dumps(one._asdict()))
-    elif found:
-        sizes = list(dict.fromkeys(one.population for one in found))
-        rates = {
-            (f"{one.backend} {one.crossover}", one.population): f"{one.offspring_per_second:,}"
-            for one in found
-        }
-        rows = [
-            [name, *(rates.get((name, size), "-") for size in sizes)] for name in dict(rates.keys())
-        ]
-        print(
-            f"Offspring per second on {found[0].instance}, by population ({found[0].runs} run(s))"
-        )
-        print_table(["", *(f"{size:,}" for size in sizes)], rows)
+    else:
+        _print_rates(found, "offspring_per_second", "Offspring per second", "ga")
+        _print_rates(found, "steps_per_second", "The hybrid's steps per second", "hybrid")
+        _print_rates(found, "steps_per_offspring", "The same for each offspring", "hybrid")
     sys.exit(interruption.exit_code)
+
+
+def _print_rates(found: list[Any], field: str, title: str, algorithm: str) -> None:
+    if not (found := [one for one in found if one.algorithm == algorithm]):
+        return
+    sizes = sorted({one.population for one in found})
+    rates = {(f"{m.backend} {m.crossover}", m.population): f"{getattr(m, field):,}" for m in found}
+    rows = [
+        [name, *(rates.get((name, size), "-") for size in sizes)] for name in dict(rates.keys())
+    ]
+    print(f"{title} on {found[0].instance}, by population ({found[0].runs} run(s))")
+    print_table(["", *(f"{size:,}" for size in sizes)], rows)
 
 
 def _measure_all(
     interruption: Interruption, instance: str | None, backends: tuple[str, ...],
     crossovers: tuple[str, ...], populations: tuple[int, ...], seconds: float, output: Path | None,
-    plot: Path | None, **common: Any,
+    plot: Path | None, algorithm: str | None, **common: Any,
 ) -> list[Any]:  # fmt: skip
     from .. import throughput
     from ..diagnosis import usable_backends
@@ -84,25 +92,29 @@ def _measure_all(
     if output is not None and output.suffix.lower() != ".csv":
         raise InputError(f"{output}: the extension must be .csv.")
     atomic.require_writable(filter(None, (output, plot)), [Path(instance)] if instance else [])
-    problem = (
-        reading.read(instance) if instance else random_instance(100, seed=1, stops_per_route=12)
-    )
-    grid = itertools.product(
-        backends or [*usable_backends(), "numpy"],
-        crossovers or PAPER_CROSSOVERS,
-        populations or POPULATIONS,
-    )
-    cells = [
-        Settings(algorithm="ga", backend=backend, crossover=crossover, population=size, **common)
-        for backend, crossover, size in grid
-        if backend != "numpy" or size <= throughput.NUMPY_POPULATION or (backends and populations)
+    problems = {"ga": random_instance(100, 1, 12), "hybrid": random_instance(1000, 1, 15)}
+    if instance:
+        problems = dict.fromkeys(problems, reading.read(instance))
+    kinds = [
+        (algorithm or ("hybrid" if name in ROUTE_CROSSOVERS else "ga"), name) for name in crossovers
     ]
+    usual = [*(("ga", name) for name in PAPER_CROSSOVERS), ("hybrid", None)]
+    cells = [
+        Settings(algorithm=owner, backend=backend, crossover=crossover, population=size, **common)
+        for backend in backends or [*usable_backends(), "numpy"]
+        for owner, crossover in kinds or [kind for kind in usual if algorithm in (None, kind[0])]
+        for size in populations or POPULATIONS[owner]
+        if backend != "numpy"
+        or size <= throughput.NUMPY_POPULATION[owner]
+        or (backends and populations and (owner == "ga" or algorithm))
+    ]
+    cells.sort(key=lambda cell: cell.algorithm)
     found = []
     with progress_bar() as show:
         for cell in itertools.takewhile(lambda _: not interruption.stop.is_set(), cells):
-            found.append(throughput.measure(problem, cell, seconds))
+            found.append(throughput.measure(problems[cell.algorithm], cell, seconds))
             interruption.has_results = True
-            show(len(found) / len(cells), f"{cell.backend} {cell.crossover}")
+            show(len(found) / len(cells), f"{cell.backend} {cell.crossover or cell.algorithm}")
     if output is not None:
         atomic.write_atomically(output, writing.csv_text([throughput.Measurement._fields, *found]))
     if plot is not None and found:

@@ -11,7 +11,7 @@ from ..formats.reading import read
 from ..formats.writing import summary
 from ..instance import Instance
 from ..loop import Progress, Watch
-from ..result import Result
+from ..result import DEVICE_FAULT, Result
 from ..settings import Settings, flag
 from ..solver import Answer, solve_each
 from .destinations import Destinations
@@ -72,6 +72,8 @@ class _Report:
     def add(self, place: int, answer: Answer) -> None:
         self.codes[place], self._waiting[place] = 0, answer
         if isinstance(answer, Result):
+            if answer.stopped_by == DEVICE_FAULT:
+                self.codes[place] = BAD_INPUT
             for error in self.destinations.save(place, answer):
                 self.codes[place] = BAD_INPUT
                 complain(error)
@@ -133,6 +135,9 @@ def _describe(result: Result) -> list[str]:
         f"{result.generations:,} generations in {result.seconds:.2f} s on {result.backend}, "
         f"stopped by {result.stopped_by.replace('_', ' ')}"
     )
-    if result.stopped_by in ("time_limit", "interrupt"):
+    if (
+        result.stopped_by in ("time_limit", "interrupt", DEVICE_FAULT)
+        and "generations" in result.replay
+    ):
         lines.append(f"Replay with: {facts['replay']}")
     return lines

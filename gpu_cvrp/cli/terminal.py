@@ -19,7 +19,7 @@ def complain(error: object) -> None:
 
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        prefix = {logging.ERROR: "Error: ", logging.WARNING: "Warning: "}.get(record.levelno, "")
         print(prefix + printable(record.getMessage()), file=sys.stderr)
 
 

@@ -16,7 +16,7 @@ from ..instance import Instance
 from ..own_crossover import identify
 from ..pacing import Pacer
 from ..result import Improvement
-from ..search import Search
+from ..search import Search, Snapshot
 from ..settings import Settings, flag
 from .archive import require_modest
 from .atomic import require_writable, write_atomically
@@ -111,15 +111,13 @@ class Checkpoint:
         }  # fmt: skip
         self._due = 0.0
 
-    @property
-    def is_due(self) -> bool:
-        return time.perf_counter() >= self._due
+    def keep(self, finished: bool) -> None:
+        if finished or time.perf_counter() >= self._due:
+            self._save()
 
-    def save(self) -> None:
+    def _save(self) -> None:
         began, search = time.perf_counter(), self.search
-        arrays = {
-            name: search.backend.download(array) for name, array in search.state_arrays().items()
-        }
+        arrays = search.snapshot().arrays
         arrays["rows"] = search.problems[0].rows
         header = self._identity | {
             "generation": search.generation, "seconds": self.pacer.elapsed,
@@ -135,10 +133,9 @@ class Checkpoint:
         write_atomically(self.path, file.getvalue())
         self._due = began + max(LEAST_INTERVAL, 20 * (time.perf_counter() - began))
 
-    def resume(self) -> bool:
-        """Whether there was anything to resume."""
+    def resume(self) -> None:
         if not self.path.exists():
-            return False
+            return
         (header, arrays), search = _load(self.path), self.search
         targets = search.state_arrays()
         fits = all(
@@ -146,10 +143,8 @@ class Checkpoint:
         )
         if not fits or not np.array_equal(arrays["rows"], search.problems[0].rows):
             raise _refusal(self.path, "does not fit this search")
-        for name, array in targets.items():
-            search.backend.write(array, arrays[name])
-        search.generation, search.status = header["generation"], arrays["status"]
-        search.histories = [[Improvement(*point) for point in run] for run in header["histories"]]
+        histories = [[Improvement(*point) for point in run] for run in header["histories"]]
+        search.restore(Snapshot(header["generation"], arrays, histories))
         self.pacer.schedule = [(start, stop) for start, stop in header["schedule"]]
         self.pacer.started -= header["seconds"]
         search.follow(self.pacer.schedule)
@@ -157,4 +152,3 @@ class Checkpoint:
             f"Resuming {self.path} at generation {search.generation}, "
             f"after {header['seconds']:.1f} s."
         )
-        return True

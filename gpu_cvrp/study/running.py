@@ -9,9 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
-from ..loop import Pack, Watch, evolve
+from ..errors import DeviceError, InputError
+from ..evolving import Pack, evolve
+from ..loop import Watch
 from ..packing import make_packs, settle
+from ..rescue import Fallback
 from ..result import Outcome
 from .design import Cell, Design
 from .folder import Folder, Runs
@@ -30,6 +32,8 @@ def run_study(folder: Folder, watch: Watch, scheduler: str | None) -> dict[Cell,
         log.info(f"{len(finished)} of {len(design.cells)} cells are already in {folder.path}.")
     if missing := [cell for cell in design.cells if cell not in finished]:
         for (cells, pack), found in _evolve(design, missing, watch, scheduler):
+            if fault := next((one.fault for runs in found for one in runs if one.fault), None):
+                raise DeviceError(f"{fault} The finished cells are kept.")
             if any(outcome.stopped_by == "interrupt" for outcomes in found for outcome in outcomes):
                 continue
             for cell, instance, outcomes in zip(cells, pack.instances, found, strict=True):
@@ -71,8 +75,9 @@ def _size(pack: Pack) -> int:
 def _batches(design: Design, cells: list[Cell], workers: int) -> list[Batched]:
     """Cells that differ only in their instance share launches, unless one fills the cores."""
     instances = [subject.instance for subject in design.subjects.values()]
-    design = replace(design, settings=settle(instances, design.settings, workers))
-    settings = design.settings
+    fallback = Fallback() if design.settings.backend == "auto" else None
+    settings, gpu = settle(instances, design.settings, workers)
+    design = replace(design, settings=settings)
     one_is_enough = settings.backend != "cuda" and settings.runs >= (settings.threads or math.inf)
     alike: dict[Cell, list[Cell]] = defaultdict(list)
     for cell in cells:
@@ -80,8 +85,8 @@ def _batches(design: Design, cells: list[Cell], workers: int) -> list[Batched]:
     batches = []
     for members in alike.values():
         chosen = {at: design.subjects[cell.instance].instance for at, cell in enumerate(members)}
-        for places, pack in make_packs(chosen, design.settings_of(members[0]), workers):
-            batches.append(([members[place] for place in places], pack))
+        for places, pack in make_packs(chosen, design.settings_of(members[0]), gpu, workers):
+            batches.append(([members[place] for place in places], replace(pack, fallback=fallback)))
     # Instance by instance, so that the time remaining is judged on all crossovers early on.
     return sorted(batches, key=lambda batch: cells.index(batch[0][0]))
 

@@ -59,7 +59,7 @@ class Kernel:
             if kind == "entry":
                 self.entry, self.parameters = name, dict.fromkeys(names)
         self._declared = set(re.findall(r"\.reg\s+\.\w+\s+(%[A-Za-z_]+)", text))
-        tables = re.findall(r"([\w$]+):\s*\.branchtargets([^;]*);", text)
+        tables = re.findall(r"\s(\$\w+): \.branchtargets([^;]*);", text)
         self._jump_tables = {name: re.findall(r"[\w$]+", labels) for name, labels in tables}
         arrays = re.findall(r"\.shared\s+\.align \d+ \.b8 ([\w$]+)\[(\d*)\]", text)
         for name, size in sorted(arrays, key=lambda array: not array[1]):  # dynamic ones last

@@ -52,7 +52,7 @@ def _sample(gpu: EmulatedGpu, search: Search, generation: int) -> list[Cost]:
     program, job, costs = search.program, _on_host(search.job), []
     changed = job.state.islands.memory, job.scratch.outcomes.memory, job.record.status
     with closing(open_backend("cpu")) as cpu:
-        desks = cpu.team_desks(max(stage.team_words for stage in program.stages))
+        desks = cpu.team_desks(max(max(stage.team_words) for stage in program.stages))
         job = job._replace(scratch=job.scratch._replace(desks=desks))
         for stage, launch in zip(program.stages, _launches(gpu, search, generation), strict=True):
             blocks = launch.grid.blocks

@@ -1,79 +1,143 @@
-"""The four checks of the CUDA back end. Only the last needs a device."""
+"""The CUDA back end's real launch code and real PTX. Only the test marked `gpu` needs a device."""
 
-import importlib.util
+import logging
 import os
 import re
-import subprocess
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import model_gpu
 import pytest
-from cases import CASES, difference
-from helpers import ROOT, cli
+from cases import CASES, GROUPED, SMALL, difference
+from emulation import SMALL_GPU, emulated, on_the_emulator
+from helpers import cli, write_vrp
+from warps.launch import KernelFault
 
-from gpu_cvrp.backends import choose_backend, cuda, open_backend
+from gpu_cvrp import solve
+from gpu_cvrp.backends import cuda, cuda_binaries, cuda_device, open_backend
+from gpu_cvrp.search import open_search
+from gpu_cvrp.settings import Settings
 
-
-def host_backend():
-    from cuda_on_host import CudaOnHost
-
-    return CudaOnHost()
-
-
-needs_compiler = pytest.mark.skipif(
-    importlib.util.find_spec("numba_cuda") is None and not os.environ.get("CI"),
-    reason="needs the cuda12 extra, which exists for Linux and Windows only",
-)
+pytestmark = on_the_emulator
 
 
-@needs_compiler
-@pytest.mark.parametrize("architecture", [75, 80, 90, 120])
-@pytest.mark.parametrize(("name", "kernels"), [("ga ox", 3), ("hybrid rpx", 4)])
-def test_every_kernel_compiles_without_spills(name, kernels, architecture, tmp_path):
-    import nvidia
-
-    ptxas = next(path for folder in nvidia.__path__ for path in Path(folder).rglob("bin/ptxas*"))
-    difference(backend := host_backend(), name)
-    assert len(backend.libraries) == kernels
-    for library in backend.libraries:
-        ptx = library.get_asm_str(divmod(architecture, 10))
-        assert not re.search(r"\b(atom|fma)\.", ptx), "atomics and fused floats break the same bits"
-        (tmp_path / "kernel.ptx").write_text(ptx)
-        command = [ptxas, "-v", f"-arch=sm_{architecture}", "kernel.ptx"]
-        report = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-        assert set(re.findall(r"(\d+) bytes spill", report.stderr)) == {"0"}
-
-
-@needs_compiler
-def test_the_simulator_gives_the_references_populations():
-    names = [
-        name
-        for name in CASES
-        if name.split()[1] not in ("pmx", "cx", "gx", "hx", "aex", "none", "several")
-    ]
-    script = (
-        "from cases import difference; from gpu_cvrp.backends import open_backend\n"
-        f"for name in {names}: print(name, difference(open_backend('cuda'), name))"
-    )
-    environment = os.environ | {"NUMBA_ENABLE_CUDASIM": "1", "PYTHONPATH": str(ROOT / "tests")}
-    done = subprocess.run(
-        [sys.executable, "-c", script], env=environment, capture_output=True, text=True
-    )
-    assert done.stdout.splitlines() == [f"{name} None" for name in names], done.stderr
-
-
-@needs_compiler
 @pytest.mark.parametrize("name", CASES)
-def test_the_cuda_targets_own_code_gives_the_references_populations(name):
-    assert difference(host_backend(), name) is None
+def test_the_ptx_gives_the_references_populations_without_a_race(name):
+    with emulated(races=True):
+        assert difference(open_backend("cuda"), name) is None
+
+
+@pytest.mark.parametrize("name", ["hybrid groups", "hybrid long routes"])
+def test_groups_too_large_for_shared_memory_give_the_same(name):
+    with emulated(races=True, shared_bytes=48 << 10, multiprocessors=1) as gpu:
+        launches = []
+        gpu.on_launch = lambda launch: (launches.append(launch), gpu.run(launch))
+        assert difference(open_backend("cuda"), name) is None
+    journal, lists = 2600, 32 * 40
+    assert 0 < max(launch.grid.shared_bytes for launch in launches) < journal + lists
+
+
+@pytest.mark.parametrize("architecture", [75, 80, 90, 120])
+@pytest.mark.parametrize(("algorithm", "kernels"), [("ga", 3), ("hybrid", 5)])
+def test_every_kernel_compiles_without_spills(algorithm, kernels, architecture):
+    with emulated(architecture=architecture) as gpu:
+        open_search(open_backend("cuda"), [SMALL], Settings(algorithm=algorithm))
+    assert len(gpu.modules) == kernels
+    for binary in gpu.modules:
+        assert f".target sm_{architecture}" in binary.ptx
+        assert not re.search(r"\b(atom|red|fma)\.", binary.ptx), "these would break the same bits"
+        assert set(re.findall(r"(\d+) bytes spill", binary.report)) == {"0"}
+
+
+@pytest.mark.parametrize("barrier", [r"bar\.warp\.sync", r"bar\.sync"])
+def test_the_kernels_without_their_barriers_are_caught(barrier):
+    with emulated(races=True) as gpu, pytest.raises(KernelFault, match="data race"):
+
+        def run_without(launch):
+            ptx = re.sub(rf"{barrier}[^;]*;", "", launch.binary.ptx)
+            gpu.run(launch._replace(binary=launch.binary._replace(ptx=ptx)))
+
+        gpu.on_launch = run_without
+        difference(open_backend("cuda"), "hybrid groups")
+
+
+def test_a_customer_out_of_range_is_caught():
+    with emulated(), pytest.raises(KernelFault, match="bad address"):
+        search = open_search(open_backend("cuda"), [SMALL], Settings(steps=1))
+        search.advance_to(0)
+        search.job.tables.neighbours.values[:] = len(SMALL.ids) * 5
+        search.advance_to(1)
 
 
 @pytest.mark.gpu
 @pytest.mark.parametrize("name", CASES)
 def test_a_device_gives_the_references_populations(name):
     assert difference(open_backend("cuda"), name) is None
+
+
+@pytest.mark.parametrize("name", ["ga ox", "hybrid srex"])
+def test_under_the_simulator_the_kernels_run_uncompiled(name):
+    with patch.dict(os.environ, NUMBA_ENABLE_CUDASIM="1"):
+        assert difference(open_backend("cuda"), name) is None
+
+
+def test_kernels_come_from_the_disk_the_second_time_unless_damaged(caplog, tmp_path):
+    def run_in_a_new_process():
+        caplog.clear()
+        with patch.dict(cuda_binaries._in_memory, clear=True):
+            solve(SMALL, algorithm="ga", backend="cuda", generations=1)
+        return caplog.text
+
+    with emulated(), caplog.at_level(logging.INFO):
+        run_in_a_new_process()
+        assert "Compiling" not in run_in_a_new_process()
+        for path in cuda_binaries.kernel_folder().glob("ga.tally-sm_80-*"):
+            path.write_bytes(path.read_bytes().replace(b"add", b"sub"))
+        assert "Compiling the ga kernels for this GPU" in run_in_a_new_process()
+
+
+def test_start_up_is_not_charged_to_the_time_limit():
+    real, later = cuda.time.perf_counter, [0]
+
+    def describe_slowly():
+        later[0] += 1000
+        return cuda_device.describe_gpu()
+
+    with (
+        emulated(),
+        patch("time.perf_counter", lambda: real() + later[0]),
+        patch.object(cuda, "describe_gpu", describe_slowly),
+    ):
+        result = solve(SMALL, backend="cuda", time_limit=900, generations=2, steps=2)
+    assert later == [1000]
+    assert (result.stopped_by, result.seconds < 900) == ("generations", True)
+
+
+def test_a_launch_does_not_flatten_its_arguments_again():
+    with emulated(), patch.object(cuda, "flatten", wraps=cuda.flatten) as flatten:
+        search = open_search(open_backend("cuda"), [SMALL], Settings(algorithm="ga"))
+        at_first = flatten.call_count
+        search.advance_to(3)
+    assert flatten.call_count == at_first > 0
+
+
+def test_the_model_accounts_for_its_time_and_its_replay_runs(here):
+    path = write_vrp("in.vrp", GROUPED)
+    found = model_gpu.model(str(path), 2.0, SMALL_GPU, steps=400)
+    assert sum(found["seconds_by_stage"].values()) == pytest.approx(found["seconds"])
+    assert found["population"] == 12 * SMALL_GPU.multiprocessors
+    assert found["steps_per_second"] == pytest.approx(12 * found["steps_per_offspring"], rel=1e-3)
+    done = cli("run", path, *found["replay"].split(), "--backend", "cpu", "--json")
+    assert (done.code, done.json[0]["generations"]) == (0, found["generations"])
+
+
+def test_bench_measures_the_hybrid_on_a_gpu():
+    flags = ["--algorithm", "hybrid", "--population", 2, "--seconds", 0, "--json"]
+    with emulated():
+        (found,) = cli("bench", "paper-9", "--backend", "cuda", *flags).json
+    assert (found["backend"], found["algorithm"]) == ("cuda", "hybrid")
+    assert found["steps_per_second"] == pytest.approx(2 * found["steps_per_offspring"], abs=2)
 
 
 @pytest.mark.parametrize(
@@ -84,17 +148,8 @@ def test_asking_for_cuda_names_what_is_missing(installed, driver, named):
     runtime = SimpleNamespace(driverGetVersion=lambda: driver, getDeviceCount=lambda: 0)
     cupy = SimpleNamespace(cuda=SimpleNamespace(runtime=runtime))
     finder = SimpleNamespace(util=SimpleNamespace(find_spec=lambda name: installed))
-    with patch.object(cuda, "importlib", finder), pytest.MonkeyPatch.context() as context:
+    with patch.object(cuda_device, "importlib", finder), pytest.MonkeyPatch.context() as context:
         context.setitem(sys.modules, "cupy", cupy)
         done = cli("run", "paper-9", "--backend", "cuda")
     assert (done.code, done.out) == (2, "")
     assert named in done.err
-
-
-@pytest.mark.parametrize(
-    ("problem", "offspring", "chosen"),
-    [(None, 2500, "cuda"), (None, 50, "cpu"), ("no driver", 2500, "cpu")],
-)
-def test_auto_takes_a_gpu_that_works_and_can_be_filled(problem, offspring, chosen):
-    with patch.object(cuda, "missing_piece", return_value=problem):
-        assert choose_backend("auto", offspring)[0] == chosen

@@ -155,6 +155,14 @@ def test_bench_reports_every_combination(here):
     assert "cpu ox" in cli("bench", *flags).out
 
 
+def test_bench_measures_both_algorithms_unless_told(here):
+    command = ["bench", "paper-9", "--population", 4, "--seconds", 0, "--backend", "cpu"]
+    found = cli(*command, "--json", "--plot", "b.png").json
+    assert [one["algorithm"] for one in found] == ["ga"] * 8 + ["hybrid"]
+    assert [bool(one["steps_per_second"]) for one in found] == [False] * 8 + [True]
+    assert "steps per second" in cli(*command, "--algorithm", "hybrid", "--backend", "numpy").out
+
+
 def test_doctor_passes_and_can_fail():
     done = cli("doctor")
     assert done.code == 0

@@ -11,7 +11,9 @@ from scipy import stats
 from gpu_cvrp.backends import open_backend
 from gpu_cvrp.diagnosis import trace
 from gpu_cvrp.generate import random_instance
-from gpu_cvrp.kernels import hybrid, selection, streams
+from gpu_cvrp.kernels import selection, streams
+from gpu_cvrp.kernels.islands import Island
+from gpu_cvrp.kernels.tables import columns
 from gpu_cvrp.reference import depots
 from gpu_cvrp.reference.model import Model
 from gpu_cvrp.reference.streams import GOLDEN, scramble
@@ -43,12 +45,13 @@ def test_offspring_are_permutations_whose_cost_matches_a_rescore(crossover, plac
 
 @given(
     st.sampled_from(PAPER_CROSSOVERS + ROUTE_CROSSOVERS), st.integers(1, 130), seeds,
-    st.sampled_from(["asymmetric", "open", "tight", "use all", "length limit"]),
+    st.sampled_from(["asymmetric", "open", "tight", "use all", "length limit", "long routes"]),
 )  # fmt: skip
 def test_the_hybrids_incremental_costs_equal_a_rescore(crossover, size, seed, kind):
     instance = {
         "asymmetric": lambda: asymmetric(size, seed),
         "open": lambda: replace(random_instance(size, seed), open_routes=True),
+        "long routes": lambda: random_instance(3 * size, seed, 150),
         "tight": lambda: tight(size, seed),
         "use all": lambda: replace(
             random_instance(size, seed), vehicles=1 + size // 3, use_all_vehicles=True
@@ -57,6 +60,7 @@ def test_the_hybrids_incremental_costs_equal_a_rescore(crossover, size, seed, ki
             random_instance(size, seed), length_limit=160 * size**0.5, service_time=9
         ),
     }[kind]()
+    size = len(instance.customers)
     settings = Settings(
         crossover=crossover, population=7, islands=2, steps=150, generations=5, seed=seed,
         immigration_rate=0.3, mutation_rate=0.3,
@@ -67,7 +71,8 @@ def test_the_hybrids_incremental_costs_equal_a_rescore(crossover, size, seed, ki
     ):
         routes = [route.tolist() for route in routes_in(state, island)]
         assert sorted(state["tours"][island]) == list(range(1, size + 1))
-        assert model.value(routes) == tuple(state["islands"][island, [hybrid.EXCESS, hybrid.COST]])
+        fields = columns(Island, state["islands"])[island]
+        assert model.value(routes) == (fields.excess, fields.cost)
         fewest = instance.vehicles if instance.use_all_vehicles else 1
         assert fewest <= len(routes) <= (instance.vehicles or size)
 
