@@ -1,4 +1,4 @@
-"""Capacitated vehicle routing with one thread per offspring.
+"""Capacitated vehicle routing with its population on the GPU.
 
 The names in `__all__`, and those of `gpu_cvrp.operators`, are the public interface.
 """

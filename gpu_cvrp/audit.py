@@ -30,7 +30,8 @@ def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any
             log.info(
                 "The stated cost is that of unrounded distances: scoring with --rounding none."
             )
-            instance, verdict = read(source, **reading | {"rounding": "none"}), unrounded
+            reading = reading | {"rounding": "none"}
+            instance, verdict = read(source, **reading), unrounded
     violations = [f"not customers of this instance: {name_some(strangers)}"] if strangers else []
     violations += verdict.violations
     return {

@@ -85,7 +85,7 @@ class _Leg:
         """
         pack, settings = self.pack, self.pack.settings
         self._earlier = [] if failed is None else failed.outcomes(DEVICE_FAULT)
-        initial = pack.initial and [pack.initial] * settings.runs
+        initial = None if pack.initial is None else [pack.initial] * settings.runs
         if failed is not None and settings.generations is None:
             initial = [outcome.routes for outcome in self._earlier]
         with closing(open_backend(settings.backend, settings.threads)) as backend:

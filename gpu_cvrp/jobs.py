@@ -256,4 +256,5 @@ def _hybrid_tables(
     backend.write_columns(pace, from_progress=islands.WHOLE)
     # To begin with, a tenth of a load too much costs about as much as one more route.
     rates = [max(found.reach >> 12, LEAST_RATE) for found in surveys]
-    return islands.Tables(*map(backend.upload, arrays), dials, pace), rates
+    neighbours, pairs, thresholds, warmth = map(backend.upload, arrays)
+    return islands.Tables(neighbours, pairs, thresholds, warmth, dials, pace), rates

@@ -10,11 +10,11 @@ from .team import crew_share, crew_sync, member
 @inline_function
 def _join_routes(problem: Problem, roster: Roster, loads: Array) -> None:
     """Consecutive routes, lightest first."""
-    opens, surplus = roster.solution.opens, roster.count - problem.vehicles
+    opens, surplus = roster.solution.opens, roster.routes - problem.vehicles
     allowed = problem.capacity
     while surplus > 0:
         last = 0
-        for route in range(1, roster.count):
+        for route in range(1, roster.routes):
             if opens[roster.starts[route]] == 0:
                 continue
             if surplus > 0 and loads[last] + loads[route] <= allowed:
@@ -41,8 +41,8 @@ def _cut_routes(opens: Array, routes: int, missing: int) -> None:
 @device_function
 def fit_fleet(problem: Problem, solution: Chromosome, bench: Array) -> None:
     roster, loads = roster_of(solution, bench, wide(0)), bench[problem.customers + 1 :]
-    if roster.count > problem.vehicles:
-        for route in crew_share(roster.count):
+    if roster.routes > problem.vehicles:
+        for route in crew_share(roster.routes):
             load = 0
             for gene in genes_of(roster, route):
                 load += problem.demand[solution.tour[gene]]
@@ -50,6 +50,6 @@ def fit_fleet(problem: Problem, solution: Chromosome, bench: Array) -> None:
         crew_sync()
         if member() == 0:
             _join_routes(problem, roster, loads)
-    elif problem.use_all != 0 and roster.count < problem.vehicles and member() == 0:
-        _cut_routes(solution.opens, roster.count, problem.vehicles - roster.count)
+    elif problem.use_all != 0 and roster.routes < problem.vehicles and member() == 0:
+        _cut_routes(solution.opens, roster.routes, problem.vehicles - roster.routes)
     crew_sync()

@@ -99,7 +99,7 @@ def form_groups(
     """Write the routes to `target` group by group, and deal the spare vehicles out evenly."""
     nodes = problem.customers + 1
     roster = roster_of(source, bench, wide(0))
-    routes = roster.count
+    routes = roster.routes
     envoys, poles = numbers_in(bench, nodes, routes), numbers_in(bench, 2 * nodes, 2 * routes)
     line = Line(slots_in(bench, 3 * nodes, routes + 1), envoys, poles, routes, count)
     for route in crew_share(routes):

@@ -86,7 +86,7 @@ def _happens(dice: Dice, which: int, probability: int) -> bool:
 def _mutate(solution: Chromosome, bench: Array, dice: Dice) -> None:
     """The paper's exchange: swap two customers inside every route that has two."""
     roster = roster_of(solution, bench, wide(0))
-    for route in crew_share(roster.count):
+    for route in crew_share(roster.routes):
         tour = route_of(roster, route).tour
         if len(tour) > 1:
             one, other = roll(dice, 2 * route, len(tour)), roll(dice, 2 * route + 1, len(tour) - 1)

@@ -18,7 +18,7 @@ ROUTE_MASK = (1 << ROUTE_BITS) - 1
 class Roster(NamedTuple):
     solution: Chromosome
     starts: Table[int]  # [route + 1]: first genes
-    count: int
+    routes: int
 
 
 class Slot:

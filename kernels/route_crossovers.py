@@ -49,16 +49,16 @@ parts_in = table_of(Part)
 def _srex(problem: Problem, parents: Parents, bench: Array, dice: Dice) -> None:
     """Route exchange: the second parent's routes near a random customer."""
     second, tour = parents.second, parents.second.solution.tour
-    slots, centre = slots_in(bench, 0, second.count), 1 + roll(dice, wide(0), problem.customers)
-    for route in crew_share(second.count):
+    slots, centre = slots_in(bench, 0, second.routes), 1 + roll(dice, wide(0), problem.customers)
+    for route in crew_share(second.routes):
         middle = wide(tour[(second.starts[route] + second.starts[route + 1]) // 2])
         slot = slots[route]
         slot.key = (distance(problem, centre, middle) << ROUTE_BITS) + route
-        slot.begin, slot.end = 0, second.count
+        slot.begin, slot.end = 0, second.routes
     crew_sync()
-    sort_parts(slots, second.count, second.count)
-    farthest = roll(dice, wide(1), (second.count + 1) // 2)
-    for rank in crew_share(second.count):
+    sort_parts(slots, second.routes, second.routes)
+    farthest = roll(dice, wide(1), (second.routes + 1) // 2)
+    for rank in crew_share(second.routes):
         for gene in genes_of(second, slots[rank].key & ROUTE_MASK):
             parents.donated[tour[gene]] = rank <= farthest
 
@@ -88,10 +88,10 @@ def _rpx(problem: Problem, parents: Parents, bench: Array) -> None:
     """
     first, second, nodes = parents.first, parents.second, problem.customers + 1
     owner, rival = parents.donated, numbers_in(bench, 0, nodes)  # routes of the first parent
-    parts = parts_in(bench, nodes, first.count + second.count)
-    for number in crew_share(first.count + second.count):
-        is_first, part = number < first.count, parts[number]
-        route = route_of(first, number) if is_first else route_of(second, number - first.count)
+    parts = parts_in(bench, nodes, first.routes + second.routes)
+    for number in crew_share(first.routes + second.routes):
+        is_first, part = number < first.routes, parts[number]
+        route = route_of(first, number) if is_first else route_of(second, number - first.routes)
         cost, excess = evaluate(problem, route)
         part.leader = number
         part.more_cost, part.more_excess = (-cost, -excess) if is_first else (cost, excess)
@@ -102,13 +102,13 @@ def _rpx(problem: Problem, parents: Parents, bench: Array) -> None:
         rival[gene] = owner[second.solution.tour[gene]]
     crew_sync()
     if member() == 0:
-        for number in range(second.count):
+        for number in range(second.routes):
             last = -1
             for gene in genes_of(second, number):
                 if rival[gene] != last:
                     last = rival[gene]
-                    _unite(parts, first.count + number, last)
-        for number in range(first.count):
+                    _unite(parts, first.routes + number, last)
+        for number in range(first.routes):
             parts[number].leader = _find(parts, number)
     crew_sync()
     for index in crew_share(problem.customers):
@@ -121,12 +121,12 @@ def _inherit(parent: Roster, donated: Table[int], side: int, child: Chromosome, 
     """Append the parent's customers whose `donated` flag is `side`, keeping their routes."""
     keep_out_of_line()
     tour, own = parent.solution.tour, wide(0)
-    for route in crew_stretch(parent.count):
+    for route in crew_stretch(parent.routes):
         for gene in genes_of(parent, route):
             own += donated[tour[gene]] == side
     earlier, count = crew_scan(own)
     at = placed + earlier
-    for route in crew_stretch(parent.count):
+    for route in crew_stretch(parent.routes):
         opens = 1
         for gene in genes_of(parent, route):
             if donated[tour[gene]] == side:

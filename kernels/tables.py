@@ -50,7 +50,8 @@ class Table(Generic[Row]):
     """A table as a kernel's argument. `memory` has a line of words for each row."""
 
     def __init__(self, kind: type[Row], memory: Array) -> None:
-        self.kind, self.memory = kind, memory
+        self.kind: Any = kind
+        self.memory = memory
 
     @property
     def address(self) -> int:
@@ -69,13 +70,14 @@ class Table(Generic[Row]):
 
 def table_of(kind: type[Row]) -> Callable[[Array, int, int], Table[Row]]:
     """Gives the kernel function that lays a table of such rows, or of numbers, over raw memory."""
+    row: Any = kind
 
     def lay(memory: Array, offset: int, count: int) -> Any:
-        return (_structure(kind) * int(count)).from_buffer(memory, int(offset) * WORD)
+        return (_structure(row) * int(count)).from_buffer(memory, int(offset) * WORD)
 
     @extending.type_callable(lay)
     def _type(context: Any) -> Any:
-        return lambda memory, offset, count: _table_type(kind)
+        return lambda memory, offset, count: _table_type(row)
 
     @extending.lower_builtin(lay, types.Array, types.Integer, types.Integer)
     def _lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -203,5 +205,5 @@ def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name:
     _store(builder, value, arguments[0], *signature.args[0].fields[name])
 
 
-numbers_in: Callable[[Array, int, int], Table[int]] = table_of(Small)  # type: ignore[arg-type]
+numbers_in: Callable[[Array, int, int], Table[int]] = table_of(Small)
 amounts_in = table_of(int)

@@ -3,6 +3,7 @@ from functools import cache
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gpu_cvrp.backends.cuda_device import TYPICAL_GPU
 from gpu_cvrp.generate import random_instance
 from gpu_cvrp.plan import make_plan
 from gpu_cvrp.settings import Settings
@@ -24,4 +25,12 @@ def test_a_chosen_crossover_gets_two_islands_to_cross(instance, population):
 
 def test_one_large_instance_fills_a_gpu_with_groups():
     plan = make_plan(random_instance(50_000, 1), Settings(backend="cuda"), seconds=60)
-    assert (plan.population, plan.groups) == (4096, 1250)
+    assert (plan.population, plan.groups) == (12 * 128, 1250)
+
+
+def test_a_gpus_shape_fits_its_multiprocessors_and_its_memory():
+    instance, settings = random_instance(50_000, 1, 20_000), Settings(backend="cuda")
+    gpus = [TYPICAL_GPU._replace(multiprocessors=10), TYPICAL_GPU._replace(free_bytes=10**9)]
+    few, tight = (make_plan(instance, settings, 60, gpu=gpu).population for gpu in gpus)
+    assert few == 120
+    assert 10**9 / 4 < tight * 50_000 * 200 < 10**9

@@ -26,7 +26,7 @@ def flatten(value: Any) -> list[int]:
         return [word for part in value for word in flatten(part)]
     if isinstance(value, Table):
         return [value.memory.data.ptr]
-    if hasattr(value, "strides"):
+    if getattr(value, "ndim", 0) > 0:
         return [0, 0, value.size, value.itemsize, value.data.ptr, *value.shape, *value.strides]
     return [int(value)]
 

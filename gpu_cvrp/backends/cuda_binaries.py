@@ -102,7 +102,7 @@ def _on_host(value: Any) -> Any:
     """With small NumPy arrays of the same types in place of the device's."""
     if isinstance(value, tuple):
         return type(value)(*map(_on_host, value))
-    if hasattr(value, "strides"):
+    if getattr(value, "ndim", 0) > 0:
         return np.empty((2,) * value.ndim, value.dtype, "C" if value.flags.c_contiguous else "F")
     return value
 

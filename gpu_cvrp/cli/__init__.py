@@ -19,7 +19,7 @@ from .terminal import BAD_INPUT, NO_SOLUTION, complain, show_log
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="gpu-cvrp")
 def commands() -> None:
-    """Capacitated vehicle routing, with one thread per offspring.
+    """Capacitated vehicle routing, with its population on the GPU.
 
     Try: gpu-cvrp run villages-60
     """

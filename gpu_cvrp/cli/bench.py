@@ -95,7 +95,7 @@ def _measure_all(
     problems = {"ga": random_instance(100, 1, 12), "hybrid": random_instance(1000, 1, 15)}
     if instance:
         problems = dict.fromkeys(problems, reading.read(instance))
-    kinds = [
+    kinds: list[tuple[str, str | None]] = [
         (algorithm or ("hybrid" if name in ROUTE_CROSSOVERS else "ga"), name) for name in crossovers
     ]
     usual = [*(("ga", name) for name in PAPER_CROSSOVERS), ("hybrid", None)]

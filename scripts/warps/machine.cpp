@@ -19,7 +19,9 @@ struct Warp {
   std::vector<Line> cache;  // its share of L1, four ways to a set
   std::vector<char> local;
   i64 clock = 0, number = 0, epoch = 0;
-  u32 alive = 0, parked = 0;  // parked lanes wait at a warp barrier for the others
+  u32 alive = 0, parked = 0;  // parked lanes wait at a barrier for the others
+  i64 parked_at = 0;
+  bool parked_apart = false;
 };
 
 struct Machine {
@@ -133,17 +135,25 @@ struct Machine {
     warp.stack.push_back({in.target, in.rejoin, taken});
   }
 
-  // The compiler may copy a warp barrier into both sides of a branch, and they still meet.
-  void park(const Instruction &in, Warp &warp, u32 mask) {
-    if (~u32(warp.values[in.e * 32 + __builtin_ctz(mask)])) fail("a barrier for part of a warp", in, warp);
-    warp.parked |= mask;
-    if (!(warp.alive & ~warp.parked)) warp.parked = 0, warp.epoch++;
+  // Lanes may come to a barrier by different ways. Returns whether these were the last to come.
+  // The compiler may even copy a warp's barrier into both sides of a branch, but not a block's.
+  bool park(const Instruction &in, Warp &warp, i64 pc, u32 mask) {
+    if (in.op == SYNCWARP && ~u32(warp.values[in.e * 32 + __builtin_ctz(mask)]))
+      fail("a barrier for part of a warp", in, warp);
+    if (!warp.parked) warp.parked_at = pc, warp.parked_apart = false;
+    warp.parked |= mask, warp.parked_apart |= warp.parked_at != pc;
+    if (warp.parked_at != pc && (in.op == SYNCBLOCK || code[warp.parked_at].op == SYNCBLOCK))
+      fail("a block barrier in divergent code", in, warp);
+    if (warp.alive & ~warp.parked) return false;
+    warp.parked = 0, warp.epoch++;
+    if (!warp.parked_apart) warp.stack = {{pc + 1, -1, warp.alive}};
+    return true;
   }
 
   void run_other_lanes(Warp &warp) {
     auto &stack = warp.stack;
     auto free = std::find_if(stack.rbegin(), stack.rend(), [&](Frame &one) { return !(one.mask & warp.parked); });
-    if (free == stack.rend()) fail("a warp barrier that not all lanes reach", code[stack.back().pc - 1], warp);
+    if (free == stack.rend()) fail("a barrier that not all lanes reach", code[stack.back().pc - 1], warp);
     std::rotate(free.base() - 1, free.base(), stack.end());
   }
 
@@ -171,12 +181,11 @@ struct Machine {
       else if (in.op < LD) ARITHMETIC[in.op](in, values, mask);
       else if (in.op <= ST) latency = access(in, warp, mask);
       else if (in.op < SYNCWARP) exchange(in, warp, mask);
-      else if (in.op == SYNCWARP) park(in, warp, mask);
+      else if (in.op == SYNCWARP) park(in, warp, pc, mask);
       else if (in.op == BRA) branch(in, warp, pc, present, mask);
       else if (in.op == EXIT) warp.alive &= ~mask;
       else if (in.op == TRAP) fail("trap", in, warp);
-      else if (mask != warp.alive) fail("a block barrier in divergent code", in, warp);
-      else { warp.clock += latency; return; }
+      else if (park(in, warp, pc, mask)) { warp.clock += latency; return; }
       if (mask && in.d >= 0) ready[in.d] = warp.clock + latency;
       cycles_at[pc] += warp.clock - before;
     }

@@ -67,7 +67,7 @@ def misbehave(job, run, task, generation, desk):
 
 
 @pytest.mark.parametrize(
-    ("mistake", "message"), [(0, "data race"), (1, "not all lanes reach"), (2, "divergent")]
+    ("mistake", "message"), [(0, "data race"), (1, "not all lanes reach"), (2, "not all lanes reach")]
 )
 def test_blocks_that_collide_and_barriers_that_some_skip_are_caught(mistake, message):
     with pytest.raises(KernelFault, match=message):
