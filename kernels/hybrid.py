@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .chromosome import Chromosome, chromosome, is_better, section
 from .device import HUGE, Array, inline_function, small, wide
 from .grouping import Group, form_groups
-from .improve import Effort, improve
+from .improve import UNCHANGED, Effort, improve
 from .islands import EPOCHS, WHOLE, Island, Job, progress_at
 from .problem import CUSTOMERS, SYMMETRIC, TARGET, fact, problem_of
 from .record import has_ended, is_record, note_generation
@@ -101,7 +101,7 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
         job.state.islands[berth.row],
         scratch.outcomes[run * job.rules.population + slot],
     )
-    cost, excess, rate = wide(0), wide(0), island.rate
+    cost, excess, rate = wide(0), wide(0), wide(UNCHANGED)
     customers = small(len(berth.parent.tour))
     if customers > 0:
         instance = batch.instance_of[run]
@@ -127,11 +127,12 @@ def merge(job: Job, run: int, first_slot: int, generation: int, desk: int) -> No
     copies = (rules.population - 1 - first_slot) // stride + 1
     cost = excess = winner = wide(HUGE)
     rates = wide(0)
+    usual_rate = job.state.islands[run * rules.islands + first_slot % rules.islands].rate
     for copy in team_share(copies):
         outcome = scratch.outcomes[base + copy * stride]
         if is_better(outcome.excess, outcome.cost, excess, cost):
             cost, excess, winner = outcome.cost, outcome.excess, copy
-        rates += outcome.rate
+        rates += usual_rate if outcome.rate == UNCHANGED else outcome.rate
     least = team_min(excess)
     lowest = team_min(cost if excess == least else HUGE)
     winner, rates = team_min(winner if (excess, cost) == (least, lowest) else HUGE), team_sum(rates)

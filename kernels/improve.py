@@ -15,6 +15,8 @@ from .step import NOWHERE, Step, settle
 from .streams import Dice, fork, roll
 from .workspace import keep_accepted, load_group
 
+UNCHANGED = 0
+"""As the final price of excess, from a walk that had no use for one."""
 LEAST_RATE = 1 << 6
 MOST_RATE = 1 << 36
 RISE_BITS, FALL_BITS = 11, 13
@@ -50,7 +52,8 @@ def _ruin_and_recreate(
     dice = fork(dice, wide(0))
     sort_removed(step, removed, dice)
     terms = terms_of(rate, allowance - cost - rate * excess, spacing)
-    for index in range(removed):
+    index = wide(0)
+    while index < removed:
         # By the triangle inequality an insertion never gains, so a lost step can end early.
         # Thorough steps, which try every place, do not rely on that.
         if not thorough and cost + rate * excess > allowance:
@@ -59,7 +62,7 @@ def _ruin_and_recreate(
         if place.behind == NO_PLACE:
             return HUGE, 0
         detour, added = insert(step, step.queue[index], place)
-        cost, excess = cost + detour, excess + added
+        cost, excess, index = cost + detour, excess + added, small(index + 1)
     return cost, excess
 
 
@@ -83,17 +86,18 @@ def improve(step: Step, effort: Effort, parent: Chromosome, luck: Dice) -> tuple
     """
     cost, excess = load_group(step, parent)
     mean_route = small(step.customers // (step.depots - 1 - step.routes[NOWHERE].count))
-    kept_cost, kept_excess, feasible_at = cost, excess, 0
+    kept_cost, kept_excess, settled = cost, excess, effort.steps == 0
     is_kept = True  # such a state is copied only when the walk leaves it for a worse one
     lenient = step.customers <= LENIENT_GROUP or excess > 0
     rate = effort.rate if lenient else MOST_RATE
 
-    turns = small(effort.steps * TURNS)
-    for turn in range(turns):
+    turn = turns = small(effort.steps * TURNS)
+    while turn > 0:  # a GPU has no registers to spare for a range
+        turn = small(turn - 1)
         dice = fork(luck, turn)
         draw = effort.thresholds[roll(dice, wide(THRESHOLD), len(effort.thresholds))]
         allowance = (effort.temperature * draw) >> THRESHOLD_BITS
-        if turn % TURNS == 0:
+        if turn % TURNS != 0:
             if lenient:
                 rate = _adapt(rate, excess, effort.temperature)
             moved = True
@@ -115,11 +119,10 @@ def improve(step: Step, effort: Effort, parent: Chromosome, luck: Dice) -> tuple
                 keep_accepted(step)
             is_kept = keeps
         settle(step, accepts)
-        if excess == 0:
-            feasible_at = turn
+        settled |= excess == 0 and 2 * turn <= turns
 
     if is_kept:
         keep_accepted(step)
-    if 2 * feasible_at < turns - TURNS:  # most of the walk was wasted
+    if not settled:  # the second half of the walk was wasted
         rate = min(rate + (rate >> 2), MOST_RATE)
-    return kept_cost, kept_excess, rate if lenient else effort.rate
+    return kept_cost, kept_excess, rate if lenient else UNCHANGED

@@ -60,7 +60,7 @@ def _srex(problem: Problem, parents: Parents, bench: Array, dice: Dice) -> None:
     farthest = roll(dice, wide(1), (second.routes + 1) // 2)
     for rank in crew_share(second.routes):
         for gene in genes_of(second, slots[rank].key & ROUTE_MASK):
-            parents.donated[tour[gene]] = rank <= farthest
+            parents.donated[tour[gene]] = wide(rank <= farthest)
 
 
 @inline_function
@@ -113,7 +113,8 @@ def _rpx(problem: Problem, parents: Parents, bench: Array) -> None:
     crew_sync()
     for index in crew_share(problem.customers):
         part = parts[parts[owner[index + 1]].leader]
-        parents.donated[index + 1] = is_better(part.more_excess, part.more_cost, wide(0), wide(0))
+        gains = is_better(part.more_excess, part.more_cost, wide(0), wide(0))
+        parents.donated[index + 1] = wide(gains)
 
 
 @device_function

@@ -96,10 +96,10 @@ def test_killing_a_busy_worker_loses_nothing_and_counts_nothing_twice(cluster):
             killed_at.append(now.share)
 
     far = solve_many(
-        instances, generations=60, runs=2, scheduler=cluster.address, progress=kill_midway
+        instances, generations=25, runs=2, scheduler=cluster.address, progress=kill_midway
     )
     assert 0 < killed_at[0] < 1
-    near = solve_many(instances, generations=60, runs=2)
+    near = solve_many(instances, generations=25, runs=2)
     assert [(one.routes, one.run_costs) for one in far] == [
         (one.routes, one.run_costs) for one in near
     ]

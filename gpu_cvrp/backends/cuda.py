@@ -12,7 +12,7 @@ from ..kernels.tables import WORD, Table
 from . import cuda_binaries
 from .base import Advance, Backend, Program, Stage, Worker
 from .cuda_binaries import BLOCK_THREADS, WARP, Binary
-from .cuda_device import TEAMS_AT_ONCE, describe_gpu, faults_explained
+from .cuda_device import describe_gpu, faults_explained, teams_at_once
 
 log = logging.getLogger(__name__)
 
@@ -63,8 +63,7 @@ class CudaBackend(Backend):
         return self._cupy.zeros(shape, dtype, order="F" if interleaved else "C")
 
     def desk_rows(self, desks: int, width: int, dtype: type) -> Any:
-        # Two rows and columns at least: a thinner array is both C and F, and compiles anew.
-        return self.zeros((max(desks, 2), max(width, 2)), dtype, interleaved=True)
+        return self.zeros((max(desks, 2), width), dtype, interleaved=True)  # one row looks plain
 
     def team_desks(self, team_words: int) -> Any:
         return self.zeros((1, 1), np.int64)  # teams have shared memory instead
@@ -144,6 +143,6 @@ class CudaBackend(Backend):
 
     def _shared_bytes_each(self, teams: int) -> int:
         """The most with which all teams run at once, or as many as their registers allow."""
-        at_once = min(-(-teams // self.gpu.multiprocessors), TEAMS_AT_ONCE)
+        at_once = min(-(-teams // self.gpu.multiprocessors), teams_at_once(self.gpu.architecture))
         each = self.gpu.shared_bytes // at_once - RESERVED_SHARED_BYTES
         return min(each, MOST_SHARED_BYTES) // 256 * 256

@@ -18,6 +18,7 @@ from ..formats.atomic import write_atomically
 from ..kernels.team import LARGEST_CREW
 from .base import Stage, Worker
 from .cache import kernel_folder
+from .cuda_device import teams_at_once
 
 WARP = 32
 BLOCK_THREADS = {Worker.THREAD: 64, Worker.TEAM: WARP, Worker.CREW: LARGEST_CREW}
@@ -59,8 +60,9 @@ def find(stage: Stage, job: Any, architecture: int) -> Binary | None:
 def build(stage: Stage, job: Any, architecture: int) -> Binary:
     from .cuda_source import ptx_of
 
-    binary = assemble(ptx_of(stage, _signature(job), architecture), architecture)
-    _in_memory[stage.work, _signature(job), architecture] = binary
+    key = stage.work, _signature(job)
+    ptx = next((other.ptx for at, other in _in_memory.items() if at[:2] == key), None)
+    binary = _in_memory[*key, architecture] = assemble(ptx or ptx_of(stage, key[1]), architecture)
     if (path := _path(stage, job, architecture)) is not None:
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as file:
@@ -74,6 +76,7 @@ def build(stage: Stage, job: Any, architecture: int) -> Binary:
 def assemble(ptx: str, architecture: int) -> Binary:
     from cuda.bindings import nvjitlink
 
+    ptx = re.sub(r"(?<=\.minnctapersm )\d+", str(teams_at_once(architecture)), ptx)
     options, text = [f"-arch=sm_{architecture}", "-Xptxas=-v"], ptx.encode()
     linker = nvjitlink.create(len(options), options)
     try:
@@ -103,7 +106,8 @@ def _on_host(value: Any) -> Any:
     if isinstance(value, tuple):
         return type(value)(*map(_on_host, value))
     if getattr(value, "ndim", 0) > 0:
-        return np.empty((2,) * value.ndim, value.dtype, "C" if value.flags.c_contiguous else "F")
+        is_interleaved = value.strides[0] < value.strides[-1]
+        return np.empty((2,) * value.ndim, value.dtype, "F" if is_interleaved else "C")
     return value
 
 

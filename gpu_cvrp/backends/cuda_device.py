@@ -14,9 +14,11 @@ from ..errors import DeviceError
 log = logging.getLogger(__name__)
 
 INSTALL = 'Install the extra that matches your driver: pip install ".[cuda12]" or ".[cuda13]".'
-OLDEST_ARCHITECTURE = 70
+OLDEST_ARCHITECTURE = 75
 TEAMS_AT_ONCE = 12
 """On a multiprocessor. The compiler keeps to the registers that allow so many."""
+TEAMS_FROM_SM_100 = 8
+"""The assembler needs more registers for these."""
 
 CAUSES = {
     "outofmemory|memoryallocation": "is out of memory",
@@ -26,6 +28,10 @@ CAUSES = {
     "|insufficientdriver|drivermismatch|nvvm|nvjitlink": "is not supported by this CUDA",
 }
 """By the words in an error of the driver, the runtime or the compiler. Any other means lost."""
+
+
+def teams_at_once(architecture: int) -> int:
+    return TEAMS_AT_ONCE if architecture < 100 else TEAMS_FROM_SM_100
 
 
 class Gpu(NamedTuple):
@@ -38,7 +44,7 @@ class Gpu(NamedTuple):
     @property
     def teams(self) -> int:
         """That it runs at once."""
-        return self.multiprocessors * TEAMS_AT_ONCE
+        return self.multiprocessors * teams_at_once(self.architecture)
 
 
 TYPICAL_GPU = Gpu("a typical GPU", 89, 128, 100 << 10, 8 << 30)

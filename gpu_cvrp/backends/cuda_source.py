@@ -15,7 +15,7 @@ from ..kernels import device, tables, team
 from ..kernels.device import wide
 from .base import Stage, Worker
 from .cuda_binaries import BLOCK_THREADS, WARP
-from .cuda_device import TEAMS_AT_ONCE
+from .cuda_device import OLDEST_ARCHITECTURE, TEAMS_AT_ONCE
 
 ALL_LANES = 0xFFFFFFFF
 WARPS_IN_A_CREW = team.LARGEST_CREW // WARP
@@ -48,11 +48,11 @@ def kernel_of(stage: Stage) -> Callable[..., None]:
     return by_threads if stage.worker is Worker.THREAD else by_blocks
 
 
-def ptx_of(stage: Stage, signature: tuple[Any, ...], architecture: int) -> str:
-    """Plain PTX: link-time optimisation would give the device other code than the tests run."""
+def ptx_of(stage: Stage, signature: tuple[Any, ...]) -> str:
+    """The same for every GPU, and with no link-time optimisation: a device runs what was tested."""
     threads = BLOCK_THREADS[stage.worker]
     return cuda.compile_ptx(
-        kernel_of(stage), signature, device=False, abi="numba", cc=divmod(architecture, 10),
+        kernel_of(stage), signature, device=False, abi="numba", cc=divmod(OLDEST_ARCHITECTURE, 10),
         launch_bounds=(threads, TEAMS_AT_ONCE) if stage.worker is Worker.TEAM else threads,
     )[0]  # fmt: skip
 
@@ -74,8 +74,8 @@ def root(square: int) -> int:
     correction = np.float32(square - guess * guess) / np.float32(np.int32(2 * guess + 1))
     guess = wide(np.int32(guess + np.int32(correction)))
     guess = wide(np.int32(guess - (guess * guess > square)))
-    # Just below a perfect square, a double rounds up to it.
-    if square - guess * guess > 2 * guess - 1024:
+    # Seldom, the guess is still one off, or the square is so near the next that a double rounds up.
+    if not 0 <= square - guess * guess <= 2 * guess - 1024:
         return wide(math.sqrt(float(square)))
     return guess
 

@@ -130,4 +130,4 @@ def _anneal(
     _, _, rate = improve.improve(step, effort, parent, np.uint64(luck.key))
     workspace.write_offspring(far, depots, parent, child)
     routes = np.split(child.tour, np.flatnonzero(child.opens)[1:])
-    return [route.tolist() for route in routes], int(rate)
+    return [route.tolist() for route in routes], int(rate) or effort.rate

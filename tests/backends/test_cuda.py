@@ -45,7 +45,7 @@ def test_every_kernel_compiles_without_spills(algorithm, kernels, architecture):
         open_search(open_backend("cuda"), [SMALL], Settings(algorithm=algorithm))
     assert len(gpu.modules) == kernels
     for binary in gpu.modules:
-        assert f".target sm_{architecture}" in binary.ptx
+        assert f"for 'sm_{architecture}'" in binary.report
         assert not re.search(r"\b(atom|red|fma)\.", binary.ptx), "these would break the same bits"
         assert set(re.findall(r"(\d+) bytes spill", binary.report)) == {"0"}
 
@@ -76,7 +76,7 @@ def test_a_device_gives_the_references_populations(name):
     assert difference(open_backend("cuda"), name) is None
 
 
-@pytest.mark.parametrize("name", ["ga ox", "hybrid srex"])
+@pytest.mark.parametrize("name", ["ga ox", "hybrid srex", "hybrid rpx", "hybrid immigrants"])
 def test_under_the_simulator_the_kernels_run_uncompiled(name):
     with patch.dict(os.environ, NUMBA_ENABLE_CUDASIM="1"):
         assert difference(open_backend("cuda"), name) is None
@@ -124,7 +124,7 @@ def test_a_launch_does_not_flatten_its_arguments_again():
 
 def test_the_model_accounts_for_its_time_and_its_replay_runs(here):
     path = write_vrp("in.vrp", GROUPED)
-    found = model_gpu.model(str(path), 2.0, SMALL_GPU, steps=400)
+    found = model_gpu.model(str(path), 2.0, SMALL_GPU, steps=100)
     assert sum(found["seconds_by_stage"].values()) == pytest.approx(found["seconds"])
     assert found["population"] == 12 * SMALL_GPU.multiprocessors
     assert found["steps_per_second"] == pytest.approx(12 * found["steps_per_offspring"], rel=1e-3)

@@ -79,6 +79,16 @@ def test_a_gpu_that_cannot_start_is_one_line_or_gives_way_to_the_cpu(name):
     assert [FAULTS[name][1] in line for line in asked.err.splitlines() if "Error" in line] == [True]
 
 
+def test_the_stand_in_has_only_what_cupy_has():
+    import cupy
+
+    with emulated():
+        stand_in = sys.modules["cupy"]
+    for part in ("driver", "runtime"):
+        assert set(vars(getattr(stand_in.cuda, part))) <= set(dir(getattr(cupy.cuda, part)))
+    assert cupy.cuda.driver.launchKernel.__doc__.count(",") + 1 == 11
+
+
 def test_an_old_or_a_small_gpu_is_refused():
     with emulated(architecture=61), pytest.raises(InputError, match="sm_61"):
         solve(SMALL, backend="cuda")

@@ -25,7 +25,7 @@ def run(work, worker, threads, values, switch=0, blocks=1):
     given.set(np.array(values, np.int64))
     signature = numba.typeof((given.values, found.values, 0)), *[numba.int64] * 3
     with compiling_for(80):
-        kernel = Kernel(ptx_of(Stage("test", work, worker, 1, 0), signature, 80))
+        kernel = Kernel(ptx_of(Stage("test", work, worker, 1, 0), signature))
     parameters = [*flatten((given, found, switch)), 1, blocks * threads, 0]
     launch(kernel, Grid(blocks, threads, 256), parameters, [given.values, found.values], races=True)
     return found.values.tolist()
@@ -67,7 +67,8 @@ def misbehave(job, run, task, generation, desk):
 
 
 @pytest.mark.parametrize(
-    ("mistake", "message"), [(0, "data race"), (1, "not all lanes reach"), (2, "not all lanes reach")]
+    ("mistake", "message"),
+    [(0, "data race"), (1, "not all lanes reach"), (2, "not all lanes reach")],
 )
 def test_blocks_that_collide_and_barriers_that_some_skip_are_caught(mistake, message):
     with pytest.raises(KernelFault, match=message):

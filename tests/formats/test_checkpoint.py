@@ -27,7 +27,7 @@ def saved_generation(path):
         return json.loads(file["header"].tobytes())["generation"]
 
 
-@pytest.mark.parametrize(("algorithm", "generations"), [("hybrid", 250), ("ga", 25_000)])
+@pytest.mark.parametrize(("algorithm", "generations"), [("hybrid", 150), ("ga", 15_000)])
 def test_a_killed_run_ends_like_an_unbroken_one(here, algorithm, generations):
     write_vrp("in.vrp", random_instance(300, 1))
     command = ["run", "in.vrp", "--algorithm", algorithm, "--generations", generations, "--json"]

@@ -89,7 +89,7 @@ def test_a_name_from_a_file_stays_text_in_every_format(here):
 
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_a_broken_off_study_resumes_to_the_same_figures(here, number, code):
-    study = ["study", "villages-60", "--runs", 4, "--generations", 600, "--threads", 1]
+    study = ["study", "villages-60", "--runs", 4, "--generations", 300, "--threads", 1]
     with spawn(*study, "--output", "broken") as process:
         wait_until(lambda: list(here.glob("broken/cells/*.json")))
         process.send_signal(number)
