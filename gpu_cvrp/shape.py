@@ -67,8 +67,8 @@ def shape_of(
 
     steps = max(STEPS_PER_CUSTOMER * customers // groups, GPU_STEPS)
     steps = min(steps, max(MOST_GENERATION_STEPS // population, GPU_STEPS))
-    if on_gpu:  # a large group takes longer to load, and the steps must be worth that
-        steps = max(GPU_STEPS, min(customers // groups, 4 * GPU_STEPS))
+    if on_gpu:
+        steps = _gpu_steps(customers // groups, int(_fewest_routes(instance)))
     elif seconds is not None:
         speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"])
         affordable = int(seconds * speed / (LEAST_GENERATIONS * population * settings.runs))
@@ -77,6 +77,13 @@ def shape_of(
     return Shape(
         population, islands, groups, settings.steps or min(steps, max(walkable, LEAST_STEPS))
     )
+
+
+def _gpu_steps(group: int, routes: int) -> int:
+    """Few, so that small groups are formed anew often. But the teams of large groups differ more in
+    speed, which a longer launch evens out, and many routes take long to regroup.
+    """
+    return max(GPU_STEPS, min(group**2 // GPU_STEPS, 12 * GPU_STEPS), min(routes // 12, 4096))
 
 
 def _fewest_routes(instance: Instance) -> float:
