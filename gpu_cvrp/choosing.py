@@ -39,7 +39,7 @@ class Speed(NamedTuple):
 
 
 CORE = {"hybrid": 4e5, "ga": 6e7}
-MODELLED = {"hybrid": Speed(5e4, 7e7), "ga": Speed(8e5, 5e9)}
+MODELLED = {"hybrid": Speed(4.5e4, 7e7), "ga": Speed(3e5, 4e9)}
 
 
 def choose_backend(

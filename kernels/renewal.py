@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .chromosome import Chromosome, chromosome, is_better
+from .chromosome import Chromosome, chromosome, is_better, section
 from .crossover import Cross
 from .device import Array, inline_function, wide
 from .fleet import fit_fleet
@@ -19,6 +19,9 @@ from .team import crew_share, crew_sync, member
 
 FIRST, RIVAL, SECOND, IMMIGRATES, CROSSES, MUTATES, MAKING, MUTATING = range(8)
 """Rolls and forks of an island's dice."""
+
+SPLIT_GENES = 1024
+"""A longer tour is split into routes piece by piece, so that a crew can share the work."""
 
 Mate = Callable[[Job, int, Problem, Chromosome, Chromosome, Chromosome, Dice], None]
 """Writes the child of two parents, for the island of that row."""
@@ -39,13 +42,17 @@ def mate_by_tours(cross: Cross) -> Mate:
         child: Chromosome, dice: Dice,
     ) -> None:  # fmt: skip
         """These crossovers are written for one thread."""
+        scratch, rng = job.scratch.crossing[row], job.scratch.rng[row]
         if member() == 0:
-            scratch, rng = job.scratch.crossing[row], job.scratch.rng[row]
             rng[0] = dice
             kind = job.rules.crossover
             if not cross(kind, problem, first.tour, second.tour, child.tour, scratch, rng):
                 job.faults[row // job.rules.islands] = 1
-            split(problem, child, job.scratch.benches[row], scratch)
+        crew_sync()
+        for piece in crew_share((problem.customers - 1) // SPLIT_GENES + 1):
+            part = section(child, piece * SPLIT_GENES, (piece + 1) * SPLIT_GENES)
+            own = piece * 2 * (SPLIT_GENES + 1)
+            split(problem, part, job.scratch.benches[row, own:], scratch[own:])
         crew_sync()
 
     return mate

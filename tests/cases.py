@@ -47,6 +47,10 @@ CASES = {
         [random_instance(400, 6, 1.4)],
         HYBRID | {"population": 10, "islands": 2, "generations": 2, "crossover": "srex"},
     ),
+    "hybrid tour in pieces": (
+        [random_instance(1030, 8, 3)],
+        {"population": 2, "islands": 2, "steps": 1, "generations": 2, "crossover": "ox"},
+    ),
     "hybrid many copies": (
         [asymmetric(9, 7)],
         HYBRID | {"population": 70, "islands": 2, "steps": 1},

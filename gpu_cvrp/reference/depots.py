@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from itertools import takewhile
 
 from .model import Model, Routes, Tour
 
@@ -41,12 +42,11 @@ Label = tuple[float, Routes]
 
 def _extend(model: Model, tour: Tour, labels: list[Label], stop: int) -> Label:
     best: Label = (math.inf, [])
-    for start in range(stop):
-        route = tour[start:stop]
-        if model.load(route) <= model.capacity:
-            cost = labels[start][0] + model.length(route)
-            if cost < best[0]:
-                best = (cost, [*labels[start][1], route])
+    fitting = takewhile(lambda at: model.load(tour[at:stop]) <= model.capacity, range(stop)[::-1])
+    for start in sorted(fitting):
+        cost = labels[start][0] + model.length(tour[start:stop])
+        if cost < best[0]:
+            best = (cost, [*labels[start][1], tour[start:stop]])
     return best
 
 

@@ -10,7 +10,17 @@ from ..kernels import improve, workspace
 from ..kernels.chromosome import Chromosome
 from ..kernels.islands import EPOCHS, WHOLE, Island
 from ..kernels.problem import SYMMETRIC, problem_of
-from ..kernels.renewal import CROSSES, FIRST, IMMIGRATES, MAKING, MUTATES, MUTATING, RIVAL, SECOND
+from ..kernels.renewal import (
+    CROSSES,
+    FIRST,
+    IMMIGRATES,
+    MAKING,
+    MUTATES,
+    MUTATING,
+    RIVAL,
+    SECOND,
+    SPLIT_GENES,
+)
 from . import depots, recombination
 from .crossovers import cross
 from .grouping import divide, share_vehicles
@@ -82,7 +92,8 @@ def _renew(
         routes = recombination.srex(model, routes, elders[second], making)
     elif crosses:
         tour = cross(model, tour_of(routes), tour_of(elders[second]), Stream(making), operator)
-        routes = depots.split(model, tour)
+        pieces = (tour[at : at + SPLIT_GENES] for at in range(0, len(tour), SPLIT_GENES))
+        routes = [route for piece in pieces for route in depots.split(model, piece)]
     if first != island and dice.happens(MUTATES, rules.mutation_rate):
         routes = depots.exchange(routes, dice.fork(MUTATING).roll)
     return recombination.fit_fleet(model, routes)
