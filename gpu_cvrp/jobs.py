@@ -123,8 +123,8 @@ def _ga_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
 
 def _hybrid_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
     """Only the kind of crossover in use is compiled, which shortens the first run."""
-    renew = _renew(_by_tours(plan), plan.operator)
-    variant = None if plan.operator else "_tours" if _by_tours(plan) else ""
+    renew = _renew(plan.crosses_tours, plan.operator)
+    variant = None if plan.operator else "_tours" if plan.crosses_tours else ""
     breeding = plan.steps * 1.5 + genes / plan.groups * 0.02
     return (
         Stage("hybrid.renew", renew, Worker.CREW, plan.islands, genes * 0.005, variant),
@@ -134,10 +134,6 @@ def _hybrid_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
         Stage("hybrid.merge", hybrid.merge, Worker.TEAM, plan.islands * plan.groups, 0.1),
         Stage("hybrid.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
     )  # fmt: skip
-
-
-def _by_tours(plan: Plan) -> bool:
-    return plan.operator is not None or plan.crossover not in ROUTE_CROSSOVERS
 
 
 def _team_words(plan: Plan, genes: int) -> tuple[int, int, int]:
@@ -224,7 +220,9 @@ def _hybrid_arrays(
     scratch = islands.Scratch(
         backend.team_desks(max(_team_words(plan, genes))),
         backend.zeros((rows, BENCH_WORDS * nodes + LARGEST_CREW), np.int64),
-        backend.zeros((rows, crossover.SCRATCH_ROWS * nodes if _by_tours(plan) else 1), np.uint32),
+        backend.zeros(
+            (rows, crossover.SCRATCH_ROWS * nodes if plan.crosses_tours else 1), np.uint32
+        ),
         backend.zeros((rows, 1), np.uint64),
         _chromosomes(backend, rows, genes),
         _chromosomes(backend, rows, genes),
@@ -250,7 +248,7 @@ def _hybrid_tables(
     dials, pace = backend.table(islands.Dials, len(problems)), backend.table(islands.Pace, 1)
     spacings = [found.spacing for found in surveys]
     backend.write_columns(
-        dials, steps=[plan.steps for plan in plans], spacing=spacings,
+        dials, steps=[plan.steps for plan in plans], spacing=spacings, crossing_gap=1,
         coldest=list(map(temperature.coldest, plans, spacings)),
     )  # fmt: skip
     backend.write_columns(pace, from_progress=islands.WHOLE)

@@ -9,8 +9,10 @@ from .backends.cuda_device import TYPICAL_GPU, Gpu
 from .errors import InputError
 from .feasibility import require_solvable
 from .instance import Instance
+from .kernels.islands import EPOCHS
+from .kernels.renewal import SPLIT_GENES
 from .own_crossover import function_of, identify
-from .settings import Settings
+from .settings import ROUTE_CROSSOVERS, Settings
 from .shape import shape_of
 
 GA_DEFAULTS: dict[str, Any] = {
@@ -23,6 +25,9 @@ HYBRID_DEFAULTS: dict[str, Any] = {
     "crossover": "rpx", "crossover_rate": 1.0, "mutation_rate": 0.0, "immigration_rate": 0.0,
     "selection": "tournament",
 }  # fmt: skip
+
+STEPS_PER_GENE = 2
+"""At least, between two crossings of long tours, which then take a GPU under a tenth of its time."""
 
 TINY_GENERATIONS = 100
 TINY_CUSTOMERS = 20
@@ -55,6 +60,17 @@ class Plan:
     def copies(self) -> int:
         """Offspring of each group of routes."""
         return math.ceil(self.population / (self.islands * self.groups))
+
+    @property
+    def crosses_tours(self) -> bool:
+        return self.own_crossover is not None or self.crossover not in ROUTE_CROSSOVERS
+
+    def crossing_gap(self, customers: int, generations: int) -> int:
+        """In the hybrid's epochs. One thread crosses two tours, while a whole GPU waits for it."""
+        if not self.crosses_tours or customers <= SPLIT_GENES:
+            return 1
+        epoch_steps = max(generations, 1) * self.steps / EPOCHS
+        return min(math.ceil(STEPS_PER_GENE * customers / epoch_steps), EPOCHS // 2)
 
     def as_settings(self) -> dict[str, Any]:
         """Settings that lead to this plan on any machine."""

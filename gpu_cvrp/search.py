@@ -87,11 +87,12 @@ class Search:
             pace.from_progress = islands.progress_at(pace, 0, start)
             pace.from_generation, pace.to_generation = start, stop
         span = min(schedule[0][1] - schedule[0][0], self.plans[0].stall or 1 << 40)
-        levels = [
-            hottest_level(plan, problem.customers, span)
-            for problem, plan in zip(self.problems, self.plans, strict=True)
-        ]
-        self.backend.write_columns(self.job.tables.dials, hottest=levels)
+        sized = [(plan, one.customers) for plan, one in zip(self.plans, self.problems, strict=True)]
+        self.backend.write_columns(
+            self.job.tables.dials,
+            hottest=[hottest_level(plan, customers, span) for plan, customers in sized],
+            crossing_gap=[plan.crossing_gap(customers, span) for plan, customers in sized],
+        )
         self.backend.write_columns(self.job.tables.pace, **vars(pace))
 
     @property

@@ -8,6 +8,7 @@ from .streams import random_below
 
 AEX, GX, HX, MHX = 2, 4, 5, 6
 NONE = 0xFFFFFFFF
+UNPRICED = -1
 MHX_SAMPLE = 20
 
 
@@ -49,13 +50,20 @@ def _cheapest_parent_arc(problem: Problem, trail: Trail, kind: int, last: int) -
         trail.after_first[last], trail.after_second[last],
         trail.before_first[last], trail.before_second[last],
     )  # fmt: skip
-    choice, lowest = NONE, HUGE
+    choice, lowest = wide(NONE), wide(UNPRICED)
     for index in range(4 if kind == GX else 2):
         end = wide(ends[index])
-        if end != NONE and (kind != MHX or trail.place[end] != NONE):
-            cost = distance(problem, last, end)
-            if cost < lowest:
-                choice, lowest = end, cost
+        is_repeat = index > 0 and end == ends[index - 1]
+        if end == NONE or is_repeat or (kind == MHX and trail.place[end] == NONE):
+            continue
+        if choice == NONE:  # an arc with no rival needs no price, and parents mostly agree
+            choice = end
+            continue
+        if lowest == UNPRICED:
+            lowest = distance(problem, last, choice)
+        cost = distance(problem, last, end)
+        if cost < lowest:
+            choice, lowest = end, cost
     return choice
 
 

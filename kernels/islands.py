@@ -32,6 +32,7 @@ class Dials:
     spacing: int  # a typical short arc
     coldest: int
     hottest: int  # a level of `warmth`
+    crossing_gap: int  # epochs from one round of crossovers to the next
 
 
 class Pace:

@@ -117,7 +117,9 @@ def renew_with(mate: Mate) -> Callable[[Job, int, int, int, int], None]:
         if competes:
             first = _first_parent(job, base, island, dice)
             founds = first != island and _happens(dice, IMMIGRATES, rules.immigration_rate)
-            may_cross = first != island or rules.selects == 0
+            gap = job.tables.dials[batch.instance_of[run]].crossing_gap
+            is_due = epoch // gap > fields.epoch // gap
+            may_cross = is_due and (first != island or rules.selects == 0)
             crosses = may_cross and _happens(dice, CROSSES, rules.crossover_rate)
         crew_sync()
         if member() == 0:

@@ -6,7 +6,9 @@ Nothing runs on a device: the real kernels' PTX runs on the host, and its counts
 import json
 import time
 from collections import Counter
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from statistics import mean
 from typing import Any
 
@@ -32,6 +34,7 @@ DRIVER_SECONDS = 5e-6
 LOOK_SECONDS = 5e-4
 """Assumed for the host's look at the record, while the device waits."""
 TYPICAL_STEP_SECONDS = 2e-5
+STOPS = 15.0
 
 
 class Timeline:
@@ -39,8 +42,12 @@ class Timeline:
 
     all_ended, histories, problems = False, (), ()
 
-    def __init__(self, samples: Samples, set_up: float, launch: float, seconds: float) -> None:
+    def __init__(
+        self, samples: Samples, set_up: float, launch: float, seconds: float,
+        crossing_gap: Callable[[int], int],
+    ) -> None:  # fmt: skip
         self.generation, self.seconds = -1, seconds
+        self._crossing_gap, self._crossings = crossing_gap, 0
         self.spent: Counter[str] = Counter()
         self.spent["set-up on the host"] += set_up  # type: ignore[assignment]
         self._founding = sum(cost.seconds for cost in samples.founding)
@@ -58,21 +65,24 @@ class Timeline:
         spent: dict[str, Any] = {"founding": self._founding}
         if generation > 0:
             spent = {name.removeprefix("hybrid."): count * one for name, one in self._each.items()}
-            epochs = min(count, EPOCHS * sum(spent.values()) / self.seconds)
+            epochs = min(count, self._crossings * sum(spent.values()) / self.seconds)
             spent["recombining"] = epochs * self._recombining
         self.spent.update(spent | {"launching and looking": count * self._launching + LOOK_SECONDS})
 
     def note_history(self, *given: Any) -> None:
         """Nothing is searched, so there is none."""
 
-    def follow(self, *given: Any) -> None:
+    def follow(self, schedule: list[tuple[int, int]]) -> None:
         """The samples cover the whole cooling already."""
+        self._crossings = EPOCHS // self._crossing_gap(schedule[0][1] - schedule[0][0])
 
 
-def model(name: str, seconds: float, device: Device = RTX_4090, **chosen: Any) -> dict[str, Any]:
+def model(
+    name: str, seconds: float, device: Device = RTX_4090, stops: float = STOPS, **chosen: Any
+) -> dict[str, Any]:
     with EmulatedGpu(device).installed() as gpu, closing(open_backend("cuda")) as backend:
         started = time.perf_counter() - backend.start_up_seconds
-        instance = random_instance(int(name), 1, 15) if name.isdigit() else read(name)
+        instance = random_instance(int(name), 1, stops) if name.isdigit() else read(name)
         settings = Settings.of({"backend": "cuda", "time_limit": seconds, **chosen})
         require_comparable(instance, settings)
         ((_, pack),) = make_packs({0: instance}, *settle([instance], settings))
@@ -80,7 +90,8 @@ def model(name: str, seconds: float, device: Device = RTX_4090, **chosen: Any) -
         set_up = time.perf_counter() - started - backend.start_up_seconds
         host_launch = host_seconds_per_launch(search)
         samples = sample_stages(gpu, search, 1 + int(seconds / plan.steps / TYPICAL_STEP_SECONDS))
-    timeline: Any = Timeline(samples, set_up, host_launch + DRIVER_SECONDS, seconds)
+    gap = partial(plan.crossing_gap, len(instance.customers))
+    timeline: Any = Timeline(samples, set_up, host_launch + DRIVER_SECONDS, seconds, gap)
     pacer = Pacer(None, seconds, 0.0, clock=timeline.clock)
     run_to_the_end(timeline, pacer, Watch())
     searching = pacer.elapsed - set_up
@@ -125,6 +136,7 @@ def describe(found: dict[str, Any]) -> str:
 @click.argument("instance")
 @click.option("--seconds", type=float, required=True, help="The run's time limit.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--stops", default=STOPS, help="In a route, of random customers.")
 @click.option("--seed", type=int)
 @click.option("--population", type=int, help="To model another shape than the default.")
 @click.option("--islands", type=int)

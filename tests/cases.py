@@ -49,7 +49,7 @@ CASES = {
     ),
     "hybrid tour in pieces": (
         [random_instance(1030, 8, 3)],
-        {"population": 2, "islands": 2, "steps": 1, "generations": 2, "crossover": "ox"},
+        {"population": 2, "islands": 2, "steps": 1, "generations": 3, "crossover": "ox"},
     ),
     "hybrid many copies": (
         [asymmetric(9, 7)],

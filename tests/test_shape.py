@@ -34,3 +34,14 @@ def test_a_gpus_shape_fits_its_multiprocessors_and_its_memory():
     few, tight = (make_plan(instance, settings, 60, gpu=gpu).population for gpu in gpus)
     assert few == 120
     assert 10**9 / 4 < tight * 50_000 * 200 < 10**9
+
+
+def test_long_tours_are_crossed_less_often_only_in_a_shallow_search():
+    by_tours, by_routes = (
+        make_plan(random_instance(90, 1), Settings(crossover=name, steps=100))
+        for name in ("mhx", "rpx")
+    )
+    # 32 epochs of 3,000 steps each, and two steps for each of 6,000 genes.
+    assert by_tours.crossing_gap(6000, 960) == 4
+    assert by_tours.crossing_gap(6000, 10**6) == 1
+    assert by_tours.crossing_gap(1000, 1) == by_routes.crossing_gap(6000, 1) == 1

@@ -77,9 +77,10 @@ def _renew(
             first = min(other_than(island, FIRST), other_than(island, RIVAL), key=ranking.index)
         second = other_than(first, SECOND)
         founds = first != island and dice.happens(IMMIGRATES, rules.immigration_rate)
-        crosses = (first != island or not rules.selects) and dice.happens(
-            CROSSES, rules.crossover_rate
-        )
+        gap = model.job.tables.dials[model.index].crossing_gap
+        is_due = any(passed % gap == 0 for passed in range(fields[island].epoch + 1, epoch + 1))
+        is_replaced = first != island or not rules.selects
+        crosses = is_due and is_replaced and dice.happens(CROSSES, rules.crossover_rate)
         fields[island].newcomer = founds
     fields[island].epoch = epoch
 

@@ -73,6 +73,7 @@ def sample_stages(gpu: EmulatedGpu, search: Search, generations: int) -> Samples
     founding, stages = _sample(gpu, search, 0), defaultdict(list)
     search.follow([(0, generations)])
     search.backend.write_columns(search.job.state.islands, epoch=0)  # as generation 1 would
+    search.backend.write_columns(search.job.tables.dials, crossing_gap=1)  # so every sample crosses
     for share in MOMENTS:
         # The jump begins a new epoch. A second renewal then shows what an ordinary one costs.
         generation = 1 + int(share * generations)
