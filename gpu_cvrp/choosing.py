@@ -20,6 +20,7 @@ from .generate import random_instance
 from .instance import Instance
 from .plan import Plan, make_plan
 from .settings import Settings
+from .shape import STEPS_PER_SECOND
 from .throughput import measure
 
 log = logging.getLogger(__name__)
@@ -38,7 +39,7 @@ class Speed(NamedTuple):
     in_all: float
 
 
-CORE = {"hybrid": 4e5, "ga": 6e7}
+CORE = {"hybrid": STEPS_PER_SECOND["core"], "ga": 6e7}
 MODELLED = {"hybrid": Speed(4.5e4, 7e7), "ga": Speed(3e5, 4e9)}
 
 
@@ -54,10 +55,9 @@ def choose_backend(
     start_up = START_UP_SECONDS + (0 if is_ready else COMPILING_SECONDS)
     if job.seconds_saved(TYPICAL_GPU, MODELLED[algorithm]) <= start_up:
         return "cpu", "the job is too narrow or too short for a GPU to pay"
-    if cuda_device.is_simulated() or cuda_device.missing_piece() is not None:
-        return "cpu", "no usable GPU"
     try:
-        gpu = cuda_device.describe_gpu()
+        if (gpu := cuda_device.find_gpu()) is None:
+            return "cpu", "no usable GPU"
         speed = _timed_speed(gpu, algorithm)
     except DeviceError as fault:
         log.warning(f"{fault} Going on with the CPU.")

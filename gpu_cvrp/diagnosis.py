@@ -46,12 +46,9 @@ def describe_machine() -> dict[str, str]:
 
 
 def _describe_gpu() -> str:
-    if cuda.is_simulated():
-        return "simulated"
-    if (problem := cuda.missing_piece()) is not None:
-        return f"unavailable: {problem}"
     try:
-        gpu = cuda.describe_gpu()
+        if (gpu := cuda.find_gpu()) is None:
+            return "simulated" if cuda.is_simulated() else f"unavailable: {cuda.missing_piece()}"
     except DeviceError as fault:
         return f"unavailable: {fault}"
     return (

@@ -55,9 +55,9 @@ def settle(
         where = f" with {threads} thread(s)" if backend == "cpu" else ""
         log.info(f"Using the {backend} back end{where}: {reason}.")
     gpu = TYPICAL_GPU
-    if backend == "cuda" and not cuda_device.is_simulated() and not cuda_device.missing_piece():
+    if backend == "cuda":
         with suppress(DeviceError):  # the run meets it again, and deals with it
-            gpu = cuda_device.describe_gpu()
+            gpu = cuda_device.find_gpu() or gpu
     return replace(settings, backend=backend, threads=threads), gpu
 
 
@@ -68,15 +68,9 @@ def make_packs(
     customers = sum(len(instance.customers) for instance in instances.values())
     rate = settings.time_limit and settings.time_limit * max(workers, 1) / customers
     alike: dict[object, list[tuple[int, Plan]]] = defaultdict(list)
-    # Packs take turns on a GPU, so it is shared only among instances that can share a pack.
-    kinds = {
-        place: (len(one.customers).bit_length(), most_groups(one))
-        for place, one in instances.items()
-    }
-    companions = Counter(kinds.values())
+    companions = _companions(instances) if settings.backend == "cuda" else {}
     for place, instance in instances.items():
-        size = len(instance.customers)
-        batch = companions[kinds[place]] if settings.backend == "cuda" else len(instances)
+        size, batch = len(instance.customers), companions.get(place, len(instances))
         plan = make_plan(instance, settings, rate and rate * size, batch, gpu)
         alike[replace(plan, steps=0), size.bit_length(), size < DENSE_NODES].append((place, plan))
     most = max(1, len(instances) // (4 * workers)) if workers else len(instances)
@@ -90,6 +84,16 @@ def make_packs(
             )
             packs.append((places, Pack(packed, plans, replace(settings, time_limit=seconds))))
     return sorted(packs, key=lambda packed: packed[0])
+
+
+def _companions(instances: dict[int, Instance]) -> dict[int, int]:
+    """Packs take turns on a GPU, so it is shared only among instances that can share a pack."""
+    kinds = {
+        place: (len(one.customers).bit_length(), most_groups(one))
+        for place, one in instances.items()
+    }
+    counts = Counter(kinds.values())
+    return {place: counts[kind] for place, kind in kinds.items()}
 
 
 def _parts(

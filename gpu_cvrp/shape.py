@@ -30,7 +30,7 @@ MOST_GENERATION_STEPS = 150_000
 MOST_ROUTE_STEPS = 2_000_000
 """Steps times the stops of a route, which each may walk. Keeps a GPU's launches short."""
 STEPS_PER_SECOND = {"numpy": 500, "core": 500_000}
-"""Only to size a generation: the schedule follows the measured speed."""
+"""To size a generation and to choose a back end. The schedule follows the measured speed."""
 LEAST_GENERATIONS = 100
 
 

@@ -96,6 +96,11 @@ def _announce_start() -> None:
     log.info("Starting the GPU. A time limit does not count this.")
 
 
+def find_gpu() -> Gpu | None:
+    """None if there is no device to start. One that fails to start raises DeviceError."""
+    return None if is_simulated() or missing_piece() else describe_gpu()
+
+
 def describe_gpu() -> Gpu:
     """The current device. This starts it, for the calling thread."""
     _announce_start()
