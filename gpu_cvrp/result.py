@@ -7,8 +7,8 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 from .errors import InfeasibleError
-from .instance import Instance
-from .solution import Routes, Score, gap_to_best_known, plain, score
+from .model.instance import Instance
+from .model.scoring import Routes, Score, gap_to_best_known, plain, score
 
 DEVICE_FAULT = "device_fault"
 """Why a run stopped whose GPU failed, with no leave to go on with the CPU."""

@@ -10,21 +10,21 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from .batch.packs import Packed, make_packs, settle
+from .engine import checkpoint as checkpoints
+from .engine.evolution import Pack, evolve
+from .engine.fallback import Fallback
+from .engine.generation_loop import Progress, Watch
+from .engine.own_crossover import with_own_loaded
+from .engine.plan import require_supported
+from .engine.settings import Settings
 from .errors import InfeasibleError, InputError
-from .evolving import Pack, evolve
-from .feasibility import require_solvable
-from .formats import checkpoint as checkpoints
 from .formats.reading import read
 from .formats.solutions import read_solution
-from .instance import Instance
-from .loop import Progress, Watch
-from .own_crossover import with_own_loaded
-from .packing import Packed, make_packs, settle
-from .plan import require_supported
-from .rescue import Fallback
+from .model.feasibility import require_solvable
+from .model.instance import Instance
+from .model.warm_start import adapt
 from .result import Improvement, Outcome, Result, best_of
-from .settings import Settings
-from .warm_start import adapt
 
 log = logging.getLogger(__name__)
 
@@ -110,7 +110,7 @@ def solve_each(
         packs = make_packs(instances, settled, gpu)
         finished = _evolve_in_turn([(at, replace(p, **extras)) for at, p in packs], watch, started)
     else:
-        from .cluster import evolve_on_cluster
+        from .batch.cluster import evolve_on_cluster
 
         finished = evolve_on_cluster(scheduler, instances, settings, extras, watch, started)
 

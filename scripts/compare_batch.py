@@ -10,7 +10,7 @@ from peers import pyvrp, rescore
 from suites import print_header, print_row
 
 from gpu_cvrp import Result, solve_many
-from gpu_cvrp.generate import random_instance
+from gpu_cvrp.model.generate import random_instance
 
 
 @click.command(help=__doc__)

@@ -9,9 +9,9 @@ import click
 from suites import print_header, print_row
 
 from gpu_cvrp import Instance, read
-from gpu_cvrp.generate import random_instance
-from gpu_cvrp.settings import Settings
-from gpu_cvrp.throughput import measure
+from gpu_cvrp.bench.throughput import measure
+from gpu_cvrp.engine.settings import Settings
+from gpu_cvrp.model.generate import random_instance
 
 
 def deap_rate(instance: Instance, seconds: float) -> float:

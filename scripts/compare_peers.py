@@ -12,7 +12,7 @@ from peers import PEERS, rescore
 from suites import expand, print_header, print_row
 
 from gpu_cvrp import Instance, read, solve
-from gpu_cvrp.formats import plots
+from gpu_cvrp.views import plots
 
 US = "gpu-cvrp"
 

@@ -19,15 +19,15 @@ from warps.stand_in import EmulatedGpu
 
 from gpu_cvrp import InfeasibleError, InputError, read
 from gpu_cvrp.backends import open_backend
-from gpu_cvrp.evolving import replay_of
-from gpu_cvrp.generate import random_instance
-from gpu_cvrp.kernels.islands import EPOCHS
-from gpu_cvrp.loop import Watch, run_to_the_end
-from gpu_cvrp.pacing import Pacer
-from gpu_cvrp.packing import make_packs, settle
-from gpu_cvrp.plan import require_comparable
-from gpu_cvrp.search import open_search
-from gpu_cvrp.settings import Settings, as_flags
+from gpu_cvrp.batch.packs import make_packs, settle
+from gpu_cvrp.engine.evolution import replay_of
+from gpu_cvrp.engine.generation_loop import Watch, run_to_the_end
+from gpu_cvrp.engine.pacing import Pacer
+from gpu_cvrp.engine.plan import require_comparable
+from gpu_cvrp.engine.search import open_search
+from gpu_cvrp.engine.settings import Settings, as_flags
+from gpu_cvrp.kernels.hybrid.islands import EPOCHS
+from gpu_cvrp.model.generate import random_instance
 
 DRIVER_SECONDS = 5e-6
 """Assumed for the driver's own part of a launch, on the host."""

@@ -12,7 +12,7 @@ from typing import Any
 import click
 from suites import expand, print_header, print_row
 
-from gpu_cvrp.generate import random_instance
+from gpu_cvrp.model.generate import random_instance
 
 
 def run(*arguments: str) -> tuple[dict[str, Any], float, int]:

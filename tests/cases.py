@@ -6,11 +6,12 @@ from unittest.mock import patch
 import numpy as np
 from helpers import OWN_CROSSOVER, asymmetric, tight
 
-from gpu_cvrp import Instance, encoding
-from gpu_cvrp.diagnosis import first_difference
-from gpu_cvrp.generate import random_instance
-from gpu_cvrp.own_crossover import OwnCrossover
-from gpu_cvrp.settings import PAPER_CROSSOVERS, ROUTE_CROSSOVERS, SURVIVORS, Settings
+from gpu_cvrp import Instance
+from gpu_cvrp.bench.self_test import first_difference
+from gpu_cvrp.engine import fixed_point
+from gpu_cvrp.engine.own_crossover import OwnCrossover
+from gpu_cvrp.engine.settings import PAPER_CROSSOVERS, ROUTE_CROSSOVERS, SURVIVORS, Settings
+from gpu_cvrp.model.generate import random_instance
 
 GA = {"algorithm": "ga", "population": 9, "generations": 4, "runs": 2, "mutation_rate": 0.4}
 HYBRID = {"population": 5, "islands": 3, "steps": 5, "generations": 5}
@@ -86,5 +87,7 @@ CASES = {
 
 def difference(backend, name):
     instances, options = CASES[name]
-    with patch.object(encoding, "DENSE_NODES", 0 if "on demand" in name else encoding.DENSE_NODES):
+    with patch.object(
+        fixed_point, "DENSE_NODES", 0 if "on demand" in name else fixed_point.DENSE_NODES
+    ):
         return first_difference(backend, instances, Settings(**options))

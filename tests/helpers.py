@@ -20,7 +20,7 @@ import pytest
 
 from gpu_cvrp import Instance, solve
 from gpu_cvrp.cli import main
-from gpu_cvrp.generate import random_instance
+from gpu_cvrp.model.generate import random_instance
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "gpu_cvrp"]

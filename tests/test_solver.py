@@ -7,9 +7,9 @@ import pytest
 from helpers import asymmetric, benchmark_files, brute_force, tight
 
 from gpu_cvrp import InfeasibleError, InputError, Instance, read, solve, solve_many
-from gpu_cvrp.generate import random_instance
-from gpu_cvrp.settings import PAPER_CROSSOVERS
-from gpu_cvrp.solution import score
+from gpu_cvrp.engine.settings import PAPER_CROSSOVERS
+from gpu_cvrp.model.generate import random_instance
+from gpu_cvrp.model.scoring import score
 
 MEDIUM = random_instance(70, 1)
 BOTH = pytest.mark.parametrize("algorithm", ["hybrid", "ga"])

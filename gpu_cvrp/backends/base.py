@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.tables import Row, Table, columns, words
+from ..kernels.common.tables import Row, Table, columns, words
 
 Work = Callable[[Any, int, int, int, int], None]
 """Called as work(job, run, task, generation, desk)."""

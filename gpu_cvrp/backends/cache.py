@@ -11,7 +11,7 @@ import numba
 from numba.core.caching import FunctionCache
 
 from .. import kernels
-from ..folders import cache_folder
+from ..disk.folders import cache_folder
 
 
 @cache
@@ -19,7 +19,7 @@ def source_hash() -> str:
     """Numba's own check misses a change in a helper in another file."""
     digest = hashlib.sha256(numba.__version__.encode())
     for path in [
-        *sorted(Path(kernels.__file__).parent.glob("*.py")),
+        *sorted(Path(kernels.__file__).parent.rglob("*.py")),
         *(Path(__file__).with_name(name) for name in ("cpu.py", "cuda_source.py")),
     ]:
         digest.update(path.read_bytes())

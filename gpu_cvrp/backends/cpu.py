@@ -11,7 +11,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from ..kernels.device import inline_function
+from ..kernels.common.device import inline_function
 from .base import Advance, Backend, Program, Work
 from .cache import kernel_cache
 from .quick_compile import helpers_for_linking_only

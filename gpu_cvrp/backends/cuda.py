@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.tables import WORD, Table
+from ..kernels.common.tables import WORD, Table
 from . import cuda_binaries
 from .base import Advance, Backend, Program, Stage, Worker
 from .cuda_binaries import BLOCK_THREADS, WARP, Binary

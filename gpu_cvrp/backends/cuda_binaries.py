@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
+from ..disk.atomic import write_atomically
 from ..errors import InputError
-from ..formats.atomic import write_atomically
-from ..kernels.team import LARGEST_CREW
+from ..kernels.common.team import LARGEST_CREW
 from .base import Stage, Worker
 from .cache import kernel_folder
 from .cuda_device import teams_at_once

@@ -11,8 +11,8 @@ import numpy as np
 from numba import cuda, extending, types
 from numba.cuda import extending as cuda_extending
 
-from ..kernels import device, tables, team
-from ..kernels.device import wide
+from ..kernels.common import device, tables, team
+from ..kernels.common.device import wide
 from .base import Stage, Worker
 from .cuda_binaries import BLOCK_THREADS, WARP
 from .cuda_device import OLDEST_ARCHITECTURE, TEAMS_AT_ONCE

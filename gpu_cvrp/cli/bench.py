@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from ..engine.settings import ALGORITHMS, PAPER_CROSSOVERS, ROUTE_CROSSOVERS, Settings
 from ..errors import InputError
-from ..settings import ALGORITHMS, PAPER_CROSSOVERS, ROUTE_CROSSOVERS, Settings
 from .options import FILE, json_option, option
 from .signals import Interruption
 from .terminal import print_table, progress_bar
@@ -82,10 +82,12 @@ def _measure_all(
     crossovers: tuple[str, ...], populations: tuple[int, ...], seconds: float, output: Path | None,
     plot: Path | None, algorithm: str | None, **common: Any,
 ) -> list[Any]:  # fmt: skip
-    from .. import throughput
-    from ..diagnosis import usable_backends
-    from ..formats import atomic, plots, reading, writing
-    from ..generate import random_instance
+    from ..bench import throughput
+    from ..bench.self_test import usable_backends
+    from ..disk import atomic
+    from ..formats import reading, writing
+    from ..model.generate import random_instance
+    from ..views import plots
 
     if plot is not None:
         plots.require_picture(plot)

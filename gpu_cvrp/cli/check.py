@@ -21,7 +21,7 @@ def check(instance: str, solution: Path, as_json: bool, **flags: Any) -> None:
 
     Exit codes: 0 feasible, 1 infeasible or not at its stated cost, 2 bad input.
     """
-    from ..audit import audit
+    from ..formats.checking import audit
 
     verdict = audit(instance, solution, options.take_reading(flags))
     if as_json:

@@ -5,10 +5,10 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from ..disk.atomic import make_folder, require_writable
 from ..errors import InputError
-from ..formats.atomic import make_folder, require_writable
 from ..formats.writing import WRITERS, require_format
-from ..instance import Instance
+from ..model.instance import Instance
 from ..result import Result
 
 
@@ -34,7 +34,7 @@ class Destinations:
         if any(path.suffix.lower() == ".xlsx" for path in self.outputs):
             importlib.import_module("openpyxl")
         for picture in filter(None, (plot, convergence)):
-            from ..formats.plots import require_picture
+            from ..views.plots import require_picture
 
             require_picture(picture)
         written = [*self.outputs, *filter(None, (plot, convergence, checkpoint))]
@@ -54,7 +54,7 @@ class Destinations:
         writers: list[tuple[Callable[[Result, Path], None], Path | None]]
         writers = [(Result.write, path) for path in self.outputs[place : place + 1]]
         if self.plot or self.convergence:
-            from ..formats.plots import plot_convergence, plot_routes
+            from ..views.plots import plot_convergence, plot_routes
 
             writers += [(plot_routes, self.plot), (plot_convergence, self.convergence)]
         for write, path in writers:

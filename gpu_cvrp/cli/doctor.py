@@ -8,7 +8,7 @@ import click
 @click.command()
 def doctor() -> None:
     """Report versions and devices, and test that each back end gives the reference's bits."""
-    from ..diagnosis import compare_with_reference, describe_machine, usable_backends
+    from ..bench.self_test import compare_with_reference, describe_machine, usable_backends
 
     for label, fact in describe_machine().items():
         print(f"{label:<12}{fact}", flush=True)

@@ -13,7 +13,7 @@ from .terminal import print_table
 @json_option
 def listing(text: str, as_json: bool) -> None:
     """List the examples and catalogue instances whose name or set contains TEXT."""
-    from ..catalogue import overview
+    from ..formats.catalogue import overview
 
     rows = [row for row in overview() if text.lower() in f"{row['name']} {row['set']}".lower()]
     if as_json:

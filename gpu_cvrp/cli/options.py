@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ..settings import BACKENDS, PLACEMENTS, SURVIVORS
+from ..engine.settings import BACKENDS, PLACEMENTS, SURVIVORS
 
 FILE = click.Path(path_type=Path, readable=False)
 ROLES = ("id", "x", "y", "lat", "lon", "demand")

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ..settings import ALGORITHMS
+from ..engine.settings import ALGORITHMS
 from . import options
 from .options import FILE, option
 from .signals import Interruption

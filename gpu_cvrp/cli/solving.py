@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from ..engine.generation_loop import Progress, Watch
+from ..engine.settings import Settings, flag
 from ..errors import InfeasibleError, InputError
 from ..formats.reading import read
 from ..formats.writing import summary
-from ..instance import Instance
-from ..loop import Progress, Watch
+from ..model.instance import Instance
 from ..result import DEVICE_FAULT, Result
-from ..settings import Settings, flag
 from ..solver import Answer, solve_each
 from .destinations import Destinations
 from .options import take_reading

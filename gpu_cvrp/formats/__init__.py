@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""What files mean: readers give the model, and writers take it."""

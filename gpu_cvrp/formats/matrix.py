@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ..disk.text import read_bytes
 from ..errors import InputError
-from ..metrics import Floats
+from ..model.metrics import Floats
 from .numbers import NumberReader
 from .sheets import Row, Sheet, make_rows, read_sheets, text_of
-from .text import read_bytes
 
 log = logging.getLogger(__name__)
 

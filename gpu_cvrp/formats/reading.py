@@ -8,15 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .. import catalogue
+from ..disk.archive import is_archive
+from ..disk.text import decode, read_bytes
 from ..errors import InputError
-from ..instance import Instance
-from .archive import is_archive
+from ..model.instance import Instance
+from . import catalogue
 from .columns import NAMES
 from .matrix import read_matrix
 from .orders import Layout, read_orders
 from .sheets import OLD_EXCEL, Sheet, make_rows, read_sheets
-from .text import decode, read_bytes
 from .vrplib import read_vrplib
 
 log = logging.getLogger(__name__)

@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ..disk.archive import is_archive, require_modest
+from ..disk.text import decode
 from ..errors import InputError
 from ..limits import MOST_CELLS, MOST_UNPACKED_BYTES
-from .archive import is_archive, require_modest
-from .text import decode
 
 DELIMITERS = "\t;,|"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -6,12 +6,12 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..disk.archive import is_archive
+from ..disk.text import decode, read_bytes
 from ..errors import InputError
-from ..instance import Instance
-from .archive import is_archive
+from ..model.instance import Instance
 from .columns import simplify
 from .sheets import Sheet, read_sheets, text_of
-from .text import decode, read_bytes
 from .vrplib_syntax import is_number
 
 FORMAT_VERSION = 1

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..limits import LARGEST_NUMBER, MOST_CUSTOMERS, MOST_MATRIX_NODES
-from ..metrics import Floats
+from ..model.metrics import Floats
 from . import weights
 from .vrplib_syntax import Document, Section, is_number, parse
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..metrics import Floats
+from ..model.metrics import Floats
 
 COMPUTED = {
     # type: metric, rounding, axes

@@ -11,11 +11,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..disk.atomic import write_atomically
+from ..engine.settings import as_flags
 from ..errors import InputError
-from ..instance import Instance
+from ..model.instance import Instance
 from ..result import Result, stop_table
-from ..settings import as_flags
-from .atomic import write_atomically
 from .solutions import FORMAT_VERSION
 from .vrplib_syntax import is_number
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels import crossover as kinds
-from ..kernels.problem import problem_of
+from ..kernels.common import crossover as kinds
+from ..kernels.common.problem import problem_of
 from .model import Model, Tour
 from .streams import Stream
 

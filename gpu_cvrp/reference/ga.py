@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.ga import ELITIST, KEEP_BETTER
-from ..kernels.placement import SWAP
-from ..kernels.problem import UNIT
-from ..kernels.selection import BLOCK, LEAST_DIVISOR, TOURNAMENT
+from ..kernels.common.problem import UNIT
+from ..kernels.ga.placement import SWAP
+from ..kernels.ga.selection import BLOCK, LEAST_DIVISOR, TOURNAMENT
+from ..kernels.ga.stages import ELITIST, KEEP_BETTER
 from . import depots
 from .crossovers import TWINS, cross
 from .model import Model, Routes, Tour, Value, tour_of

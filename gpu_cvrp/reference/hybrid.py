@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels import crossover as kinds
-from ..kernels import improve, workspace
-from ..kernels.chromosome import Chromosome
-from ..kernels.islands import EPOCHS, WHOLE, Island
-from ..kernels.problem import SYMMETRIC, problem_of
-from ..kernels.renewal import (
+from ..kernels.common import crossover as kinds
+from ..kernels.common.chromosome import Chromosome
+from ..kernels.common.problem import SYMMETRIC, problem_of
+from ..kernels.hybrid import improve, workspace
+from ..kernels.hybrid.islands import EPOCHS, WHOLE, Island
+from ..kernels.hybrid.renewal import (
     CROSSES,
     FIRST,
     IMMIGRATES,

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..encoding import Encoded
-from ..kernels import problem as layout
-from ..kernels import record
+from ..engine.fixed_point import Encoded
+from ..kernels.common import problem as layout
+from ..kernels.common import record
 
 Tour = list[int]
 Routes = list[list[int]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.problem import FORBIDDEN, SYMMETRIC, USE_ALL
+from ..kernels.common.problem import FORBIDDEN, SYMMETRIC, USE_ALL
 from .model import Model, Routes, tour_of
 from .streams import Dice
 

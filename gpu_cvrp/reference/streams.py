@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.streams import FOUNDING, GROUPING, IMPROVING, MATING, MUTATING
+from ..kernels.common.streams import FOUNDING, GROUPING, IMPROVING, MATING, MUTATING
 
 __all__ = ["FOUNDING", "GROUPING", "IMPROVING", "MATING", "MUTATING", "Dice", "Stream"]
 

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import catalogue
+from ..disk.text import read_bytes
+from ..engine.checkpoint import fingerprint
+from ..engine.own_crossover import OwnCrossover, identify
+from ..engine.plan import GA_DEFAULTS, GA_GENERATIONS, require_comparable
+from ..engine.settings import PAPER_CROSSOVERS, Settings
 from ..errors import InputError
-from ..formats.checkpoint import fingerprint
+from ..formats import catalogue
 from ..formats.reading import read
-from ..formats.text import read_bytes
-from ..instance import Instance
-from ..own_crossover import OwnCrossover, identify
-from ..plan import GA_DEFAULTS, GA_GENERATIONS, require_comparable
-from ..settings import PAPER_CROSSOVERS, Settings
+from ..model.instance import Instance
 
 PAPER_INSTANCES = (
     "A034-02f", "A036-03f", "A039-03f", "A045-03f", "A048-03f", "A056-03f", "A065-03f", "A071-03f",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from ..catalogue import DATA
+from ..formats.catalogue import DATA
 from .design import Cell, Design
 from .folder import Runs
 from .statistics import Sample

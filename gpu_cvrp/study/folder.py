@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from ..disk.atomic import make_folder, remove_drafts, write_atomically
+from ..engine.settings import flag
 from ..errors import InputError
-from ..formats.atomic import make_folder, remove_drafts, write_atomically
-from ..settings import flag
 from .design import Cell, Design
 
 log = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ from html import escape
 from pathlib import Path
 
 from .. import __version__
-from ..formats.atomic import write_atomically
-from ..formats.plots import render
+from ..disk.atomic import write_atomically
 from ..formats.writing import csv_text
+from ..views.plots import render
 from . import markup
 from .design import PAPER_SETTINGS
 from .figures import all_figures

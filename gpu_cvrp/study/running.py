@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..batch.packs import make_packs, settle
+from ..engine.evolution import Pack, evolve
+from ..engine.fallback import Fallback
+from ..engine.generation_loop import Watch
 from ..errors import DeviceError, InputError
-from ..evolving import Pack, evolve
-from ..loop import Watch
-from ..packing import make_packs, settle
-from ..rescue import Fallback
 from ..result import Outcome
 from .design import Cell, Design
 from .folder import Folder, Runs
@@ -46,7 +46,7 @@ def _evolve(
     design: Design, cells: list[Cell], watch: Watch, scheduler: str | None
 ) -> Iterator[tuple[Batched, list[list[Outcome]]]]:
     if scheduler is not None:
-        from ..cluster import connect
+        from ..batch.cluster import connect
 
         with connect(scheduler) as cluster:
             batches = _batches(design, cells, cluster.slots.total())

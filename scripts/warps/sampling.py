@@ -13,8 +13,8 @@ from unittest.mock import patch
 import numpy as np
 
 from gpu_cvrp.backends import Worker, open_backend
-from gpu_cvrp.kernels.tables import Table
-from gpu_cvrp.search import Search
+from gpu_cvrp.engine.search import Search
+from gpu_cvrp.kernels.common.tables import Table
 
 from .launch import Cost
 from .stand_in import DeviceArray, EmulatedGpu, Launch

@@ -36,7 +36,7 @@ def test_the_cache_key_changes_with_any_kernel_file(tmp_path):
     shutil.copytree(cache.kernels.__path__[0], tmp_path / "kernels")
     with patch.object(cache.kernels, "__file__", str(tmp_path / "kernels" / "__init__.py")):
         assert cache.source_hash.__wrapped__() == cache.source_hash()
-        (tmp_path / "kernels" / "streams.py").write_text("changed = True")
+        (tmp_path / "kernels" / "common" / "streams.py").write_text("changed = True")
         assert cache.source_hash.__wrapped__() != cache.source_hash()
 
 

@@ -16,8 +16,8 @@ from warps.launch import KernelFault
 
 from gpu_cvrp import solve
 from gpu_cvrp.backends import cuda, cuda_binaries, cuda_device, open_backend
-from gpu_cvrp.search import open_search
-from gpu_cvrp.settings import Settings
+from gpu_cvrp.engine.search import open_search
+from gpu_cvrp.engine.settings import Settings
 
 pytestmark = on_the_emulator
 

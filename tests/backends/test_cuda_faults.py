@@ -10,7 +10,8 @@ from cases import GROUPED, SMALL
 from emulation import emulated, on_the_emulator
 from helpers import cli, write_vrp
 
-from gpu_cvrp import InputError, packing, solve, solve_many
+from gpu_cvrp import InputError, solve, solve_many
+from gpu_cvrp.batch import packs
 
 pytestmark = on_the_emulator
 
@@ -54,7 +55,7 @@ def failing(name, after_launches=None, where=None):
             gpu.run(one)
 
         gpu.on_launch = launch
-        changes.setattr(packing, "choose_backend", lambda *given: ("cuda", "for the test"))
+        changes.setattr(packs, "choose_backend", lambda *given: ("cuda", "for the test"))
         if where is not None:
             changes.setattr(*where(sys.modules["cupy"]), fail)
         yield
@@ -94,7 +95,7 @@ def test_an_old_or_a_small_gpu_is_refused():
         solve(SMALL, backend="cuda")
     with (
         emulated(memory_bytes=1000),
-        patch.object(packing, "choose_backend", lambda *_: ("cuda", "")),
+        patch.object(packs, "choose_backend", lambda *_: ("cuda", "")),
     ):
         assert solve(SMALL, generations=1).backend == "cpu"
 

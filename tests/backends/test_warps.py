@@ -12,8 +12,8 @@ from warps.stand_in import DeviceArray, compiling_for
 
 from gpu_cvrp.backends import Stage, Worker
 from gpu_cvrp.backends.cuda import flatten
-from gpu_cvrp.kernels import team
-from gpu_cvrp.kernels.device import inline_function, root
+from gpu_cvrp.kernels.common import team
+from gpu_cvrp.kernels.common.device import inline_function, root
 
 pytestmark = on_the_emulator
 

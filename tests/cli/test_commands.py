@@ -10,8 +10,8 @@ from unittest.mock import patch
 import pytest
 from helpers import OWN_CROSSOVER, ROOT, cli, spawn, wait_until, write_vrp
 
-from gpu_cvrp.catalogue import EXAMPLES
-from gpu_cvrp.generate import random_instance
+from gpu_cvrp.formats.catalogue import EXAMPLES
+from gpu_cvrp.model.generate import random_instance
 from gpu_cvrp.reference import streams
 
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpu_cvrp import InputError, Instance, read, solve
-from gpu_cvrp.audit import audit
-from gpu_cvrp.catalogue import DATA
+from gpu_cvrp.formats.catalogue import DATA
+from gpu_cvrp.formats.checking import audit
 
 WORDS = [
     b"",

@@ -7,13 +7,14 @@ import pytest
 
 from gpu_cvrp import read
 from gpu_cvrp.backends import open_backend
-from gpu_cvrp.kernels import arc_crossovers, blind_crossovers, mutation, placement
-from gpu_cvrp.kernels.chromosome import Chromosome, evaluate
-from gpu_cvrp.kernels.problem import problem_of
+from gpu_cvrp.engine.search import open_search
+from gpu_cvrp.engine.settings import Settings
+from gpu_cvrp.kernels.common import arc_crossovers, blind_crossovers, mutation
+from gpu_cvrp.kernels.common.chromosome import Chromosome, evaluate
+from gpu_cvrp.kernels.common.problem import problem_of
+from gpu_cvrp.kernels.ga import placement
 from gpu_cvrp.reference import crossovers, depots
 from gpu_cvrp.reference.model import Model
-from gpu_cvrp.search import open_search
-from gpu_cvrp.settings import Settings
 
 SEARCH = open_search(open_backend("numpy"), [read("paper-9")], Settings(algorithm="ga"))
 PROBLEM, MODEL, SCALE = (

@@ -9,16 +9,17 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from gpu_cvrp.backends import open_backend
-from gpu_cvrp.diagnosis import trace
-from gpu_cvrp.generate import random_instance
-from gpu_cvrp.kernels import selection, streams
-from gpu_cvrp.kernels.islands import Island
-from gpu_cvrp.kernels.tables import columns
+from gpu_cvrp.bench.self_test import trace
+from gpu_cvrp.engine.search import open_search
+from gpu_cvrp.engine.settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, Settings
+from gpu_cvrp.kernels.common import streams
+from gpu_cvrp.kernels.common.tables import columns
+from gpu_cvrp.kernels.ga import selection
+from gpu_cvrp.kernels.hybrid.islands import Island
+from gpu_cvrp.model.generate import random_instance
 from gpu_cvrp.reference import depots
 from gpu_cvrp.reference.model import Model
 from gpu_cvrp.reference.streams import GOLDEN, scramble
-from gpu_cvrp.search import open_search
-from gpu_cvrp.settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, Settings
 
 seeds = st.integers(0, 10**6)
 

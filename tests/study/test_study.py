@@ -10,7 +10,7 @@ import pytest
 from helpers import OWN_CROSSOVER, ROOT, benchmark_files, cli, spawn, wait_until, write_vrp
 
 from gpu_cvrp import solve
-from gpu_cvrp.generate import random_instance
+from gpu_cvrp.model.generate import random_instance
 
 SMALL = ["study", "one-way-25", "--crossover", "ox,scx", "--runs", 3, "--generations", 10]
 

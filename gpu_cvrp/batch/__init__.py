@@ -1,0 +1,1 @@
+"""Where the work runs: which back end, which instances together, which machine."""

@@ -1,0 +1,1 @@
+"""How bytes reach the disk and come back, whatever they mean."""

@@ -1,0 +1,1 @@
+"""How one pack of instances is searched on one machine."""

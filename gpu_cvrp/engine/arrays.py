@@ -1,0 +1,261 @@
+"""Laying out the arrays of a launch, for each algorithm."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..backends import Backend, Program, Stage, Worker
+from ..errors import DeviceError, InputError
+from ..kernels.common import crossover
+from ..kernels.common import problem as kernel
+from ..kernels.common.chromosome import Chromosomes
+from ..kernels.common.device import device_function
+from ..kernels.common.record import ENDED_AT, HISTORY, RUNNING, Record
+from ..kernels.common.streams import CERTAIN
+from ..kernels.common.tables import words
+from ..kernels.common.team import LARGEST_CREW
+from ..kernels.ga import stages as ga
+from ..kernels.ga.selection import BLOCK
+from ..kernels.hybrid import islands, renewal, workspace
+from ..kernels.hybrid import stages as hybrid
+from ..kernels.hybrid.grouping import Group
+from ..kernels.hybrid.improve import LEAST_RATE
+from ..kernels.hybrid.route_crossovers import BENCH_WORDS
+from ..kernels.hybrid.workspace import words_of_group
+from . import temperature
+from .fixed_point import Encoded
+from .neighbours import survey
+from .plan import Plan
+from .settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, SELECTIONS, SURVIVORS
+
+CROSSOVERS = (*PAPER_CROSSOVERS, "custom", *ROUTE_CROSSOVERS)
+
+Run = tuple[int, int]
+"""An index into the launch's problems, and the run's seed."""
+
+
+class _Estimate(Backend):
+    """Stands in for a back end, and counts the bytes that it would allocate."""
+
+    def __init__(self, backend: Backend) -> None:
+        self.backend, self.total = backend, 0
+
+    def desks(self, tasks: int) -> int:
+        return self.backend.desks(tasks)
+
+    def zeros(self, shape: tuple[int, ...], dtype: type, interleaved: bool = False) -> None:
+        self.total += math.prod(shape) * np.dtype(dtype).itemsize
+
+
+def build(
+    backend: Backend, problems: Sequence[Encoded], runs: Sequence[Run], plans: Sequence[Plan],
+    seeded: bool,
+) -> tuple[Program, Any]:  # fmt: skip
+    """The plans, one per problem, agree in everything but their steps."""
+    plan = plans[0]
+    genes = max(problem.customers for problem in problems)
+    lay_out = _ga_arrays if plan.algorithm == "ga" else _hybrid_arrays
+    _check_memory(backend, lay_out, problems, len(runs), plan)
+    batch = kernel.Batch(
+        *(
+            backend.upload(_stack([getattr(p, part) for p in problems]))
+            for part in ("matrix", "points", "demand", "facts")
+        ),
+        *(backend.upload(column) for column in np.array(runs, np.int64).T),
+    )
+    status = np.zeros((len(runs), 4), np.int64)
+    status[:, ENDED_AT] = RUNNING
+    history = backend.zeros((len(runs), HISTORY), np.int64)
+    record = Record(
+        _chromosomes(backend, len(runs), genes), backend.upload(status), history, plan.stall or 0
+    )
+    shared = batch, record, backend.zeros((len(runs),), np.int64)
+    arrays: tuple[Any, Any] = lay_out(backend, problems, len(runs), plan)
+    kind = CROSSOVERS.index("custom" if plan.operator else plan.crossover)
+    rate = 0 if kind == crossover.NO_CROSSOVER else plan.crossover_rate
+    crossing = _chance(rate), _chance(plan.mutation_rate)
+    job: Any
+    if plan.algorithm == "ga":
+        rules = ga.Rules(
+            plan.population, kind, *crossing, SELECTIONS["ga"].index(plan.selection),
+            SURVIVORS.index(plan.survivor), PLACEMENTS.index(plan.placement), int(seeded),
+        )  # fmt: skip
+        job, stages = ga.Job(*shared, rules, *arrays), _ga_stages(plan, genes)
+    else:
+        hybrid_rules = islands.Rules(
+            plan.population, plan.islands, plan.groups, kind, *crossing,
+            _chance(plan.immigration_rate), int(plan.selection != "none"), int(seeded),
+        )  # fmt: skip
+        tables, rates = _hybrid_tables(backend, problems, plans)
+        job, stages = (
+            islands.Job(*shared, hybrid_rules, *arrays, tables),
+            _hybrid_stages(plan, genes),
+        )
+        first_rates = np.repeat([rates[index] for index, _ in runs], plan.islands)
+        backend.write_columns(job.state.islands, rate=first_rates)
+    return Program(plan.algorithm, stages, len(runs), plan.operator), job
+
+
+@cache
+def _cross(operator: Callable[..., None] | None) -> crossover.Cross:
+    return crossover.guarded(device_function(operator)) if operator else crossover.cross_built_in
+
+
+@cache
+def _ga_breed(operator: Callable[..., None] | None) -> Any:
+    return ga.breed_with(_cross(operator))
+
+
+@cache
+def _renew(by_tours: bool, operator: Callable[..., None] | None) -> Any:
+    mate = renewal.mate_by_tours(_cross(operator)) if by_tours else renewal.mate_by_routes
+    return renewal.renew_with(mate)
+
+
+def _ga_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
+    breed, variant = _ga_breed(plan.operator), None if plan.operator else ""
+    return (
+        Stage("ga.breed", breed, Worker.THREAD, plan.population, genes * 0.006, variant),
+        Stage("ga.tally", ga.tally, Worker.THREAD, math.ceil(plan.population / BLOCK), 1.0),
+        Stage("ga.conclude", ga.conclude, Worker.THREAD, 1, 1.0),
+    )
+
+
+def _hybrid_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
+    """Only the kind of crossover in use is compiled, which shortens the first run."""
+    renew = _renew(plan.crosses_tours, plan.operator)
+    variant = None if plan.operator else "_tours" if plan.crosses_tours else ""
+    breeding = plan.steps * 1.5 + genes / plan.groups * 0.02
+    return (
+        Stage("hybrid.renew", renew, Worker.CREW, plan.islands, genes * 0.005, variant),
+        Stage("hybrid.regroup", hybrid.regroup, Worker.CREW, plan.islands, genes * 0.02),
+        Stage("hybrid.breed", hybrid.breed, Worker.TEAM, plan.population, breeding, "",
+              _team_words(plan, genes)),
+        Stage("hybrid.merge", hybrid.merge, Worker.TEAM, plan.islands * plan.groups, 0.1),
+        Stage("hybrid.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
+    )  # fmt: skip
+
+
+def _team_words(plan: Plan, genes: int) -> tuple[int, int, int]:
+    """For no group, an average one, and nearly any. Those that do not fit work in plain memory."""
+    usual, most = genes // plan.groups, min(genes, 2 * genes // plan.groups)
+    least = workspace.JOURNAL_WORDS
+    return least, least + words_of_group(usual, 8), least + words_of_group(most, 8 + most // 4)
+
+
+def _chance(probability: float) -> int:
+    return round(probability * CERTAIN)
+
+
+def _stack(arrays: Sequence[np.ndarray]) -> np.ndarray:
+    """Along a new first axis, padded with zeros."""
+    if len(arrays) == 1:
+        return arrays[0][None]
+    stacked = np.zeros((len(arrays), *np.max([a.shape for a in arrays], axis=0)), arrays[0].dtype)
+    for index, array in enumerate(arrays):
+        stacked[index][tuple(map(slice, array.shape))] = array
+    return stacked
+
+
+def _chromosomes(backend: Backend, rows: int, genes: int, interleaved: bool = False) -> Chromosomes:
+    shape = (rows, genes)
+    return Chromosomes(*(backend.zeros(shape, kind, interleaved) for kind in (np.uint32, np.uint8)))
+
+
+def _check_memory(
+    backend: Backend,
+    lay_out: Callable[..., Any],
+    problems: Sequence[Encoded],
+    runs: int,
+    plan: Plan,
+) -> None:
+    estimate = _Estimate(backend)
+    lay_out(estimate, problems, runs, plan)
+    fixed = len(problems) * max(p.matrix.nbytes + 800 * p.customers for p in problems)
+    needed, free = fixed + estimate.total + runs * HISTORY * 8, int(backend.free_bytes() * 0.9)
+    if needed > free:
+        fits = runs * plan.population * max(free - fixed, 0) // (needed - fixed)
+        raise (DeviceError if backend.name == "cuda" else InputError)(
+            f"{runs:,} run(s) of population {plan.population:,} need {needed / 1e9:.3g} GB, "
+            "but the "
+            f"{backend.name} back end has {free / 1e9:.3g} GB. "
+            f"About {fits:,} offspring in all would "
+            "fit. Lower --population or --runs."
+        )
+
+
+def _ga_arrays(
+    backend: Backend, problems: Sequence[Encoded], runs: int, plan: Plan
+) -> tuple[ga.State, ga.Scratch]:
+    genes = max(problem.customers for problem in problems)
+    rows, blocks = 2 * runs * plan.population, math.ceil(plan.population / BLOCK)
+    desks, layers = backend.desks(runs * plan.population), crossover.SCRATCH_ROWS
+    if plan.placement == "split":
+        fleets = [(int(p.facts[kernel.VEHICLES]), p.customers) for p in problems]
+        layers = max([layers] + [fleet for fleet, customers in fleets if fleet < customers])
+    state = ga.State(
+        _chromosomes(backend, rows, genes, interleaved=True),
+        backend.zeros((rows,), np.int64),
+        backend.zeros((rows,), np.int64),
+        backend.zeros((runs, plan.population), np.int64),
+        backend.zeros((runs, blocks), np.int64),
+    )
+    scratch = ga.Scratch(
+        backend.desk_rows(desks, 1, np.uint64),
+        backend.desk_rows(desks, 2 * genes, np.uint32),
+        backend.desk_rows(desks, layers * (genes + 1), np.uint32),
+        backend.desk_rows(desks, 2 * genes + 2 if plan.placement == "split" else 1, np.int64),
+        backend.zeros((runs, blocks), np.int64),
+    )
+    return state, scratch
+
+
+def _hybrid_arrays(
+    backend: Backend, problems: Sequence[Encoded], runs: int, plan: Plan
+) -> tuple[islands.State, islands.Scratch]:
+    genes, rows = max(problem.customers for problem in problems), runs * plan.islands
+    copies, nodes = rows * plan.copies, genes + 1
+    list_words = genes * workspace.GENE_WORDS + plan.groups * workspace.GROUP_WORDS
+    state = islands.State(_chromosomes(backend, rows, genes), backend.table(islands.Island, rows))
+    scratch = islands.Scratch(
+        backend.team_desks(max(_team_words(plan, genes))),
+        backend.zeros((rows, BENCH_WORDS * nodes + LARGEST_CREW), np.int64),
+        backend.zeros(
+            (rows, crossover.SCRATCH_ROWS * nodes if plan.crosses_tours else 1), np.uint32
+        ),
+        backend.zeros((rows, 1), np.uint64),
+        _chromosomes(backend, rows, genes),
+        _chromosomes(backend, rows, genes),
+        backend.zeros((rows, plan.groups * words(Group)), np.int64),
+        backend.zeros((rows, nodes), np.uint32),
+        backend.zeros((copies, list_words), np.int64),
+        backend.table(islands.Outcome, runs * plan.population),
+    )
+    return state, scratch
+
+
+def _hybrid_tables(
+    backend: Backend, problems: Sequence[Encoded], plans: Sequence[Plan]
+) -> tuple[islands.Tables, list[int]]:
+    """The tables, and each problem's first price of excess."""
+    surveys = [survey(problem) for problem in problems]
+    arrays = (
+        _stack([found.nearest for found in surveys]),
+        _stack([found.pairs for found in surveys]),
+        temperature.thresholds(),
+        temperature.warmth(),
+    )
+    dials, pace = backend.table(islands.Dials, len(problems)), backend.table(islands.Pace, 1)
+    spacings = [found.spacing for found in surveys]
+    backend.write_columns(
+        dials, steps=[plan.steps for plan in plans], spacing=spacings, crossing_gap=1,
+        coldest=list(map(temperature.coldest, plans, spacings)),
+    )  # fmt: skip
+    backend.write_columns(pace, from_progress=islands.WHOLE)
+    # To begin with, a tenth of a load too much costs about as much as one more route.
+    rates = [max(found.reach >> 12, LEAST_RATE) for found in surveys]
+    neighbours, pairs, thresholds, warmth = map(backend.upload, arrays)
+    return islands.Tables(neighbours, pairs, thresholds, warmth, dials, pace), rates

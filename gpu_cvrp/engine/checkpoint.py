@@ -1,0 +1,154 @@
+"""Checkpoints: a zip of NumPy arrays with a JSON header, and no pickle. See docs/formats.md."""
+
+import hashlib
+import io
+import json
+import logging
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..disk.archive import require_modest
+from ..disk.atomic import require_writable, write_atomically
+from ..errors import InputError
+from ..model.instance import Instance
+from ..result import Improvement
+from .own_crossover import identify
+from .pacing import Pacer
+from .search import Search, Snapshot
+from .settings import Settings, flag
+
+log = logging.getLogger(__name__)
+
+FORMAT, VERSION = "gpu-cvrp checkpoint", 1
+LEAST_INTERVAL = 1.0
+"""Seconds between saves. A slow save stretches it, to keep saving under 5% of the time."""
+
+
+def fingerprint(instance: Instance) -> str:
+    """Of everything that defines the problem."""
+    rules = [
+        float(instance.capacity), int(instance.depot), instance.rounding,
+        int(instance.vehicles or 0),
+        bool(instance.use_all_vehicles), float(instance.length_limit or 0),
+        float(instance.service_time), bool(instance.open_routes),
+        instance.metric if instance.matrix is None else "matrix",
+    ]  # fmt: skip
+    digest = hashlib.sha256(json.dumps(rules).encode())
+    for array in (
+        instance.demands,
+        instance.coordinates if instance.matrix is None else instance.matrix,
+    ):
+        digest.update(np.ascontiguousarray(array, "<f8").data)
+    return digest.hexdigest()
+
+
+def _refusal(path: Path, cause: str) -> InputError:
+    return InputError(
+        f"{path} {cause}.\nIt is left as it is. Remove it, or name another --checkpoint."
+    )
+
+
+def _seal(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> str:
+    digest = hashlib.sha256(json.dumps(header, sort_keys=True).encode())
+    for name in sorted(arrays):
+        digest.update(np.ascontiguousarray(arrays[name]).data)
+    return digest.hexdigest()
+
+
+def _load(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    try:
+        data = path.read_bytes()
+        require_modest(data, str(path), len(data))  # nothing in a checkpoint is compressed
+        with np.load(io.BytesIO(data), allow_pickle=False) as file:
+            arrays = dict(file)
+        header = json.loads(arrays.pop("header").tobytes())
+        ours, version = header["format"] == FORMAT, header["version"]
+        whole = version != VERSION or header.pop("sha256") == _seal(header, arrays)
+    except Exception:  # zipfile, NumPy and json each have their own ways to fail
+        ours = whole = False
+    if not (ours and whole):
+        raise _refusal(path, "is damaged, or is not a checkpoint of gpu-cvrp")
+    if version != VERSION:
+        raise _refusal(path, f"has format version {version}, which needs a newer gpu-cvrp")
+    return header, arrays
+
+
+def _stored(value: Any) -> Any:
+    return ":".join(identify(value)) if callable(value) else value
+
+
+def adopt_settings(path: Path, instance: Instance, settings: Settings) -> Settings:
+    """Those of an existing checkpoint, so that a default that fits the machine cannot shift."""
+    require_writable([path])
+    if not path.exists():
+        return settings
+    header, _ = _load(path)
+    if header["instance"] != fingerprint(instance):
+        raise _refusal(path, "belongs to another instance, or to other limits")
+    saved = header["settings"]
+    for name, value in saved.items():
+        given = _stored(getattr(settings, name))
+        if given != value and (given is not None or ":" in str(value)):
+            was = f"no {flag(name)}" if value is None else f"{flag(name)} {value}"
+            raise _refusal(path, f"was made with {was}, not {given}")
+    return replace(settings, **{k: v for k, v in saved.items() if getattr(settings, k) is None})
+
+
+class Checkpoint:
+    def __init__(
+        self, path: Path, instance: Instance, settings: Settings, search: Search, pacer: Pacer
+    ) -> None:
+        self.path, self.search, self.pacer = path, search, pacer
+        chosen = search.plans[0].as_settings()
+        chosen |= {name: getattr(settings, name) for name in ("seed", "runs", "stall", "target")}
+        self._identity = {
+            "format": FORMAT, "version": VERSION, "instance": fingerprint(instance),
+            "settings": {name: _stored(value) for name, value in chosen.items()},
+        }  # fmt: skip
+        self._due = 0.0
+
+    def keep(self, finished: bool) -> None:
+        if finished or time.perf_counter() >= self._due:
+            self._save()
+
+    def _save(self) -> None:
+        began, search = time.perf_counter(), self.search
+        arrays = search.snapshot().arrays
+        arrays["rows"] = search.problems[0].rows
+        header = self._identity | {
+            "generation": search.generation, "seconds": self.pacer.elapsed,
+            "schedule": self.pacer.schedule, "histories": search.histories,
+        }  # fmt: skip
+        header["sha256"] = _seal(header, arrays)
+        file = io.BytesIO()
+        members: dict[str, Any] = {
+            "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
+            **arrays,
+        }
+        np.savez(file, **members)
+        write_atomically(self.path, file.getvalue())
+        self._due = began + max(LEAST_INTERVAL, 20 * (time.perf_counter() - began))
+
+    def resume(self) -> None:
+        if not self.path.exists():
+            return
+        (header, arrays), search = _load(self.path), self.search
+        targets = search.state_arrays()
+        fits = all(
+            name in arrays and arrays[name].shape == array.shape for name, array in targets.items()
+        )
+        if not fits or not np.array_equal(arrays["rows"], search.problems[0].rows):
+            raise _refusal(self.path, "does not fit this search")
+        histories = [[Improvement(*point) for point in run] for run in header["histories"]]
+        search.restore(Snapshot(header["generation"], arrays, histories))
+        self.pacer.schedule = [(start, stop) for start, stop in header["schedule"]]
+        self.pacer.started -= header["seconds"]
+        search.follow(self.pacer.schedule)
+        log.info(
+            f"Resuming {self.path} at generation {search.generation}, "
+            f"after {header['seconds']:.1f} s."
+        )

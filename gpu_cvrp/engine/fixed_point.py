@@ -1,0 +1,204 @@
+"""An instance in the fixed point that the kernels use, with the depot first.
+
+Decimal data are scaled exactly. Other distances round up, so that a route within the length limit
+here is within it in the user's units too.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels.common import problem as kernel
+from ..model import metrics
+from ..model.instance import Instance
+from ..model.metrics import Floats
+
+Integers = NDArray[np.int64]
+
+DENSE_NODES = 2048
+"""Up to here a matrix is kept; beyond, distances come from the points on demand."""
+UNORDERED_DENSE_NODES = 700
+"""The GA reads all over the matrix, and beyond this a square root is cheaper than a cache miss."""
+SCATTERED_NODES = 200
+"""From here on it pays the cache to number neighbours alike."""
+SPAN = 1 << 29
+ROWS_AT_ONCE = 256
+
+
+@dataclass
+class Encoded:
+    rows: Integers  # the instance's row for each node
+    demand: Integers
+    facts: Integers
+    scale: float  # fixed-point units in one of the user's
+    matrix: Integers
+    points: Integers
+
+    @property
+    def customers(self) -> int:
+        return len(self.rows) - 1
+
+    @property
+    def dense(self) -> bool:
+        return bool(self.facts[kernel.METRIC] == kernel.MATRIX)
+
+    def arcs(self, origins: Any, destinations: Any) -> Integers:
+        """Costs between nodes, which broadcast: the array form of the kernels' `distance`."""
+        if self.dense:
+            return self.matrix[origins, destinations]
+        metric = self.facts[kernel.METRIC]
+        sides = np.abs(self.points[origins] - self.points[destinations])
+        if metric == kernel.MANHATTAN:
+            length = sides.sum(-1)
+        elif metric == kernel.MAXIMUM:
+            length = sides.max(-1)
+        else:
+            length = np.sqrt(np.einsum("...k,...k", sides, sides).astype(float)).astype(np.int64)
+        if metric == kernel.SPHERE:
+            ratio, term, order = length * length // kernel.DIAMETER_SQUARED, length, 1
+            while term.any() and order < kernel.LAST_ORDER:
+                term = ((term * ratio) >> 30) * order * order // ((order + 1) * (order + 2))
+                length, order = length + term, order + 2
+        length = (length + self.facts[kernel.ROUND_BIAS]) & self.facts[kernel.ROUND_MASK]
+        homeward = np.equal(destinations, 0) & bool(self.facts[kernel.OPEN_ROUTES])
+        return np.where(np.equal(origins, destinations) | homeward, 0, length)
+
+
+def encode(instance: Instance, target: float | None = None, renumber: bool = False) -> Encoded:
+    """`renumber` gives neighbouring customers neighbouring numbers. Needs a customer."""
+    rows = np.concatenate([[instance.depot], instance.customers])
+    facts = np.zeros(kernel.FACTS, np.int64)
+    matrix, points = np.zeros((1, 1), np.int64), np.zeros((1, 3), np.int64)
+    is_cheap = instance.metric == "euclidean" and not renumber
+    dense_nodes = min(DENSE_NODES, UNORDERED_DENSE_NODES) if is_cheap else DENSE_NODES
+    renumber = renumber and len(rows) > SCATTERED_NODES
+    if instance.matrix is not None or len(rows) <= dense_nodes:
+        matrix, scale = _matrix(instance, rows)
+        facts[kernel.SYMMETRIC] = np.array_equal(matrix, matrix.T)
+        if renumber:
+            order = _nearest_chain(matrix)
+            rows, matrix = rows[order], matrix[np.ix_(order, order)]
+    else:
+        points, scale = _points(instance, rows, facts)
+        facts[kernel.SYMMETRIC] = not instance.open_routes
+        if renumber:
+            order = _z_order(points)
+            rows, points = rows[order], points[order]
+
+    demand, facts[kernel.CAPACITY] = _loads(instance.demands[rows], instance.capacity)
+    customers = facts[kernel.CUSTOMERS] = len(rows) - 1
+    facts[kernel.VEHICLES] = min(instance.vehicles or customers, customers)
+    facts[kernel.USE_ALL] = instance.use_all_vehicles
+    facts[kernel.OPEN_ROUTES] = instance.open_routes
+    facts[kernel.UNIT] = min(max(1, round(scale)), 1 << 60)
+    if instance.length_limit is not None:
+        limit = max(1, math.floor(min(instance.length_limit * scale * (1 + 1e-13), 2.0**61)))
+        facts[kernel.LENGTH_LIMIT] = limit
+        facts[kernel.LENGTH_SHIFT] = max(0, limit.bit_length() - kernel.EXCESS_BITS)
+        facts[kernel.SERVICE] = _ceiling(np.array(instance.service_time * scale))
+    facts[kernel.TARGET] = -1
+    if target is not None:
+        # Each rounded-up arc may be a few units too long; whole-number costs are exact.
+        slack = 2 * customers * (1 if scale > 4 * customers else 0)
+        facts[kernel.TARGET] = min(target * scale + slack, kernel.FORBIDDEN * 2.0**16)
+    return Encoded(rows, demand, facts, scale, matrix, points)
+
+
+def _decimal_factor(values: Floats, largest: float) -> int | None:
+    """The smallest power of ten, up to `largest`, that makes all values whole."""
+    for factor in (10**digits for digits in range(10) if digits == 0 or 10**digits <= largest):
+        if all(_whole(part * factor) for part in (values[:64], values)):
+            return factor
+    return None
+
+
+def _whole(values: Floats) -> bool:
+    return bool((np.abs(values - np.rint(values)) <= values * 1e-15).all())
+
+
+def _power_of_two(at_most: float) -> float:
+    return 2.0 ** min(math.frexp(min(at_most, 1e200))[1] - 1, 600)
+
+
+def _ceiling(values: Floats) -> Integers:
+    """Round up, but not over the noise of a floating-point product."""
+    return np.ceil(np.minimum(values * (1 - 1e-15), kernel.FORBIDDEN // 2)).astype(np.int64)
+
+
+def _loads(demands: Floats, capacity: float) -> tuple[Integers, int]:
+    capacity = min(capacity, math.fsum(demands) * 2) or 1.0
+    room = 2.0**kernel.CAPACITY_BITS / capacity
+    factor = _decimal_factor(np.append(demands, capacity), room) if room >= 1 else None
+    scale = (factor or 1) * _power_of_two(room / (factor or 1))
+    # Thirds and the like round to nearest, and the slack lets three of them share a vehicle.
+    slack = 0 if factor else 4
+    return np.rint(demands * scale).astype(np.int64), round(capacity * scale) + slack
+
+
+def _matrix(instance: Instance, rows: Integers) -> tuple[Integers, float]:
+    """Scaled so that a short arc is about 2**20 and an arc from the depot at most about 2**30."""
+    blocks = np.array_split(rows, math.ceil(len(rows) / ROWS_AT_ONCE))
+    costs = np.concatenate([instance.distances(block[:, None], rows) for block in blocks])
+    forbidden = np.isinf(costs)
+    costs[forbidden] = 0
+    shortest = np.min(costs, axis=1, where=costs > 0, initial=np.inf)
+    shortest = shortest[np.isfinite(shortest)]
+    near = float(np.median(shortest)) if len(shortest) else 1.0
+    far = max(near, float(np.median(costs[0, 1:])), float(shortest.max(initial=0)) / 256)
+    wanted = min(2.0**20 / near, 2.0**30 / far)
+    others = [instance.service_time] if instance.length_limit else []
+    factor = _decimal_factor(np.append(costs, others), max(wanted, 2.0**32 / far))
+    scale = _power_of_two(wanted)
+    if factor is not None and far <= 2.0**42:
+        scale = factor * max(1.0, _power_of_two(wanted / factor))
+    costs *= scale
+    matrix = _ceiling(costs)
+    matrix[forbidden] = kernel.FORBIDDEN
+    return matrix, scale
+
+
+def _points(instance: Instance, rows: Integers, facts: Integers) -> tuple[Integers, float]:
+    """Whole-number points whose distances are the costs. Sets the metric and the rounding."""
+    places, metric = instance.coordinates[rows], instance.metric
+    if metric in metrics.RADIUS:
+        north, east = metrics.radians(metric, places).T
+        unit = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+        places, scale = np.stack(unit, 1) * metrics.RADIUS[metric], float(kernel.KILOMETRE)
+        facts[kernel.METRIC] = kernel.SPHERE
+    else:
+        places = (places - places.min(0)) / (math.sqrt(10) if metric == "att" else 1)
+        scale = _power_of_two(SPAN / (float(places.max()) or 1.0))
+        straight = kernel.PLANE if places.shape[1] == 2 else kernel.SPACE
+        kinds = {"manhattan": kernel.MANHATTAN, "maximum": kernel.MAXIMUM}
+        facts[kernel.METRIC] = kinds.get(metric, straight)
+    if instance.rounding == "none" or not 2 <= scale <= SPAN:
+        # Covers the rounding of the points, the root and the arcsine's series.
+        facts[kernel.ROUND_BIAS], facts[kernel.ROUND_MASK] = (8 if instance.length_limit else 0), -1
+    else:
+        step = int(scale)
+        facts[kernel.ROUND_BIAS] = step - 1 if instance.rounding == "up" else step // 2
+        facts[kernel.ROUND_MASK] = -step
+    points = np.zeros((len(rows), 3), np.int64)
+    points[:, : places.shape[1]] = np.rint(places * scale)
+    return points, scale
+
+
+def _nearest_chain(matrix: Integers) -> Integers:
+    order = np.zeros(len(matrix), np.int64)
+    visited = np.zeros(len(matrix), np.int64)
+    for index in range(1, len(matrix)):
+        visited[order[index - 1]] = 2 * kernel.FORBIDDEN
+        order[index] = np.argmin(matrix[order[index - 1]] + visited)
+    return order
+
+
+def _z_order(points: Integers) -> Integers:
+    places = points[1:] - points[1:].min(0)
+    places >>= max(0, int(places.max()).bit_length() - 16)
+    code = np.zeros(len(places), np.int64)
+    for bit in range(16):
+        code |= (((places >> bit) & 1) << (3 * bit + np.arange(3))).sum(1)
+    return np.concatenate([[0], 1 + np.argsort(code, kind="stable")])

@@ -1,0 +1,91 @@
+"""Each customer's nearest others, and what the hybrid derives from them, in linear memory."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..kernels.common import problem as kernel
+from ..kernels.hybrid.step import NEIGHBOURS
+from .fixed_point import Encoded, Integers
+
+CELLS_AT_ONCE = 1 << 18
+
+
+@dataclass
+class Neighbourhood:
+    nearest: Any  # [node, k], padded with the depot
+    pairs: Any  # [k, 2]: arcs worth joining routes by, best first
+    spacing: int  # a typical short arc
+    reach: int  # a typical arc from the depot
+
+
+def survey(problem: Encoded) -> Neighbourhood:
+    count = min(NEIGHBOURS, problem.customers - 1)
+    nearest = np.zeros((problem.customers + 1, NEIGHBOURS), np.uint32)
+    apart = np.zeros((problem.customers + 1, count), np.int64)
+    if count > 0:
+        for block, found, costs in (_scan if problem.dense else _query)(problem, count):
+            nearest[block, :count], apart[block] = found, costs
+    outward = problem.arcs(0, np.arange(problem.customers + 1))
+    reach = _mean(outward[1:])
+    spacing = _mean(apart[1:, :8]) or reach // 16
+    pairs = _savings(problem, nearest[:, :count], apart, outward)
+    return Neighbourhood(nearest, pairs, max(spacing, 1), max(reach, spacing, 1))
+
+
+def _mean(costs: Integers) -> int:
+    """Of the arcs that a solution might use, which leaves out forbidden and prohibitive ones."""
+    costs = costs[costs < kernel.FORBIDDEN // 2]
+    if not costs.any():
+        return 0
+    usual = np.sort(costs[costs > 0])[np.count_nonzero(costs) // 4]
+    return int(costs[costs <= 4096 * usual].sum()) // len(costs)
+
+
+def _blocks(problem: Encoded, width: int) -> Iterator[Integers]:
+    size, nodes = max(1, CELLS_AT_ONCE // width), problem.customers + 1
+    return (np.arange(start, min(start + size, nodes)) for start in range(1, nodes, size))
+
+
+def _scan(problem: Encoded, count: int) -> Iterator[tuple[Integers, Integers, Integers]]:
+    nodes = problem.customers + 1
+    for block in _blocks(problem, nodes):
+        costs = np.minimum(problem.matrix[block], problem.matrix[:, block].T)
+        costs[:, 0] = costs[np.arange(len(block)), block] = 2 * kernel.FORBIDDEN
+        # Ties go to the next higher number, so customers on one spot do not all name the same few.
+        keys = costs * nodes + (np.arange(nodes) - block[:, None]) % nodes
+        keys = np.sort(np.partition(keys, count - 1, axis=1)[:, :count], axis=1)
+        yield block, (keys + block[:, None]) % nodes, keys // nodes
+
+
+def _query(problem: Encoded, count: int) -> Iterator[tuple[Integers, Integers, Integers]]:
+    from scipy.spatial import cKDTree
+
+    # A tree cannot divide customers on one spot; a nudge below the unit of length separates them.
+    places = problem.points[1:].astype(float)
+    places[:, 0] += np.arange(len(places)) / len(places) / 2
+    norm = {kernel.MANHATTAN: 1, kernel.MAXIMUM: np.inf}.get(problem.facts[kernel.METRIC], 2)
+    tree = cKDTree(places)
+    for block in _blocks(problem, count):
+        found = np.sort(tree.query(places[block - 1], count + 1, p=norm)[1][:, 1:] + 1, axis=1)
+        costs = problem.arcs(block[:, None], found)
+        order = np.argsort(costs, axis=1, kind="stable")
+        yield block, np.take_along_axis(found, order, 1), np.take_along_axis(costs, order, 1)
+
+
+def _savings(problem: Encoded, nearest: Any, apart: Integers, outward: Integers) -> Any:
+    homeward = problem.arcs(np.arange(problem.customers + 1), 0)
+    pairs, losses = [np.zeros((1, 2), np.uint32)], [np.ones(1, np.int64)]
+    for block in _blocks(problem, NEIGHBOURS) if nearest.size else ():
+        tails, heads = np.broadcast_arrays(block[:, None].astype(np.uint32), nearest[block])
+        symmetric = problem.facts[kernel.SYMMETRIC]
+        costs = apart[block] if symmetric else problem.arcs(tails, heads)
+        loss = costs - homeward[tails] - outward[heads]
+        useful = loss <= 0
+        if symmetric:  # one direction is enough where the head lists the tail too
+            useful &= (tails < heads) | (costs >= apart[heads, -1])
+        pairs.append(np.stack([tails[useful], heads[useful]], 1))
+        losses.append(loss[useful])
+    return np.concatenate(pairs)[np.argsort(np.concatenate(losses), kind="stable")]

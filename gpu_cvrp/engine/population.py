@@ -1,0 +1,113 @@
+"""Dividing the hybrid's offspring into islands, groups of routes and copies.
+
+With a budget of generations the shape depends on the instance alone, so the result is the same
+everywhere. Against the clock it fits the machine, and the result says how to replay it.
+"""
+
+import math
+from typing import NamedTuple
+
+from ..backends import available_cores
+from ..backends.cuda_device import Gpu
+from ..model.instance import Instance
+from .settings import Settings
+
+ISLANDS, MOST_ISLANDS = 4, 32
+COPIES = 6
+"""Offspring of one group, beyond which a wide population does better to add an island."""
+LARGE_GROUP = 1500
+"""Customers that stay within a core's cache. A larger instance gets one island of such groups."""
+CORE_GROUP = 250
+"""Customers below which another core is better spent on an island than on a group."""
+LEAST_GROUP_CUSTOMERS, LEAST_GROUP_ROUTES = 40, 3
+BYTES_PER_CUSTOMER = 300
+"""In an island with one copy of each group. Further copies take less."""
+
+STEPS_PER_CUSTOMER = 8
+GPU_STEPS, LEAST_STEPS = 64, 20
+MOST_GENERATION_STEPS = 150_000
+"""Bounds the wait for Ctrl-C."""
+MOST_ROUTE_STEPS = 2_000_000
+"""Steps times the stops of a route, which each may walk. Keeps a GPU's launches short."""
+STEPS_PER_SECOND = {"numpy": 500, "core": 500_000}
+"""To size a generation and to choose a back end. The schedule follows the measured speed."""
+LEAST_GENERATIONS = 100
+
+
+class Shape(NamedTuple):
+    population: int
+    islands: int
+    groups: int
+    steps: int
+
+
+def most_groups(instance: Instance) -> int:
+    by_customers = len(instance.customers) / LEAST_GROUP_CUSTOMERS
+    return max(1, int(min(by_customers, _fewest_routes(instance) / LEAST_GROUP_ROUTES)))
+
+
+def shape_of(
+    instance: Instance, settings: Settings, seconds: float | None, runs: int, gpu: Gpu
+) -> Shape:
+    """`seconds` is None unless the clock alone decides. `runs` share the machine."""
+    customers, most = len(instance.customers), most_groups(instance)
+    on_gpu = seconds is not None and settings.backend == "cuda"
+    cores = 1 if settings.backend == "numpy" else settings.threads or available_cores()
+
+    busy = math.ceil(cores / runs) if seconds is not None and not on_gpu else 1
+    islands, groups = _narrow(customers, most, settings, busy)
+    population = settings.population or islands * groups
+    if on_gpu and settings.population is None:
+        room = gpu.free_bytes // 2 // (BYTES_PER_CUSTOMER * customers) * most
+        population = max(population, min(gpu.teams, room) // runs)
+    if settings.islands is None and population != islands * groups:
+        islands = _wide_islands(population, most, settings)
+    # A replay gives the population and the islands, so the groups must follow from those.
+    groups = min(most, population // islands)
+
+    steps = max(STEPS_PER_CUSTOMER * customers // groups, GPU_STEPS)
+    steps = min(steps, max(MOST_GENERATION_STEPS // population, GPU_STEPS))
+    if on_gpu:
+        steps = _gpu_steps(customers // groups, int(_fewest_routes(instance)))
+    elif seconds is not None:
+        speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"])
+        affordable = int(seconds * speed / (LEAST_GENERATIONS * population * settings.runs))
+        steps = min(steps, max(affordable, 1 if settings.backend == "numpy" else LEAST_STEPS))
+    walkable = int(MOST_ROUTE_STEPS * max(_fewest_routes(instance), 1) / customers)
+    return Shape(
+        population, islands, groups, settings.steps or min(steps, max(walkable, LEAST_STEPS))
+    )
+
+
+def _gpu_steps(group: int, routes: int) -> int:
+    """Few, so that small groups are formed anew often. But the teams of large groups differ more in
+    speed, which a longer launch evens out, and many routes take long to regroup.
+    """
+    return max(GPU_STEPS, min(group**2 // GPU_STEPS, 12 * GPU_STEPS), min(routes // 12, 4096))
+
+
+def _fewest_routes(instance: Instance) -> float:
+    return instance.demands.sum() / instance.capacity
+
+
+def _fewest_islands(settings: Settings) -> int:
+    """A crossover that the user chose needs two."""
+    return 1 if settings.crossover is None else 2
+
+
+def _narrow(customers: int, most: int, settings: Settings, cores: int) -> tuple[int, int]:
+    """Islands and groups with no copies, for so many cores."""
+    if customers > LARGE_GROUP:
+        rounds = math.ceil(customers / LARGE_GROUP / max(cores, 2))
+        groups = min(most, rounds * max(cores, 2))
+        return settings.islands or max(cores // groups, _fewest_islands(settings)), groups
+    groups = max(1, min(most, customers // CORE_GROUP, cores // ISLANDS))
+    threads = cores * math.ceil(ISLANDS / cores)
+    return settings.islands or min(threads // groups, 1024), groups
+
+
+def _wide_islands(population: int, most: int, settings: Settings) -> int:
+    """Width goes to groups first, which add depth, and only then to islands and copies."""
+    copies = population // most
+    fewest = min(_fewest_islands(settings), population)
+    return max(fewest, min(copies, ISLANDS), min(copies // COPIES, MOST_ISLANDS))

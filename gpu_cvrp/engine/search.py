@@ -1,0 +1,186 @@
+"""The runs of one launch, seen from the host: start them, move them on, read their best."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.core.errors import NumbaError
+
+from ..backends import Backend
+from ..errors import InputError
+from ..kernels.common import record
+from ..kernels.common.problem import FORBIDDEN, TARGET
+from ..kernels.common.tables import Table
+from ..kernels.hybrid import islands
+from ..model.instance import Instance
+from ..model.scoring import Routes, plain
+from ..result import Improvement
+from . import arrays as jobs
+from .fixed_point import Encoded, encode
+from .own_crossover import not_a_permutation
+from .plan import Plan, make_plan
+from .settings import Settings
+from .temperature import hottest_level
+
+
+class Snapshot(NamedTuple):
+    """All that is needed to go on with a search, on any back end."""
+
+    generation: int
+    arrays: dict[str, np.ndarray]
+    histories: list[list[Improvement]]
+
+
+class Search:
+    """Its status, histories and best solutions are on the host, and outlast a failing device."""
+
+    def __init__(
+        self, backend: Backend, problems: Sequence[Encoded], runs: Sequence[jobs.Run],
+        plans: Sequence[Plan], initial: Sequence[Routes] | None = None,
+    ) -> None:  # fmt: skip
+        self.backend, self.problems, self.runs, self.plans = backend, problems, runs, plans
+        self.generation = -1
+        self.histories: list[list[Improvement]] = [[] for _ in runs]
+        self._ceilings = [FORBIDDEN if p.matrix.max() >= FORBIDDEN else np.inf for p in problems]
+        self.program, self.job = jobs.build(backend, problems, runs, plans, initial is not None)
+        self.status = backend.download(self.job.record.status)
+        self._best: list[np.ndarray] = []
+        if initial is not None:
+            self._plant(initial)
+        try:
+            self._advance = backend.load(self.program, self.job)
+        except Exception as error:
+            if self.program.operator is None or not _is_compiler_error(error):
+                raise
+            raise InputError(_compiler_complaint(plans[0].crossover, error)) from None
+
+    def advance_to(self, generation: int) -> None:
+        """At most `record.HISTORY` generations on. Reading the status is the only wait."""
+        self._advance(self.generation + 1, generation)
+        status = self.backend.download(self.job.record.status)
+        if status[:, record.IMPROVED_AT].max() > self.generation:
+            self._best = [self.backend.download(part) for part in self.job.record.best]
+        self.generation, self.status = generation, status
+        if self.plans[0].operator and self.backend.download(self.job.faults).any():
+            raise not_a_permutation(self.plans[0].crossover)
+
+    def note_history(self, first: int, seconds: float) -> None:
+        """Take down the improvements from generation `first` on."""
+        improved = np.flatnonzero(self.status[:, record.IMPROVED_AT] >= first)
+        ring = self.backend.download(self.job.record.history) if len(improved) else np.empty(0)
+        for run in improved.tolist():
+            index, history = self.runs[run][0], self.histories[run]
+            generations = np.arange(first, self.status[run, record.IMPROVED_AT] + 1)
+            costs = ring[run, generations % record.HISTORY]
+            usable = (costs >= 0) & (costs < self._ceilings[index])
+            for at in np.flatnonzero(usable & (np.diff(costs, prepend=-1) != 0)):
+                cost = plain(costs[at] / self.problems[index].scale)
+                if not history or cost < history[-1].cost:
+                    history.append(Improvement(int(generations[at]), seconds, cost))
+
+    def follow(self, schedule: Sequence[tuple[int, int]]) -> None:
+        """Cool toward the last entry's end, from wherever the earlier entries led."""
+        if self.plans[0].algorithm != "hybrid" or not schedule:
+            return
+        pace = islands.Pace()
+        pace.from_progress, (pace.from_generation, pace.to_generation) = 0, schedule[0]
+        for start, stop in schedule[1:]:
+            pace.from_progress = islands.progress_at(pace, 0, start)
+            pace.from_generation, pace.to_generation = start, stop
+        span = min(schedule[0][1] - schedule[0][0], self.plans[0].stall or 1 << 40)
+        sized = [(plan, one.customers) for plan, one in zip(self.plans, self.problems, strict=True)]
+        self.backend.write_columns(
+            self.job.tables.dials,
+            hottest=[hottest_level(plan, customers, span) for plan, customers in sized],
+            crossing_gap=[plan.crossing_gap(customers, span) for plan, customers in sized],
+        )
+        self.backend.write_columns(self.job.tables.pace, **vars(pace))
+
+    @property
+    def all_ended(self) -> bool:
+        return bool((self.status[:, record.ENDED_AT] != record.RUNNING).all())
+
+    def ending(self, run: int) -> tuple[int, str] | None:
+        """When and why a run ended by itself, if it has."""
+        cost, excess, _, ended_at = self.status[run].tolist()
+        if ended_at == record.RUNNING:
+            return None
+        target = self.problems[self.runs[run][0]].facts[TARGET]
+        return ended_at, "target" if excess == 0 and cost <= target else "stall"
+
+    def best_routes(self) -> list[Routes]:
+        tours, opens = self._best
+        found: list[Routes] = []
+        for run, (index, _) in enumerate(self.runs):
+            problem = self.problems[index]
+            rows = problem.rows[tours[run, : problem.customers]].tolist()
+            cuts = [*np.flatnonzero(opens[run, : problem.customers]).tolist(), len(rows)]
+            found.append([rows[cuts[k] : cuts[k + 1]] for k in range(len(cuts) - 1)])
+        return found
+
+    def state_arrays(self) -> dict[str, Any]:
+        """Everything on the back end that carries over from one generation to the next."""
+        state = {
+            name: part.memory if isinstance(part, Table) else part
+            for name, part in self.job.state._asdict().items()
+        }
+        members, best = state.pop("members"), self.job.record.best
+        return {
+            "tours": members.tours, "opens": members.opens, "best_tours": best.tours,
+            "best_opens": best.opens, "status": self.job.record.status, **state,
+        }  # fmt: skip
+
+    def snapshot(self) -> Snapshot:
+        """From a host back end, it shares the search's own arrays."""
+        arrays = {name: self.backend.download(array) for name, array in self.state_arrays().items()}
+        return Snapshot(self.generation, arrays, [list(history) for history in self.histories])
+
+    def restore(self, snapshot: Snapshot) -> None:
+        for name, array in self.state_arrays().items():
+            self.backend.write(array, snapshot.arrays[name])
+        self.generation, self.histories = snapshot.generation, snapshot.histories
+        self.status = snapshot.arrays["status"]
+        self._best = [self.backend.download(part) for part in self.job.record.best]
+
+    def _plant(self, solutions: Sequence[Routes]) -> None:
+        is_ga = self.plans[0].algorithm == "ga"
+        table = self.job.record.best if is_ga else self.job.state.members
+        tours, opens = np.zeros((2, len(self.runs), table.tours.shape[1]), np.uint32)
+        for run, routes in enumerate(solutions):
+            tour = np.argsort(self.problems[self.runs[run][0]].rows)[np.concatenate(routes)]
+            tours[run, : len(tour)] = tour
+            opens[run, np.cumsum([0, *map(len, routes[:-1])])] = 1
+        for array, values in zip(table, (tours, opens), strict=True):
+            self.backend.write(array, values.repeat(self.plans[0].islands or 1, axis=0))
+
+
+def open_search(
+    backend: Backend, instances: Sequence[Instance], settings: Settings,
+    plans: Sequence[Plan] | None = None, initial: Sequence[Routes] | None = None,
+) -> Search:  # fmt: skip
+    """Each instance gets the runs that the settings name. `initial` has a solution for each run."""
+    problems = [encode(one, settings.target, settings.algorithm == "hybrid") for one in instances]
+    plans = plans or [make_plan(one, settings) for one in instances]
+    runs = [(index, seed) for index in range(len(plans)) for seed in settings.run_seeds]
+    return Search(backend, problems, runs, plans, initial)
+
+
+def _is_compiler_error(error: Exception) -> bool:
+    return isinstance(error, NumbaError) or type(error).__module__.startswith("numba")
+
+
+def _compiler_complaint(name: str, error: Exception) -> str:
+    causes = (
+        "Untyped global",
+        "Unknown attribute",
+        "NRT",
+        "Use of unsupported",
+        "Cannot",
+        "Invalid",
+    )
+    lines = [line.strip() for line in str(error).splitlines() if line.strip()]
+    cause = next((line for line in lines if any(word in line for word in causes)), lines[-1])
+    return (
+        f'numba cannot compile the crossover "{name}": {cause[:300]}\n'
+        "Use loops, whole numbers and the scratch array only: no lists, sets or new arrays."
+    )

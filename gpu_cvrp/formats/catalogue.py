@@ -1,0 +1,149 @@
+"""Instances by name: the bundled examples, and the public benchmarks of the catalogue."""
+
+import csv
+import difflib
+import hashlib
+import logging
+import os
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from .. import data
+from ..disk.folders import cache_folder
+from ..errors import InputError
+
+log = logging.getLogger(__name__)
+
+DATA = Path(data.__file__).parent
+EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
+    "paper-9": ("paper-9.vrp", {}),
+    "villages-60": ("villages-60.vrp", {}),
+    "one-way-25": ("one-way-25.vrp", {}),
+    "bakery": ("bakery.csv", {"capacity": 100}),
+}
+DOWNLOAD_SECONDS = 4
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    set: str
+    nodes: int
+    vehicles: int | None
+    rounding: str
+    best_known: float
+    url: str
+    sha256: str
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The problem that the best-known cost belongs to, where the file alone does not say."""
+        return {"rounding": self.rounding} | ({"vehicles": self.vehicles} if self.vehicles else {})
+
+    def describes(self, instance: Any, in_file: dict[str, Any]) -> bool:
+        """Whether the options have left the catalogue's problem as it is."""
+        expected = {"vehicles": None, "use_all_vehicles": False} | in_file | self.options
+        rules = (
+            "capacity",
+            "vehicles",
+            "use_all_vehicles",
+            "length_limit",
+            "service_time",
+            "open_routes",
+        )
+        same_costs = instance.matrix is not None or instance.rounding == self.rounding
+        return same_costs and all(getattr(instance, rule) == expected[rule] for rule in rules)
+
+
+@cache
+def entries() -> dict[str, Entry]:
+    """By lower-case name."""
+    with (DATA / "catalog.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    return {
+        row["name"].lower(): Entry(
+            row["name"], row["set"], int(row["nodes"]), int(row["vehicles"] or 0) or None,
+            row["rounding"], float(row["best_known"]), row["url"], row["sha256"],
+        )
+        for row in rows
+    }  # fmt: skip
+
+
+def identify(content: bytes) -> Entry | None:
+    """By checksum: a name alone proves nothing."""
+    digest = hashlib.sha256(content).hexdigest()
+    return next((entry for entry in entries().values() if entry.sha256 == digest), None)
+
+
+def locate(name: str) -> tuple[Path, dict[str, Any]]:
+    """The file for a path or a name, and the options that come with the name. A path wins."""
+    if os.path.exists(name) and not os.path.isdir(name):
+        return Path(name), {}
+    if name.lower() in EXAMPLES:
+        file, options = EXAMPLES[name.lower()]
+        return DATA / file, options
+    if (entry := entries().get(name.lower())) is not None:
+        return find_local(entry) or _download(entry), entry.options
+    if os.path.isdir(name):
+        raise InputError(
+            f"{name} is a folder. Name the files in it, such as {os.path.join(name, '*.vrp')}."
+        )
+    known = [*EXAMPLES, *(entry.name for entry in entries().values())]
+    hint = "".join(
+        f' Did you mean "{near}"?' for near in difflib.get_close_matches(name, known, 1, 0.8)
+    )
+    raise InputError(f"{name}: no such file, example or catalogue name.{hint} See `gpu-cvrp list`.")
+
+
+def local_files() -> dict[str, list[Path]]:
+    """The .vrp files under GPU_CVRP_DATA and then in the cache, by lower-case name."""
+    folders = [folder for folder in os.environ.get("GPU_CVRP_DATA", "").split(os.pathsep) if folder]
+    found: dict[str, list[Path]] = {}
+    for folder in [*map(Path, folders), cache_folder() / "instances"]:
+        for path in sorted(folder.rglob("*.[vV][rR][pP]")):
+            found.setdefault(path.stem.lower(), []).append(path)
+    return found
+
+
+def find_local(entry: Entry, files: dict[str, list[Path]] | None = None) -> Path | None:
+    for path in (local_files() if files is None else files).get(entry.name.lower(), []):
+        if os.access(path, os.R_OK) and path.is_file() and identify(path.read_bytes()) == entry:
+            return path
+        log.warning(
+            f"{path} is passed over: its checksum is not that of the catalogue's {entry.name}."
+        )
+    return None
+
+
+def _download(entry: Entry) -> Path:
+    import pooch
+
+    folder, file = cache_folder() / "instances", f"{entry.name}.vrp"
+    log.info(f"Downloading {entry.name}.")
+    pooch.get_logger().setLevel(logging.ERROR)
+    downloader = pooch.HTTPDownloader(timeout=DOWNLOAD_SECONDS)
+    try:
+        return Path(
+            pooch.retrieve(entry.url, f"sha256:{entry.sha256}", file, folder, None, downloader)
+        )
+    except (OSError, ValueError) as error:
+        cause = "its checksum is wrong" if "hash" in str(error) else type(error).__name__
+        raise InputError(
+            f"{entry.name} is not on this machine, and the download failed ({cause}).\n"
+            f"Fetch {entry.url}\nand save it as {folder / file}, "
+            "or in a folder named by GPU_CVRP_DATA."
+        ) from None
+
+
+def overview() -> list[dict[str, Any]]:
+    """Every name that is known, and whether it would run without a download."""
+    unknown = dict.fromkeys(("nodes", "vehicles", "rounding", "best_known"))
+    rows = [{"name": name, "set": "example", **unknown, "on_disk": True} for name in EXAMPLES]
+    files = local_files()
+    for entry in entries().values():
+        facts = {name: getattr(entry, name) for name in ("name", "set", *unknown)}
+        known = entry.best_known if entry.best_known % 1 else int(entry.best_known)
+        rows.append(facts | {"best_known": known, "on_disk": find_local(entry, files) is not None})
+    return rows

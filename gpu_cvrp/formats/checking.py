@@ -1,0 +1,52 @@
+"""Judging a solution file against an instance."""
+
+import logging
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..model.scoring import gap_to_best_known, name_some, plain, score
+from .reading import read
+from .solutions import read_solution
+
+log = logging.getLogger(__name__)
+
+
+def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any]:
+    """What `check --json` prints."""
+    instance = read(source, **reading)
+    stored = read_solution(solution, instance)
+    row_of = {str(instance.ids[row]): int(row) for row in instance.customers}
+    strangers = [stop for route in stored.routes for stop in route if str(stop) not in row_of]
+    routes = [
+        [row_of[str(stop)] for stop in route if str(stop) in row_of] for route in stored.routes
+    ]
+    verdict = score(instance, routes)
+    if reading.get("rounding") is None and not _agrees(verdict.cost, stored.cost):
+        # Some public sets say EUC_2D, which rounds, and publish costs that are not rounded.
+        unrounded = score(replace(instance, rounding="none"), routes)
+        if _agrees(unrounded.cost, stored.cost):
+            log.info(
+                "The stated cost is that of unrounded distances: scoring with --rounding none."
+            )
+            reading = reading | {"rounding": "none"}
+            instance, verdict = read(source, **reading), unrounded
+    violations = [f"not customers of this instance: {name_some(strangers)}"] if strangers else []
+    violations += verdict.violations
+    return {
+        "instance": instance.name, "cost": verdict.cost if math.isfinite(verdict.cost) else None,
+        "feasible": not violations, "violations": violations,
+        "routes": [[instance.ids[row] for row in route] for route in routes],
+        "stated_cost": None if stored.cost is None else plain(stored.cost),
+        "cost_matches": _agrees(verdict.cost, stored.cost), "best_known": instance.best_known,
+        "gap": None if violations else gap_to_best_known(instance, verdict.cost),
+    }  # fmt: skip
+
+
+def _agrees(cost: float, stated: float | None) -> bool:
+    """To the stated number's own last digit, or to the precision of other solvers' floats."""
+    if stated is None:
+        return True
+    decimals = len(f"{stated:.9f}".rstrip("0").partition(".")[2])
+    return abs(cost - stated) <= max(0.51 * 10.0**-decimals, 1e-6 * abs(stated) * (decimals > 0))

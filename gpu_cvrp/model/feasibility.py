@@ -1,0 +1,84 @@
+"""Quick proofs that an instance has no solution."""
+
+import math
+
+import numpy as np
+
+from ..errors import InfeasibleError
+from ..limits import MOST_MATRIX_NODES
+from .instance import Instance
+from .metrics import Floats
+from .scoring import TOLERANCE, exceeds, plain
+
+
+def require_solvable(instance: Instance) -> None:
+    for proof in (_oversized_order, _wrong_fleet, _out_of_reach):
+        if (reason := proof(instance)) is not None:
+            raise InfeasibleError(f"{instance.name}: {reason}", proved=True)
+
+
+def _oversized_order(instance: Instance) -> str | None:
+    row = int(instance.demands.argmax())
+    if not exceeds(instance.demands[row], instance.capacity):
+        return None
+    return (
+        f'customer "{instance.ids[row]}" needs {plain(instance.demands[row])} but a vehicle '
+        "carries "
+        f"{plain(instance.capacity)}.\nRaise --capacity or split the order."
+    )
+
+
+def _wrong_fleet(instance: Instance) -> str | None:
+    fleet, demands, capacity = instance.vehicles, instance.demands, instance.capacity
+    if fleet is None:
+        return None
+    if instance.use_all_vehicles and fleet > len(instance.customers):
+        return (
+            f"{len(instance.customers)} customers cannot keep all {fleet} vehicles busy.\n"
+            "Lower --vehicles or drop --use-all-vehicles."
+        )
+    by_total = math.ceil(math.fsum(demands) / capacity / (1 + TOLERANCE))
+    by_size = int((2 * demands > capacity * (1 + TOLERANCE)).sum())
+    if max(by_total, by_size) <= fleet:
+        return None
+    cause = f"the demands add up to {plain(math.fsum(demands))}"
+    if by_size > by_total:
+        cause = f"{by_size} orders each fill more than half a vehicle"
+    return (
+        f"at least {max(by_total, by_size)} vehicles are needed, but there are {fleet}: {cause}, "
+        "and "
+        f"a vehicle carries {plain(capacity)}.\nRaise --vehicles or --capacity."
+    )
+
+
+def _out_of_reach(instance: Instance) -> str | None:
+    if instance.matrix is None and instance.length_limit is None:
+        return None
+    rows, limit = np.arange(len(instance.ids)), instance.length_limit or np.finfo(float).max / 2
+    trips = instance.distances(instance.depot, rows) + instance.distances(rows, instance.depot)
+    trips[instance.customers] += instance.service_time
+    if exceeds(trips.max(), limit) and len(rows) <= MOST_MATRIX_NODES:
+        # A matrix, or rounding, may make a way through other customers shorter than the direct one.
+        trips = _shortest(instance, outward=True) + _shortest(instance, outward=False)
+        trips[instance.customers] -= instance.service_time
+    row = int(trips.argmax())
+    if math.isinf(trips[row]):
+        return f'every route through customer "{instance.ids[row]}" uses a forbidden arc.'
+    if exceeds(trips[row], limit):
+        return (
+            f'the shortest route through customer "{instance.ids[row]}" is {trips[row]:.10g} long, '
+            f"over the limit of {plain(limit)}.\nRaise --length-limit."
+        )
+    return None
+
+
+def _shortest(instance: Instance, outward: bool) -> Floats:
+    """Dijkstra's distances from or to the depot, with the service at every customer on the way."""
+    rows = np.arange(len(instance.ids))
+    best, settled = np.where(rows == instance.depot, 0, np.inf), np.zeros(len(rows), bool)
+    for _ in rows:
+        row = int(np.where(settled, np.inf, best).argmin())
+        settled[row] = True
+        arcs = instance.distances(row, rows) if outward else instance.distances(rows, row)
+        best = np.minimum(best, best[row] + arcs + instance.service_time)
+    return best

@@ -1,0 +1,105 @@
+"""Route and convergence plots."""
+
+import io
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ..disk.atomic import write_atomically
+from ..errors import InputError
+from ..result import Result
+
+MOST_LABELS = 40
+
+
+def require_picture(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise InputError(f"{path}: a plot's extension must be .png or .svg.")
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(
+            file, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None
+        )
+    return file.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    write_atomically(path, render(figure, path.suffix.lower()[1:]))
+
+
+def new_axes(width: float, height: float) -> tuple[Figure, Any]:
+    figure = Figure((width, height), layout="constrained")
+    axes = figure.subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def literal(value: object, most: int = 60) -> str:
+    """Safe from matplotlib's formula syntax, and from characters that XML forbids."""
+    return "".join(c if c.isprintable() else " " for c in str(value))[:most].replace("$", r"\$")
+
+
+def plot_routes(result: Result, path: Path) -> None:
+    instance = result.instance
+    figure, axes = new_axes(8.5, 7.5)
+    places = instance.coordinates[:, :2]
+    if instance.metric in ("great-circle", "geo"):
+        places = places[:, ::-1]
+        axes.set(xlabel="longitude", ylabel="latitude")
+        axes.set_aspect(1 / max(math.cos(math.radians(places[:, 1].mean())), 0.05), "datalim")
+    else:
+        axes.set_aspect("equal", "datalim")
+    colours = matplotlib.colormaps["tab10"](np.arange(len(result._rows)) % 10)
+    size, depot = min(22.0, 4000 / len(places)), places[instance.depot]
+    lines = [places[list(route)] for route in result._rows]
+    ends = (0,) if instance.open_routes else (0, -1)
+    spokes = [(depot, line[end]) for end in ends for line in lines]
+    faint = min(0.7, 8 / max(len(lines), 1) + 0.03)
+    axes.add_collection(
+        LineCollection(spokes, colors=colours, linewidths=0.8, linestyles="--", alpha=faint)
+    )
+    axes.add_collection(LineCollection(lines, colors=colours, linewidths=min(1.6, 0.3 + size / 5)))
+    if lines:
+        stops = np.concatenate(lines)
+        shades = np.repeat(colours, [len(line) for line in lines], axis=0)
+        axes.scatter(
+            *stops.T, s=size, c=shades, linewidths=0, rasterized=len(stops) > 5000, zorder=3
+        )
+    axes.scatter(*depot, s=90, c="black", marker="s", zorder=4, label="depot")
+    if len(places) <= MOST_LABELS:
+        for name, place in zip(instance.ids, places, strict=True):
+            axes.annotate(
+                literal(name, 24), place, xytext=(5, 4), textcoords="offset points", size=8
+            )
+    for index in range(len(lines) if len(lines) <= 10 else 0):
+        axes.plot([], [], color=colours[index], label=f"route {index + 1}")
+    figure.legend(loc="outside right upper", frameon=False)
+    axes.set_title(f"{literal(instance.name)}: {len(lines)} routes, cost {result.cost:.8g}")
+    save(figure, path)
+
+
+def plot_convergence(result: Result, path: Path) -> None:
+    figure, axes = new_axes(7.5, 4.5)
+    generations = [*(point.generation for point in result.history), result.generations]
+    costs = [*(point.cost for point in result.history), result.cost]
+    axes.step(generations, costs, where="post", marker="o", markevery=[-1], label="best so far")
+    if result.instance.best_known is not None:
+        axes.axhline(result.instance.best_known, color="grey", linestyle="--", label="best known")
+        axes.legend(frameon=False)
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.set(
+        xlabel="generation",
+        ylabel="cost",
+        title=f"{literal(result.instance.name)}: cost {result.cost:.8g}",
+    )
+    save(figure, path)

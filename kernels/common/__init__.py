@@ -1,0 +1,1 @@
+"""What both algorithms stand on: teams, tables, streams, the problem, tours and crossovers."""

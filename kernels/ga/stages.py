@@ -1,0 +1,186 @@
+"""One generation of the paper's GA, as three stages: breed, tally, conclude.
+
+A stage is called once for each (run, lane). `desk` names scratch that no other thread is using.
+Generations alternate between two halves of the population arrays.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..common.chromosome import Chromosome, Chromosomes, chromosome, clone, evaluate, is_better
+from ..common.crossover import Cross, has_twins
+from ..common.device import Array, copy, device_function, inline_function
+from ..common.mutation import exchange
+from ..common.problem import CUSTOMERS, TARGET, UNIT, Batch, Problem, fact, problem_of
+from ..common.record import COST, EXCESS, Record, has_ended, is_record, note_generation
+from ..common.streams import FOUNDING, MATING, MUTATING, happens, open_stream
+from .placement import SWAP, place_by_swap, place_first_fit, shuffle_customers, split_for_fleet
+from .selection import BLOCK, Standing, select, weight
+
+GENERATIONAL, KEEP_BETTER, ELITIST = range(3)
+
+
+class Rules(NamedTuple):
+    population: int
+    crossover: int
+    crossover_rate: int
+    mutation_rate: int
+    selection: int
+    survivor: int
+    placement: int
+    seeded: int  # whether the record holds a starting solution for the first slot
+
+
+class State(NamedTuple):
+    members: Chromosomes  # row (2 * run + generation % 2) * population + slot
+    costs: Array  # [row]
+    excesses: Array
+    wheel: Array  # [run, slot]
+    block_totals: Array  # [run, block]
+
+
+class Scratch(NamedTuple):
+    rng: Array  # [desk, ...]
+    queue: Array
+    links: Array
+    labels: Array
+    block_leaders: Array  # [run, block]
+
+
+class Job(NamedTuple):
+    batch: Batch
+    record: Record
+    faults: Array  # [run]: set when a crossover returned no permutation
+    rules: Rules
+    state: State
+    scratch: Scratch
+
+
+@inline_function
+def _first_row(rules: Rules, run: int, generation: int) -> int:
+    return (2 * run + generation % 2) * rules.population
+
+
+@inline_function
+def _standing(state: State, run: int, start: int, size: int) -> Standing:
+    costs, excesses = state.costs[start : start + size], state.excesses[start : start + size]
+    return Standing(costs, excesses, state.wheel[run], state.block_totals[run])
+
+
+@device_function
+def _place_depots(
+    problem: Problem, placement: int, queue: Array, child: Chromosome, labels: Array, links: Array
+) -> tuple[int, int]:
+    """Turn the tour in `queue` into routes. Where the fleet falls short, repack it first-fit."""
+    genes = problem.customers
+    if placement == SWAP:
+        cost, excess = place_by_swap(problem, queue, child)
+        if excess == 0:
+            return cost, excess
+    else:
+        copy(queue, child.tour, genes)
+        if split_for_fleet(problem, child, labels, links):
+            return evaluate(problem, child)
+    place_first_fit(problem, queue[:genes], child)
+    return evaluate(problem, child)
+
+
+def breed_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
+    @inline_function
+    def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
+        """Select, cross, place depots, survive and mutate, for one offspring."""
+        if has_ended(job.record, run):
+            return
+        batch, rules, state, scratch = job.batch, job.rules, job.state, job.scratch
+        problem = problem_of(batch, run)
+        genes, seed = problem.customers, batch.seeds[run]
+        rng, queue, links = scratch.rng[desk], scratch.queue[desk], scratch.links[desk]
+        row = _first_row(rules, run, generation) + slot
+        child = chromosome(state.members, row, genes)
+
+        if slot == 0 and (rules.survivor == ELITIST if generation > 0 else rules.seeded != 0):
+            clone(chromosome(job.record.best, run, genes), child)
+            cost, excess = job.record.status[run, COST], job.record.status[run, EXCESS]
+            stale = generation == 0
+        elif generation == 0:
+            open_stream(rng, seed, generation, slot, FOUNDING)
+            shuffle_customers(queue[:genes], rng)
+            place_first_fit(problem, queue[:genes], child)
+            cost, excess, stale = 0, 0, True
+        else:
+            # Twins share a stream, and so their parents and their cut points.
+            twin = slot % 2 if has_twins(rules.crossover) else 0
+            open_stream(rng, seed, generation, slot - twin, MATING)
+            elders = _first_row(rules, run, generation - 1)
+            standing = _standing(state, run, elders, rules.population)
+            first = elders + select(rules.selection, standing, rng)
+            second = elders + select(rules.selection, standing, rng)
+            if twin == 1:
+                first, second = second, first
+            parent = chromosome(state.members, first, genes)
+            cost, excess = state.costs[first], state.excesses[first]
+            survives = happens(rng, rules.crossover_rate)
+            if survives:
+                mate = state.members.tours[second, :genes]
+                if not cross(
+                    rules.crossover, problem, parent.tour, mate, queue[:genes], links, rng
+                ):
+                    job.faults[run] = 1
+                new_cost, new_excess = _place_depots(
+                    problem, rules.placement, queue, child, scratch.labels[desk], links
+                )
+                if rules.survivor != KEEP_BETTER or is_better(new_excess, new_cost, excess, cost):
+                    cost, excess = new_cost, new_excess
+                else:
+                    survives = False
+            if not survives:
+                clone(parent, child)
+            open_stream(rng, seed, generation, slot, MUTATING)
+            stale = happens(rng, rules.mutation_rate)
+            if stale:
+                exchange(child, rng)
+
+        if stale:
+            cost, excess = evaluate(problem, child)
+        state.costs[row] = cost
+        state.excesses[row] = excess
+
+    return breed
+
+
+@inline_function
+def tally(job: Job, run: int, block: int, generation: int, desk: int) -> None:
+    """One block's share of the roulette wheel, and its best member."""
+    if has_ended(job.record, run):
+        return
+    costs, excesses = job.state.costs, job.state.excesses
+    start = _first_row(job.rules, run, generation)
+    unit = fact(job.batch, run, UNIT)
+    total, leader = 0, start + block * BLOCK
+    for slot in range(block * BLOCK, min((block + 1) * BLOCK, job.rules.population)):
+        row = start + slot
+        total += weight(unit, costs[row], excesses[row])
+        job.state.wheel[run, slot] = total
+        if is_better(excesses[row], costs[row], excesses[leader], costs[leader]):
+            leader = row
+    job.state.block_totals[run, block] = total
+    job.scratch.block_leaders[run, block] = leader
+
+
+@inline_function
+def conclude(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
+    """Join the blocks, and keep the run's best so far."""
+    if has_ended(job.record, run):
+        return
+    costs, excesses = job.state.costs, job.state.excesses
+    totals, leaders = job.state.block_totals[run], job.scratch.block_leaders[run]
+    row = leaders[0]
+    for block in range(1, len(totals)):
+        totals[block] += totals[block - 1]
+        if is_better(excesses[leaders[block]], costs[leaders[block]], excesses[row], costs[row]):
+            row = leaders[block]
+    record, genes = job.record, fact(job.batch, run, CUSTOMERS)
+    if is_record(record, run, generation, costs[row], excesses[row]):
+        clone(chromosome(job.state.members, row, genes), chromosome(record.best, run, genes))
+    target = fact(job.batch, run, TARGET)
+    note_generation(record, run, generation, costs[row], excesses[row], target)

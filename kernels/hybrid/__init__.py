@@ -1,0 +1,1 @@
+"""The hybrid, with one team for each offspring. Start at `stages`."""

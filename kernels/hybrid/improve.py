@@ -1,0 +1,128 @@
+"""The hybrid's improvement step: one team anneals one group of routes.
+
+A move changes the lists, notes the stops that it changed, and says what it costs. The loop here
+then accepts it or undoes it. All lanes hold the same totals and roll the same dice.
+"""
+
+from typing import NamedTuple
+
+from ..common.chromosome import Chromosome
+from ..common.device import HUGE, Array, inline_function, small, wide
+from ..common.streams import Dice, fork, roll
+from .reconnect import reconnect
+from .recreate import NO_PLACE, choose_place, insert, sort_removed, terms_of
+from .ruin import ruin
+from .step import NOWHERE, Step, settle
+from .workspace import keep_accepted, load_group
+
+UNCHANGED = 0
+"""As the final price of excess, from a walk that had no use for one."""
+LEAST_RATE = 1 << 6
+MOST_RATE = 1 << 36
+RISE_BITS, FALL_BITS = 11, 13
+"""The price of excess rises four times as fast as it falls, so four states in five are feasible."""
+LENIENT_GROUP = 128
+"""In a larger group a stray excess takes so long to find again that the walk is seldom feasible."""
+THRESHOLD_BITS = 12
+SMALL_GROUP = 20
+THOROUGH_ONE_IN = 64
+TURNS = 2
+"""A step is one ruin and recreate, and then one try at a reconnection."""
+THRESHOLD, THOROUGH = 1 << 20, 1 << 21
+"""Rolls of a turn's dice, beyond those of its move."""
+
+
+class Effort(NamedTuple):
+    steps: int
+    temperature: int
+    thresholds: Array  # quantiles of -ln(u), times 2**THRESHOLD_BITS
+    spacing: int  # a typical short arc
+    rate: int  # the price of a unit of excess
+    keep_best: bool
+
+
+@inline_function
+def _ruin_and_recreate(
+    step: Step, mean_route: int, spacing: int, allowance: int, rate: int, dice: Dice
+) -> tuple[int, int]:
+    """Returns the change in cost, which is HUGE for a step that was given up, and in excess."""
+    rarity = 1 if step.customers <= SMALL_GROUP else THOROUGH_ONE_IN * (1 + (step.customers >> 7))
+    thorough = roll(dice, wide(THOROUGH), rarity) == 0
+    removed, strings, cost, excess = ruin(step, mean_route, dice)
+    dice = fork(dice, wide(0))
+    sort_removed(step, removed, dice)
+    terms = terms_of(rate, allowance - cost - rate * excess, spacing)
+    index = wide(0)
+    while index < removed:
+        # By the triangle inequality an insertion never gains, so a lost step can end early.
+        # Thorough steps, which try every place, do not rely on that.
+        if not thorough and cost + rate * excess > allowance:
+            return HUGE, 0
+        place = choose_place(step, index, removed, strings, terms, thorough, dice)
+        if place.behind == NO_PLACE:
+            return HUGE, 0
+        detour, added = insert(step, step.queue[index], place)
+        cost, excess, index = cost + detour, excess + added, small(index + 1)
+    return cost, excess
+
+
+@inline_function
+def _adapt(rate: int, excess: int, temperature: int) -> int:
+    if excess == 0:
+        return max(rate - (rate >> FALL_BITS) - 1, LEAST_RATE)
+    if rate < MOST_RATE:
+        return rate + (rate >> RISE_BITS) + 1
+    # No price has helped: let the routes loosen, then tighten them again.
+    return max(temperature >> 12, LEAST_RATE)
+
+
+@inline_function
+def improve(step: Step, effort: Effort, parent: Chromosome, luck: Dice) -> tuple[int, int, int]:
+    """Anneal from `parent`, and keep the last state with the least excess seen as the offspring.
+
+    In a small or infeasible group the walk may pass through infeasible states: the price of excess
+    rises while it is in one and falls while it is not. Returns the offspring's cost and excess, and
+    the final price.
+    """
+    cost, excess = load_group(step, parent)
+    mean_route = small(step.customers // (step.depots - 1 - step.routes[NOWHERE].count))
+    kept_cost, kept_excess, settled = cost, excess, effort.steps == 0
+    is_kept = True  # such a state is copied only when the walk leaves it for a worse one
+    lenient = step.customers <= LENIENT_GROUP or excess > 0
+    rate = effort.rate if lenient else MOST_RATE
+
+    turn = turns = small(effort.steps * TURNS)
+    while turn > 0:  # a GPU has no registers to spare for a range
+        turn = small(turn - 1)
+        dice = fork(luck, turn)
+        draw = effort.thresholds[roll(dice, wide(THRESHOLD), len(effort.thresholds))]
+        allowance = (effort.temperature * draw) >> THRESHOLD_BITS
+        if turn % TURNS != 0:
+            if lenient:
+                rate = _adapt(rate, excess, effort.temperature)
+            moved = True
+            more_cost, more_excess = _ruin_and_recreate(
+                step, mean_route, effort.spacing, allowance, rate, dice
+            )
+        else:
+            moved, more_cost, more_excess = reconnect(step, allowance, rate, dice)
+        if not moved:
+            continue
+        accepts = more_cost + rate * more_excess <= allowance
+        if accepts:
+            cost, excess = cost + more_cost, excess + more_excess
+            worse = effort.keep_best and cost > kept_cost
+            keeps = excess < kept_excess or (excess == kept_excess and not worse)
+            if keeps:
+                kept_cost, kept_excess = cost, excess
+            elif is_kept:
+                keep_accepted(step)
+            is_kept = keeps
+        settle(step, accepts)
+        settled |= excess == 0 and 2 * turn <= turns
+
+    if is_kept:
+        keep_accepted(step)
+    if not settled:  # the second half of the walk was wasted
+        rate = min(rate + (rate >> 2), MOST_RATE)
+    return kept_cost, kept_excess, rate if lenient else UNCHANGED

@@ -1,0 +1,109 @@
+"""The arrays of the hybrid, and where a run, an island and an offspring find their own."""
+
+from typing import NamedTuple
+
+from ..common.chromosome import Chromosomes
+from ..common.device import Array, device_function
+from ..common.problem import Batch
+from ..common.record import Record
+from ..common.tables import Table
+
+WHOLE = 1 << 16
+"""Progress through the annealing schedule is a whole number out of this."""
+EPOCHS = 32
+
+
+class Rules(NamedTuple):
+    population: int
+    islands: int
+    groups: int
+    crossover: int
+    crossover_rate: int
+    mutation_rate: int
+    immigration_rate: int
+    selects: int
+    seeded: int  # whether the islands already hold a starting solution
+
+
+class Dials:
+    """Of one instance."""
+
+    steps: int
+    spacing: int  # a typical short arc
+    coldest: int
+    hottest: int  # a level of `warmth`
+    crossing_gap: int  # epochs from one round of crossovers to the next
+
+
+class Pace:
+    """The present stretch of the schedule."""
+
+    from_generation: int
+    from_progress: int
+    to_generation: int
+
+
+class Island:
+    """Checkpoints store these fields in this order."""
+
+    cost: int
+    excess: int
+    rate: int  # the price of a unit of excess
+    merit: int  # a running mean of the cost, since a single one is mostly thermal noise
+    epoch: int
+    newcomer: int  # whether it was built afresh in this epoch
+
+
+class Outcome:
+    """Of one offspring."""
+
+    cost: int
+    excess: int
+    rate: int
+
+
+class Tables(NamedTuple):
+    neighbours: Array  # [instance, node, k], padded with the depot
+    pairs: Array  # [instance, k, 2]: by falling savings, padded with the depot
+    thresholds: Array
+    warmth: Array  # [level]: a temperature as a multiple of the coldest, times 256
+    dials: Table[Dials]  # [instance]
+    pace: Table[Pace]  # one row
+
+
+class State(NamedTuple):
+    members: Chromosomes  # row run * islands + island
+    islands: Table[Island]  # [row]
+
+
+class Scratch(NamedTuple):
+    desks: Array  # [desk, word]: a team's own memory, where there is no shared memory
+    benches: Array  # [row, word]: a crew's memory
+    crossing: Array  # [row, ...]: for a tour crossover
+    rng: Array  # [row, 1]: likewise
+    renewed: Chromosomes  # [row]
+    grouped: Chromosomes  # [row]
+    groups: Array  # [row, word]: a table of `grouping.Group`
+    gene_of: Array  # [row, node]
+    lists: Array  # [row * copies + copy, word]: the offspring of all its groups, side by side
+    outcomes: Table[Outcome]  # [run * population + slot]
+
+
+class Job(NamedTuple):
+    batch: Batch
+    record: Record
+    faults: Array  # [run]: set when a crossover returned no permutation
+    rules: Rules
+    state: State
+    scratch: Scratch
+    tables: Tables
+
+
+@device_function
+def progress_at(pace: Pace, stall: int, generation: int) -> int:
+    """How far the search has cooled. Under a stall rule it anneals afresh in each such period."""
+    start, progress, stop = pace.from_generation, pace.from_progress, pace.to_generation
+    progress += (WHOLE - progress) * min(generation - start, stop - start) // max(stop - start, 1)
+    if stall > 0:
+        progress = max(progress, WHOLE * ((generation - 1) % stall + 1) // stall)
+    return progress

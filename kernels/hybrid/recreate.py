@@ -1,0 +1,263 @@
+"""Greedy re-insertion that now and then overlooks a place, with a price on excess.
+
+The lanes price the places independently of each other, and the cheapest wins.
+"""
+
+from typing import NamedTuple
+
+from ..common.device import HUGE, inline_function, lowest_bit, quotient, wide
+from ..common.problem import (
+    EXCESS_BITS,
+    LOAD_SHIFT,
+    MATRIX,
+    PLANE,
+    Problem,
+    as_simple,
+    distance,
+    overload,
+    overrun,
+)
+from ..common.streams import Dice, fork, roll
+from ..common.team import lane, own_bits, sync, team_min, team_share, team_size, team_votes
+from .step import (
+    ANCHORS,
+    IDLE_ANCHOR,
+    MOST_REMOVED,
+    NEARBY,
+    NOWHERE,
+    STRING_ANCHORS,
+    Route,
+    Step,
+    Stop,
+    added_excess,
+    connect,
+    grow,
+    neighbour,
+    note,
+)
+
+TRIED = 6
+"""Of a customer's NEARBY neighbours, the nearest this many with room are tried."""
+OVERLOOK_NEIGHBOUR, OVERLOOK_PLACE = 64, 32
+"""One in so many."""
+WORTH_OVERLOADING = 3
+"""Short arcs. A neighbour's route is passed over if overloading it would cost more."""
+PLACE_BITS = 7
+"""An offer is a price with its place among the anchors in the low bits."""
+NO_PLACE = -1
+
+
+class Place(NamedTuple):
+    behind: int  # the stop to insert after, or NO_PLACE
+    into: int  # the costs of the two new arcs
+    out: int
+
+
+class Terms(NamedTuple):
+    rate: int  # the price of a unit of excess
+    affordable: int  # the most overload that the step could pay for
+    promising: int  # the most that is worth a look in a neighbour's route
+
+
+@inline_function
+def _overload_costing(price: int, rate: int) -> int:
+    """Roughly, which takes only a 32-bit division."""
+    units = 2 << EXCESS_BITS
+    if price < 1 << 38:
+        units = min(quotient(max(price, 0) >> 6, max(rate >> 6, 1)), units)
+    return units << LOAD_SHIFT
+
+
+@inline_function
+def terms_of(rate: int, budget: int, spacing: int) -> Terms:
+    promising = min(budget, WORTH_OVERLOADING * spacing)
+    return Terms(rate, _overload_costing(budget, rate), _overload_costing(promising, rate))
+
+
+@inline_function
+def sort_removed(step: Step, removed: int, dice: Dice) -> None:
+    """At random, largest demand first, farthest first or nearest first, weighted 4:4:2:1."""
+    rule = roll(dice, wide(MOST_REMOVED), wide(11))
+    for index in team_share(removed):
+        stop = step.stops[step.removed[index]]
+        if rule < 4:
+            key = roll(dice, index, wide(1 << 30))
+        elif rule < 8:
+            key = -stop.demand
+        else:
+            key = distance(step.problem, wide(0), stop.node) * (-1 if rule < 10 else 1)
+        # The index in the low bits makes keys distinct, so counting ranks them without branches.
+        step.keys[index] = key * MOST_REMOVED + index
+    sync()
+    for index in team_share(removed):
+        rank, key = 0, step.keys[index]
+        for other in range(removed):
+            rank += step.keys[other] < key
+        step.queue[rank] = step.removed[index]
+    sync()
+
+
+@inline_function
+def _price(problem: Problem, route: Route, customer: Stop, detour: int, rate: int) -> int:
+    """Of a visit that takes such a detour: the detour itself, and the excess that it adds."""
+    excess = overload(max(problem.capacity, route.load), route.load + customer.demand)
+    if problem.length_limit != 0:
+        limit, shift = problem.length_limit, problem.length_shift
+        excess += overrun(limit, shift, route.length + detour + problem.service)
+        excess -= overrun(limit, shift, route.length)
+    return detour + rate * excess
+
+
+@inline_function
+def _is_simple(step: Step) -> bool:
+    return step.symmetric & (step.problem.length_limit == 0)
+
+
+@inline_function
+def _fullest(problem: Problem, customer: Stop, terms: Terms) -> int:
+    """The load of a route that the step can just afford to put this customer in."""
+    if terms.affordable >= customer.demand:  # even one that is overloaded already will do
+        return HUGE - 1
+    return problem.capacity - customer.demand + terms.affordable
+
+
+@inline_function
+def _neighbours_with_room(step: Step, customer: Stop, terms: Terms) -> int:
+    """The nearest few, as bits by their ranks, which takes no branch that could be mispredicted."""
+    fullest = step.problem.capacity - customer.demand + terms.promising
+    node, found = customer.node, wide(0)
+    for base in range(0, NEARBY, team_size()):
+        rank, fits = base + lane(), False
+        if rank < NEARBY:
+            step.anchors[rank] = stop = neighbour(step, node, rank)
+            fits = step.routes[step.stops[stop].route].load <= fullest
+        found |= team_votes(fits) << base
+    farther = found
+    for _ in range(TRIED):
+        farther &= farther - 1
+    return found ^ farther
+
+
+@inline_function
+def _ruined_with_room(step: Step, customer: Stop, strings: int, terms: Terms) -> int:
+    """Likewise the strings' anchors, and an empty route."""
+    fullest, idle = _fullest(step.problem, customer, terms), step.routes[NOWHERE]
+    found, base = wide(0), wide(STRING_ANCHORS)
+    end = min(STRING_ANCHORS + 2 * strings, ANCHORS)  # the bound lets a compiler drop a warp's loop
+    while base < end:
+        route = step.routes[step.stops[step.anchors[min(base + lane(), end - 1)]].route]
+        fits = (route.load <= fullest) & (route.count > 0) & (base + lane() < end)
+        found, base = found | team_votes(fits) << base, base + team_size()
+    if lane() == 0:
+        step.anchors[IDLE_ANCHOR] = step.customers + idle.next_idle
+    # By the triangle inequality, the start of a route with room costs no more than a new route.
+    needless = _is_simple(step) & (found != 0) & (terms.affordable == 0)
+    return found | wide((idle.count > 0) & (not needless)) << IDLE_ANCHOR
+
+
+@inline_function
+def _best_offer(
+    step: Step, problem: Problem, symmetric: bool, customer: Stop, anchors: int, rate: int
+) -> int:
+    """Of this lane's anchors. The last bit says whether the visit comes just before its anchor."""
+    best, stops, node = HUGE, step.stops, customer.node
+    while anchors != 0:
+        index, anchors = lowest_bit(anchors), anchors & (anchors - 1)
+        anchor, visit = stops[step.anchors[index]], step.visits[index]
+        before, after = stops[anchor.before], stops[anchor.after]
+        there = back = distance(problem, node, anchor.node)
+        onward = distance(problem, node, after.node)
+        if symmetric:  # the node's own row of the matrix is in the cache
+            into = distance(problem, node, before.node)
+        else:
+            into, back = distance(problem, before.node, node), distance(problem, anchor.node, node)
+        early, late = into + there - before.arc, back + onward - anchor.arc
+        price = _price(problem, step.routes[anchor.route], customer, min(early, late), rate)
+        best = min(best, (price << PLACE_BITS) + 2 * index + wide(early < late))
+        visit.into, visit.there, visit.back, visit.onward = into, there, back, onward
+    return best
+
+
+@inline_function
+def _cheapest_nearby(step: Step, customer: Stop, anchors: int, rate: int) -> Place:
+    problem, mine, is_simple = step.problem, own_bits(anchors), _is_simple(step)
+    sync()
+    if is_simple and problem.metric == MATRIX:
+        best = _best_offer(step, as_simple(problem, MATRIX), is_simple, customer, mine, rate)
+    elif is_simple and problem.metric <= PLANE:
+        best = _best_offer(step, as_simple(problem, PLANE), is_simple, customer, mine, rate)
+    else:
+        best = _best_offer(step, problem, step.symmetric, customer, mine, rate)
+    best = team_min(best)
+    sync()
+    if best == HUGE:
+        return Place(wide(NO_PLACE), wide(0), wide(0))
+    index = (best & ((1 << PLACE_BITS) - 1)) >> 1
+    anchor, visit = step.anchors[index], step.visits[index]
+    if best & 1:
+        return Place(step.stops[anchor].before, visit.into, visit.there)
+    return Place(anchor, visit.back, visit.onward)
+
+
+@inline_function
+def _place_behind(step: Step, stop: int, node: int) -> Place:
+    # The node's own row of a symmetric matrix is in the cache.
+    origin = step.stops[stop].node
+    row, column = (node, origin) if step.symmetric else (origin, node)
+    out = distance(step.problem, node, step.stops[step.stops[stop].after].node)
+    return Place(stop, distance(step.problem, row, column), out)
+
+
+@inline_function
+def _cheapest_anywhere(step: Step, customer: Stop, terms: Terms, dice: Dice) -> int:
+    problem, stops, idle = step.problem, step.stops, step.routes[NOWHERE].next_idle
+    fullest = _fullest(problem, customer, terms)
+    place, lowest = NO_PLACE, HUGE
+    for number in team_share(step.customers + step.depots):
+        stop = stops[number]
+        route = step.routes[stop.route]
+        if route.load <= fullest and (route.count > 0 or stop.route == idle):
+            _, into, out = _place_behind(step, number, customer.node)
+            price = _price(problem, route, customer, into + out - stop.arc, terms.rate)
+            if price < lowest and roll(dice, number, wide(OVERLOOK_PLACE)) != 0:
+                place, lowest = number, price
+    return team_min(place if lowest == team_min(lowest) else HUGE)
+
+
+@inline_function
+def choose_place(
+    step: Step, index: int, removed: int, strings: int, terms: Terms, thorough: bool, dice: Dice
+) -> Place:
+    """For the next removed customer."""
+    customer, idle = step.stops[step.queue[index]], step.routes[NOWHERE]
+    # When all vehicles must be used, the last customers go to those still empty.
+    if step.problem.use_all != 0 and idle.count >= removed - index:
+        stop = step.customers + idle.next_idle
+    elif thorough:
+        stop = _cheapest_anywhere(step, customer, terms, fork(dice, index))
+    else:
+        overlooked = min(roll(dice, MOST_REMOVED + 1 + index, wide(OVERLOOK_NEIGHBOUR)), NEARBY)
+        anchors = _neighbours_with_room(step, customer, terms) & ~(1 << overlooked)
+        anchors |= _ruined_with_room(step, customer, strings, terms)
+        return _cheapest_nearby(step, customer, anchors, terms.rate)
+    if stop == NO_PLACE:
+        return Place(stop, wide(0), wide(0))
+    return _place_behind(step, stop, customer.node)
+
+
+@inline_function
+def insert(step: Step, number: int, place: Place) -> tuple[int, int]:
+    """Put a removed customer back. Returns the change in cost and in excess."""
+    problem, stops, behind = step.problem, step.stops, step.stops[place.behind]
+    route, after, demand = behind.route, behind.after, stops[number].demand
+    detour = place.into + place.out - behind.arc
+    excess = added_excess(problem, step.routes[route], demand, detour + problem.service)
+    sync()
+    if lane() == 0:
+        grow(step.routes, route, wide(1), demand, detour + problem.service)
+        note(step.noted, place.behind)
+        stops[number].route = route
+        connect(stops, place.behind, number, place.into)
+        connect(stops, number, after, place.out)
+    sync()
+    return detour, excess

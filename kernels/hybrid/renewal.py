@@ -1,0 +1,146 @@
+"""The hybrid's first stage: a crew founds, keeps or replaces one island."""
+
+from collections.abc import Callable
+
+from ..common.chromosome import Chromosome, chromosome, is_better, section
+from ..common.crossover import Cross
+from ..common.device import Array, inline_function, wide
+from ..common.mutation import swap_two
+from ..common.problem import SYMMETRIC, Problem, fact, problem_of
+from ..common.record import has_ended
+from ..common.streams import CERTAIN, MATING, Dice, dice_of, fork, roll
+from ..common.team import crew_share, crew_sync, member
+from ..ga.placement import split
+from .fleet import fit_fleet
+from .islands import EPOCHS, WHOLE, Job, progress_at
+from .roster import crew_clone, roster_of, route_of
+from .route_crossovers import cross_routes
+from .savings import build_by_savings
+
+FIRST, RIVAL, SECOND, IMMIGRATES, CROSSES, MUTATES, MAKING, MUTATING = range(8)
+"""Rolls and forks of an island's dice."""
+
+SPLIT_GENES = 1024
+"""A longer tour is split into routes piece by piece, so that a crew can share the work."""
+
+Mate = Callable[[Job, int, Problem, Chromosome, Chromosome, Chromosome, Dice], None]
+"""Writes the child of two parents, for the island of that row."""
+
+
+@inline_function
+def mate_by_routes(
+    job: Job, row: int, problem: Problem, first: Chromosome, second: Chromosome,
+    child: Chromosome, dice: Dice,
+) -> None:  # fmt: skip
+    cross_routes(job.rules.crossover, problem, first, second, child, job.scratch.benches[row], dice)
+
+
+def mate_by_tours(cross: Cross) -> Mate:
+    @inline_function
+    def mate(
+        job: Job, row: int, problem: Problem, first: Chromosome, second: Chromosome,
+        child: Chromosome, dice: Dice,
+    ) -> None:  # fmt: skip
+        """These crossovers are written for one thread."""
+        scratch, rng = job.scratch.crossing[row], job.scratch.rng[row]
+        if member() == 0:
+            rng[0] = dice
+            kind = job.rules.crossover
+            if not cross(kind, problem, first.tour, second.tour, child.tour, scratch, rng):
+                job.faults[row // job.rules.islands] = 1
+        crew_sync()
+        for piece in crew_share((problem.customers - 1) // SPLIT_GENES + 1):
+            part = section(child, piece * SPLIT_GENES, (piece + 1) * SPLIT_GENES)
+            own = piece * 2 * (SPLIT_GENES + 1)
+            split(problem, part, job.scratch.benches[row, own:], scratch[own:])
+        crew_sync()
+
+    return mate
+
+
+@inline_function
+def _outranks(job: Job, one: int, other: int) -> bool:
+    mine, theirs = job.state.islands[one], job.state.islands[other]
+    if mine.excess == theirs.excess and mine.merit == theirs.merit:
+        return one < other
+    return is_better(mine.excess, mine.merit, theirs.excess, theirs.merit)
+
+
+@inline_function
+def _other_than(island: int, count: int, dice: Dice, which: int) -> int:
+    return (island + 1 + roll(dice, which, count - 1)) % count
+
+
+@inline_function
+def _first_parent(job: Job, base: int, island: int, dice: Dice) -> int:
+    """The better of two others if this island is among the worst quarter, and else itself."""
+    count, rank = job.rules.islands, 0
+    for other in range(count):
+        rank += _outranks(job, base + other, base + island)
+    if job.rules.selects == 0 or rank < count - (count + 3) // 4:
+        return island
+    first = _other_than(island, count, dice, wide(FIRST))
+    rival = _other_than(island, count, dice, wide(RIVAL))
+    return rival if _outranks(job, base + rival, base + first) else first
+
+
+@inline_function
+def _happens(dice: Dice, which: int, probability: int) -> bool:
+    return roll(dice, wide(which), wide(CERTAIN)) < probability
+
+
+@inline_function
+def _mutate(solution: Chromosome, bench: Array, dice: Dice) -> None:
+    """The paper's exchange: swap two customers inside every route that has two."""
+    roster = roster_of(solution, bench, wide(0))
+    for route in crew_share(roster.routes):
+        tour = route_of(roster, route).tour
+        if len(tour) > 1:
+            one, other = roll(dice, 2 * route, len(tour)), roll(dice, 2 * route + 1, len(tour) - 1)
+            swap_two(tour, one, other)
+    crew_sync()
+
+
+def renew_with(mate: Mate) -> Callable[[Job, int, int, int, int], None]:
+    @inline_function
+    def renew(job: Job, run: int, island: int, generation: int, desk: int) -> None:
+        if has_ended(job.record, run):
+            return
+        batch, rules, members = job.batch, job.rules, job.state.members
+        problem, base = problem_of(batch, run), run * rules.islands
+        row, dice = base + island, dice_of(batch.seeds[run], generation, island, wide(MATING))
+        fields, bench = job.state.islands[row], job.scratch.benches[row]
+
+        first, founds, crosses = island, generation == 0 and rules.seeded == 0, False
+        epoch = progress_at(job.tables.pace[0], job.record.stall, generation) * EPOCHS // WHOLE
+        competes = generation > 0 and rules.islands > 1 and epoch > fields.epoch
+        if competes:
+            first = _first_parent(job, base, island, dice)
+            founds = first != island and _happens(dice, IMMIGRATES, rules.immigration_rate)
+            gap = job.tables.dials[batch.instance_of[run]].crossing_gap
+            is_due = epoch // gap > fields.epoch // gap
+            may_cross = is_due and (first != island or rules.selects == 0)
+            crosses = may_cross and _happens(dice, CROSSES, rules.crossover_rate)
+        crew_sync()
+        if member() == 0:
+            fields.epoch, fields.newcomer = epoch, wide(founds) if competes else fields.newcomer
+
+        parent = chromosome(members, base + first, problem.customers)
+        child = chromosome(job.scratch.renewed, row, problem.customers)
+        making = fork(dice, wide(MAKING))
+        if founds:
+            pairs, symmetric = job.tables.pairs[batch.instance_of[run]], fact(batch, run, SYMMETRIC)
+            varies = generation + island > 0
+            build_by_savings(problem, symmetric != 0, pairs, varies, child, bench, making)
+        elif crosses:
+            second = base + _other_than(first, rules.islands, dice, wide(SECOND))
+            other = chromosome(members, second, problem.customers)
+            mate(job, row, problem, parent, other, child, making)
+        else:
+            crew_clone(parent, child)
+        if first != island and _happens(dice, MUTATES, rules.mutation_rate):
+            _mutate(child, bench, fork(dice, wide(MUTATING)))
+        if generation == 0 or competes:
+            fit_fleet(problem, child, bench)
+
+    return renew

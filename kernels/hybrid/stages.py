@@ -1,0 +1,186 @@
+"""One generation of the hybrid, as five stages: renew, regroup, breed, merge, conclude.
+
+A run keeps a few islands, each one solution. An island is divided into groups of routes; every
+offspring is one team's annealed copy of one group; each group's best offspring goes back into the
+island. Between epochs the worst islands are replaced by children of the others, or by immigrants:
+that first stage is in `renewal`.
+"""
+
+from typing import NamedTuple
+
+from ..common.chromosome import Chromosome, chromosome, is_better, section
+from ..common.device import HUGE, Array, inline_function, small, wide
+from ..common.problem import CUSTOMERS, SYMMETRIC, TARGET, fact, problem_of
+from ..common.record import has_ended, is_record, note_generation
+from ..common.streams import GROUPING, IMPROVING, dice_of
+from ..common.tables import table_of
+from ..common.team import (
+    crew_size,
+    crew_sync,
+    lane,
+    member,
+    sync,
+    team_min,
+    team_share,
+    team_size,
+    team_sum,
+)
+from .grouping import Group, form_groups
+from .improve import UNCHANGED, Effort, improve
+from .islands import EPOCHS, WHOLE, Island, Job, progress_at
+from .roster import crew_clone
+from .workspace import (
+    GENE_WORDS,
+    GROUP_WORDS,
+    Surroundings,
+    depots_of_group,
+    lay_out,
+    write_offspring,
+)
+
+groups_in = table_of(Group)
+
+
+@inline_function
+def regroup(job: Job, run: int, island: int, generation: int, desk: int) -> None:
+    """A crew divides one island into groups."""
+    if has_ended(job.record, run):
+        return
+    rules, scratch, problem = job.rules, job.scratch, problem_of(job.batch, run)
+    row = run * rules.islands + island
+    form_groups(
+        problem, chromosome(scratch.renewed, row, problem.customers),
+        chromosome(scratch.grouped, row, problem.customers),
+        groups_in(scratch.groups[row], 0, rules.groups), rules.groups, scratch.gene_of[row],
+        scratch.benches[row], dice_of(job.batch.seeds[run], generation, island, wide(GROUPING)),
+    )  # fmt: skip
+
+
+@inline_function
+def _effort(job: Job, instance: int, island: Island, generation: int) -> Effort:
+    tables, dials = job.tables, job.tables.dials[instance]
+    progress = progress_at(tables.pace[0], job.record.stall, generation)
+    if island.newcomer != 0:
+        # An immigrant catches up on the whole schedule within its first epoch.
+        progress = progress * (progress * EPOCHS % WHOLE) // WHOLE
+    temperature = dials.coldest * tables.warmth[dials.hottest * (WHOLE - progress) // WHOLE] >> 8
+    steps, keep_best = dials.steps if generation > 0 else 0, progress >= WHOLE - WHOLE // 64
+    return Effort(steps, temperature, tables.thresholds, dials.spacing, island.rate, keep_best)
+
+
+class Berth(NamedTuple):
+    """Where one offspring is made."""
+
+    row: int  # of its island
+    start: int  # its group's first gene
+    parent: Chromosome
+    depots: int
+    lists: Array
+
+
+@inline_function
+def _berth(job: Job, run: int, slot: int) -> Berth:
+    """Slots count through the islands, then the groups, then the copies."""
+    rules, scratch, stride = job.rules, job.scratch, job.rules.islands * job.rules.groups
+    row, number = run * rules.islands + slot % rules.islands, slot % stride // rules.islands
+    group = groups_in(scratch.groups[row], 0, rules.groups)[number]
+    parent = section(chromosome(scratch.grouped, row, group.stop), group.start, group.stop)
+    depots = depots_of_group(len(parent.tour), group.routes, group.vehicles)
+    lists = scratch.lists[row * ((rules.population - 1) // stride + 1) + slot // stride]
+    own = lists[group.start * GENE_WORDS + number * GROUP_WORDS :]
+    return Berth(row, group.start, parent, depots, own)
+
+
+@inline_function
+def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
+    """A team makes one offspring: a group of routes, improved. Generation 0 only evaluates."""
+    if has_ended(job.record, run):
+        return
+    batch, scratch, berth = job.batch, job.scratch, _berth(job, run, slot)
+    island, outcome = (
+        job.state.islands[berth.row],
+        scratch.outcomes[run * job.rules.population + slot],
+    )
+    cost, excess, rate = wide(0), wide(0), wide(UNCHANGED)
+    customers = small(len(berth.parent.tour))
+    if customers > 0:
+        instance = batch.instance_of[run]
+        around = Surroundings(
+            problem_of(batch, run), fact(batch, run, SYMMETRIC) != 0,
+            job.tables.neighbours[instance], scratch.gene_of[berth.row], berth.start,
+        )  # fmt: skip
+        step = lay_out(around, customers, berth.depots, scratch.desks[desk], berth.lists)
+        luck = dice_of(batch.seeds[run], generation, slot, wide(IMPROVING))
+        effort = _effort(job, instance, island, generation)
+        cost, excess, rate = improve(step, effort, berth.parent, luck)
+    if lane() == 0:
+        outcome.cost, outcome.excess, outcome.rate = cost, excess, rate
+
+
+@inline_function
+def merge(job: Job, run: int, first_slot: int, generation: int, desk: int) -> None:
+    """A team puts a group's best offspring into its island, and its outcome into the first slot."""
+    if has_ended(job.record, run):
+        return
+    rules, scratch = job.rules, job.scratch
+    base, stride = run * rules.population + first_slot, rules.islands * rules.groups
+    copies = (rules.population - 1 - first_slot) // stride + 1
+    cost = excess = winner = wide(HUGE)
+    rates = wide(0)
+    usual_rate = job.state.islands[run * rules.islands + first_slot % rules.islands].rate
+    for copy in team_share(copies):
+        outcome = scratch.outcomes[base + copy * stride]
+        if is_better(outcome.excess, outcome.cost, excess, cost):
+            cost, excess, winner = outcome.cost, outcome.excess, copy
+        rates += usual_rate if outcome.rate == UNCHANGED else outcome.rate
+    least = team_min(excess)
+    lowest = team_min(cost if excess == least else HUGE)
+    winner, rates = team_min(winner if (excess, cost) == (least, lowest) else HUGE), team_sum(rates)
+    sync()
+    if lane() == 0:
+        outcome = scratch.outcomes[base]
+        outcome.cost, outcome.excess, outcome.rate = lowest, least, rates // copies
+
+    berth = _berth(job, run, first_slot + winner * stride)
+    stop = berth.start + len(berth.parent.tour)
+    if berth.start < stop:
+        child = section(chromosome(job.state.members, berth.row, stop), berth.start, stop)
+        write_offspring(berth.lists, berth.depots, berth.parent, child)
+
+
+@inline_function
+def _add_up(job: Job, run: int, number: int, generation: int) -> None:
+    """A team totals one island's groups."""
+    rules = job.rules
+    cost = excess = rate = wide(0)
+    for group in team_share(rules.groups):
+        outcome = job.scratch.outcomes[run * rules.population + group * rules.islands + number]
+        cost, excess, rate = cost + outcome.cost, excess + outcome.excess, rate + outcome.rate
+    cost, excess, rate = team_sum(cost), team_sum(excess), team_sum(rate)
+    if lane() == 0:
+        island = job.state.islands[run * rules.islands + number]
+        island.cost, island.excess, island.rate = cost, excess, rate // rules.groups
+        island.merit = cost if generation == 0 else island.merit + ((cost - island.merit) >> 2)
+
+
+@inline_function
+def conclude(job: Job, run: int, only: int, generation: int, desk: int) -> None:
+    """A crew adds up the islands, and keeps the run's best so far."""
+    if has_ended(job.record, run):
+        return
+    record, islands, count = job.record, job.state.islands, job.rules.islands
+    for number in range(member() // team_size(), count, crew_size() // team_size()):
+        _add_up(job, run, number, generation)
+    crew_sync()
+    best = run * count
+    for row in range(best + 1, best + count):
+        if is_better(
+            islands[row].excess, islands[row].cost, islands[best].excess, islands[best].cost
+        ):
+            best = row
+    cost, excess, genes = islands[best].cost, islands[best].excess, fact(job.batch, run, CUSTOMERS)
+    if is_record(record, run, generation, cost, excess):
+        crew_clone(chromosome(job.state.members, best, genes), chromosome(record.best, run, genes))
+    crew_sync()
+    if member() == 0:
+        note_generation(record, run, generation, cost, excess, fact(job.batch, run, TARGET))

@@ -1,0 +1,77 @@
+import json
+import shutil
+import threading
+
+import numpy as np
+import pytest
+from helpers import ROOT, cli, spawn, wait_until, write_vrp
+
+from gpu_cvrp import InputError, solve
+from gpu_cvrp.model.generate import random_instance
+
+
+def interrupt(instance, **settings):
+    stop = threading.Event()
+    result = solve(
+        instance,
+        checkpoint="saved",
+        stop=stop,
+        progress=lambda now: now.generation and stop.set(),
+        **settings,
+    )
+    assert result.stopped_by == "interrupt"
+
+
+def saved_generation(path):
+    with np.load(path, allow_pickle=False) as file:
+        return json.loads(file["header"].tobytes())["generation"]
+
+
+@pytest.mark.parametrize(("algorithm", "generations"), [("hybrid", 150), ("ga", 15_000)])
+def test_a_killed_run_ends_like_an_unbroken_one(here, algorithm, generations):
+    write_vrp("in.vrp", random_instance(300, 1))
+    command = ["run", "in.vrp", "--algorithm", algorithm, "--generations", generations, "--json"]
+    with spawn(*command, "--checkpoint", "saved", "--threads", 1) as process:
+        wait_until(lambda: (here / "saved").exists() and saved_generation("saved") > 0)
+        process.kill()
+    assert saved_generation("saved") < generations
+    resumed = cli(*command, "--checkpoint", "saved")
+    assert "Resuming" in resumed.err
+    assert resumed.json[0]["routes"] == cli(*command).json[0]["routes"]
+
+
+@pytest.mark.parametrize("settings", [{"steps": 6}, {"algorithm": "ga", "population": 8}])
+@pytest.mark.parametrize(("first", "second"), [("cpu", "numpy"), ("numpy", "cpu")])
+def test_another_back_end_can_resume(here, settings, first, second):
+    settings = settings | {"generations": 8}
+    interrupt("villages-60", backend=first, **settings)
+    resumed = solve("villages-60", checkpoint="saved", backend=second, **settings)
+    assert resumed.routes == solve("villages-60", **settings).routes
+
+
+@pytest.mark.parametrize(
+    ("damage", "instance", "seed", "message"),
+    [
+        (lambda data: data[:-40], "villages-60", 1, "damaged"),
+        (lambda data: data[:700] + b"x" + data[701:], "villages-60", 1, "damaged"),
+        (lambda data: b"a letter", "villages-60", 1, "not a checkpoint"),
+        (bytes, "one-way-25", 1, "another instance"),
+        (bytes, "villages-60", 2, "--seed 1, not 2"),
+    ],
+)
+def test_a_damaged_or_foreign_checkpoint_is_refused_and_left(here, damage, instance, seed, message):
+    interrupt("villages-60", generations=50)
+    (here / "saved").write_bytes(content := damage((here / "saved").read_bytes()))
+    with pytest.raises(InputError, match=message):
+        solve(instance, generations=50, seed=seed, checkpoint="saved")
+    assert (here / "saved").read_bytes() == content
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "ga"])
+def test_a_checkpoint_of_version_1_resumes(here, algorithm):
+    shutil.copy(ROOT / "tests" / "stored" / f"{algorithm}-1.checkpoint", "saved")
+    done = cli(
+        "run", "villages-60", "--algorithm", algorithm, "--generations", 20, "--checkpoint", "saved"
+    )
+    assert done.code == 0
+    assert "Resuming saved at generation 10" in done.err
