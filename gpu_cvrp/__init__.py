@@ -7,20 +7,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .errors import InfeasibleError, InputError
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .formats.reading import read
-    from .instance import Instance
+    from .instance import Instance, read
     from .result import Result
     from .solver import solve, solve_many
 
-__version__ = "0.1.0"
 __all__ = ["InfeasibleError", "InputError", "Instance", "Result", "read", "solve", "solve_many"]
 
 _HOMES = {
     "Instance": "instance",
     "Result": "result",
-    "read": "formats.reading",
+    "read": "instance",
     "solve": "solver",
     "solve_many": "solver",
 }
@@ -31,3 +30,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

@@ -1,4 +1,4 @@
-"""Lint and type-check: `python scripts/check.py`."""
+"""Check the style, the types and the layers: `python scripts/check.py`."""
 
 import shutil
 import subprocess
@@ -13,8 +13,8 @@ def run(*arguments: str, folder: Path = ROOT) -> int:
     return subprocess.run([sys.executable, "-m", *arguments], cwd=folder).returncode
 
 
-def type_check() -> int:
-    """Mypy does not follow setuptools' package-dir, so it gets a tree laid out as installed."""
+def check_types_and_layers() -> int:
+    """Neither tool follows setuptools' package-dir, so they get a tree laid out as installed."""
     with tempfile.TemporaryDirectory() as name:
         tree = Path(name)
         for source in ("gpu_cvrp", "scripts"):
@@ -22,8 +22,10 @@ def type_check() -> int:
         for source in ("kernels", "data"):
             shutil.copytree(ROOT / source, tree / "gpu_cvrp" / source)
         options = [f"--config-file={ROOT}/pyproject.toml", f"--cache-dir={ROOT}/.mypy_cache"]
-        return run("mypy", *options, "gpu_cvrp", "scripts", folder=tree)
+        linter = [Path(sys.executable).with_name("lint-imports"), "--no-cache"]
+        layers = subprocess.run([*linter, f"--config={ROOT}/pyproject.toml"], cwd=tree)
+        return max(layers.returncode, run("mypy", *options, "gpu_cvrp", "scripts", folder=tree))
 
 
 if __name__ == "__main__":
-    sys.exit(max(run("ruff", "check"), run("ruff", "format", "--check"), type_check()))
+    sys.exit(max(run("ruff", "check"), run("ruff", "format", "--check"), check_types_and_layers()))

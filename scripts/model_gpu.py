@@ -21,11 +21,12 @@ from gpu_cvrp import InfeasibleError, InputError, read
 from gpu_cvrp.backends import open_backend
 from gpu_cvrp.batch.packs import make_packs, settle
 from gpu_cvrp.engine.evolution import replay_of
-from gpu_cvrp.engine.generation_loop import Watch, run_to_the_end
+from gpu_cvrp.engine.generation_loop import run_to_the_end
 from gpu_cvrp.engine.pacing import Pacer
 from gpu_cvrp.engine.plan import require_comparable
 from gpu_cvrp.engine.search import open_search
 from gpu_cvrp.engine.settings import Settings, as_flags
+from gpu_cvrp.engine.watch import Watch
 from gpu_cvrp.kernels.hybrid.islands import EPOCHS
 from gpu_cvrp.model.generate import random_instance
 

@@ -14,11 +14,11 @@ from typing import NamedTuple
 from ..backends import available_cores, cuda_binaries, cuda_device
 from ..backends.cache import kernel_folder
 from ..backends.cuda_device import TYPICAL_GPU, Gpu
-from ..bench.throughput import measure
 from ..disk.atomic import write_atomically
 from ..engine.plan import Plan, make_plan
 from ..engine.population import STEPS_PER_SECOND
 from ..engine.settings import Settings
+from ..engine.timing import measure
 from ..errors import DeviceError, InputError
 from ..model.generate import random_instance
 from ..model.instance import Instance

@@ -11,11 +11,11 @@ from typing import Any
 from ..backends import available_cores
 from ..engine.evolution import Pack, evolve
 from ..engine.fallback import Fallback
-from ..engine.generation_loop import Progress, Watch
+from ..engine.outcome import Outcome
 from ..engine.settings import Settings
+from ..engine.watch import Progress, Watch
 from ..errors import InputError
 from ..model.instance import Instance
-from ..result import Outcome
 from .auto import choose_backend
 from .packs import Packed, make_packs, settle
 

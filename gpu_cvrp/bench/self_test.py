@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
 from ..backends import available_cores, open_backend
 from ..backends import cuda_device as cuda
 from ..disk.folders import cache_folder
@@ -17,6 +16,7 @@ from ..engine.settings import PAPER_CROSSOVERS, Settings
 from ..errors import DeviceError
 from ..model.generate import random_instance
 from ..model.instance import Instance
+from ..version import __version__
 
 PACKAGES = ("numpy", "numba", "scipy", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "distributed")
 TRIALS: dict[str, list[dict[str, Any]]] = {

@@ -5,8 +5,8 @@ import sys
 
 import click
 
-from .. import __version__
 from ..errors import InfeasibleError, InputError
+from ..version import __version__
 from .bench import bench
 from .check import check
 from .doctor import doctor

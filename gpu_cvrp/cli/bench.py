@@ -8,13 +8,11 @@ from typing import Any
 
 import click
 
-from ..engine.settings import ALGORITHMS, PAPER_CROSSOVERS, ROUTE_CROSSOVERS, Settings
+from ..engine.settings import ALGORITHMS
 from ..errors import InputError
 from .options import FILE, json_option, option
 from .signals import Interruption
 from .terminal import print_table, progress_bar
-
-POPULATIONS = {"ga": (50, 256, 1024, 8192, 65536), "hybrid": (4, 128, 512, 1536, 3072)}
 
 
 @click.command()
@@ -83,42 +81,30 @@ def _measure_all(
     plot: Path | None, algorithm: str | None, **common: Any,
 ) -> list[Any]:  # fmt: skip
     from ..bench import throughput
-    from ..bench.self_test import usable_backends
     from ..disk import atomic
-    from ..formats import reading, writing
+    from ..engine.timing import Measurement, measure
+    from ..formats import reading
+    from ..formats.csv_output import csv_text
     from ..model.generate import random_instance
-    from ..views import plots
+    from ..views.canvas import require_picture
 
     if plot is not None:
-        plots.require_picture(plot)
+        require_picture(plot)
     if output is not None and output.suffix.lower() != ".csv":
         raise InputError(f"{output}: the extension must be .csv.")
     atomic.require_writable(filter(None, (output, plot)), [Path(instance)] if instance else [])
     problems = {"ga": random_instance(100, 1, 12), "hybrid": random_instance(1000, 1, 15)}
     if instance:
         problems = dict.fromkeys(problems, reading.read(instance))
-    kinds: list[tuple[str, str | None]] = [
-        (algorithm or ("hybrid" if name in ROUTE_CROSSOVERS else "ga"), name) for name in crossovers
-    ]
-    usual = [*(("ga", name) for name in PAPER_CROSSOVERS), ("hybrid", None)]
-    cells = [
-        Settings(algorithm=owner, backend=backend, crossover=crossover, population=size, **common)
-        for backend in backends or [*usable_backends(), "numpy"]
-        for owner, crossover in kinds or [kind for kind in usual if algorithm in (None, kind[0])]
-        for size in populations or POPULATIONS[owner]
-        if backend != "numpy"
-        or size <= throughput.NUMPY_POPULATION[owner]
-        or (backends and populations and (owner == "ga" or algorithm))
-    ]
-    cells.sort(key=lambda cell: cell.algorithm)
+    cells = throughput.cells_of(algorithm, backends, crossovers, populations, common)
     found = []
     with progress_bar() as show:
         for cell in itertools.takewhile(lambda _: not interruption.stop.is_set(), cells):
-            found.append(throughput.measure(problems[cell.algorithm], cell, seconds))
+            found.append(measure(problems[cell.algorithm], cell, seconds))
             interruption.has_results = True
             show(len(found) / len(cells), f"{cell.backend} {cell.crossover or cell.algorithm}")
     if output is not None:
-        atomic.write_atomically(output, writing.csv_text([throughput.Measurement._fields, *found]))
+        atomic.write_atomically(output, csv_text([Measurement._fields, *found]))
     if plot is not None and found:
         throughput.plot_throughput(found, plot)
     return found

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ..disk.atomic import make_folder, require_writable
 from ..errors import InputError
-from ..formats.writing import WRITERS, require_format
+from ..formats.writing import WRITERS, require_format, write_solution
 from ..model.instance import Instance
-from ..result import Result
+from ..model.solution import Solution
 
 
 class Destinations:
@@ -34,7 +34,7 @@ class Destinations:
         if any(path.suffix.lower() == ".xlsx" for path in self.outputs):
             importlib.import_module("openpyxl")
         for picture in filter(None, (plot, convergence)):
-            from ..views.plots import require_picture
+            from ..views.canvas import require_picture
 
             require_picture(picture)
         written = [*self.outputs, *filter(None, (plot, convergence, checkpoint))]
@@ -49,10 +49,10 @@ class Destinations:
         if self.plot is not None and instance.coordinates is None:
             raise InputError(f"--plot needs coordinates, and {instance.name} has none.")
 
-    def save(self, place: int, result: Result) -> Iterator[InputError]:
+    def save(self, place: int, result: Solution) -> Iterator[InputError]:
         """One file's failure does not cost the others."""
-        writers: list[tuple[Callable[[Result, Path], None], Path | None]]
-        writers = [(Result.write, path) for path in self.outputs[place : place + 1]]
+        writers: list[tuple[Callable[[Solution, Path], None], Path | None]]
+        writers = [(write_solution, path) for path in self.outputs[place : place + 1]]
         if self.plot or self.convergence:
             from ..views.plots import plot_convergence, plot_routes
 

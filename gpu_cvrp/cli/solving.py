@@ -6,14 +6,15 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ..engine.generation_loop import Progress, Watch
+from ..batch.dispatch import Answer, solve_each
+from ..engine.outcome import DEVICE_FAULT
 from ..engine.settings import Settings, flag
+from ..engine.watch import Progress, Watch
 from ..errors import InfeasibleError, InputError
 from ..formats.reading import read
 from ..formats.writing import summary
 from ..model.instance import Instance
-from ..result import DEVICE_FAULT, Result
-from ..solver import Answer, solve_each
+from ..model.solution import Solution
 from .destinations import Destinations
 from .options import take_reading
 from .signals import Interruption
@@ -71,7 +72,7 @@ class _Report:
 
     def add(self, place: int, answer: Answer) -> None:
         self.codes[place], self._waiting[place] = 0, answer
-        if isinstance(answer, Result):
+        if isinstance(answer, Solution):
             if answer.stopped_by == DEVICE_FAULT:
                 self.codes[place] = BAD_INPUT
             for error in self.destinations.save(place, answer):
@@ -96,7 +97,7 @@ class _Report:
 
     def _print(self, place: int, answer: Answer) -> None:
         name = self.names[place]
-        if isinstance(answer, Result):
+        if isinstance(answer, Solution):
             if self.as_json:
                 print(json.dumps(summary(answer) | {"source": name}, default=str), flush=True)
             else:
@@ -113,7 +114,7 @@ class _Report:
             print(json.dumps(failure), flush=True)
 
 
-def _describe(result: Result) -> list[str]:
+def _describe(result: Solution) -> list[str]:
     facts = summary(result)
     headline = f"{result.instance.name}: cost {result.cost:.12g}, {len(result.routes)} route(s)"
     if result.gap is not None:

@@ -51,8 +51,8 @@ def _conduct(
     instances: tuple[str, ...], interruption: Interruption, reading: dict[str, Any], output: Path,
     crossovers: tuple[str, ...], mutation: str, scheduler: str | None, **settings: Any,
 ) -> None:  # fmt: skip
-    from ..engine.generation_loop import Watch
     from ..engine.settings import PAPER_CROSSOVERS
+    from ..engine.watch import Watch
     from ..study import design, findings, folder, report, running
 
     words = [word.strip() for text in crossovers for word in text.split(",")]

@@ -2,33 +2,30 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..backends import Backend, Program, Stage, Worker
+from ..backends import Backend, Program
 from ..errors import DeviceError, InputError
 from ..kernels.common import crossover
 from ..kernels.common import problem as kernel
 from ..kernels.common.chromosome import Chromosomes
-from ..kernels.common.device import device_function
 from ..kernels.common.record import ENDED_AT, HISTORY, RUNNING, Record
 from ..kernels.common.streams import CERTAIN
 from ..kernels.common.tables import words
 from ..kernels.common.team import LARGEST_CREW
 from ..kernels.ga import stages as ga
 from ..kernels.ga.selection import BLOCK
-from ..kernels.hybrid import islands, renewal, workspace
-from ..kernels.hybrid import stages as hybrid
+from ..kernels.hybrid import islands, workspace
 from ..kernels.hybrid.grouping import Group
 from ..kernels.hybrid.improve import LEAST_RATE
 from ..kernels.hybrid.route_crossovers import BENCH_WORDS
-from ..kernels.hybrid.workspace import words_of_group
 from . import temperature
 from .fixed_point import Encoded
 from .neighbours import survey
 from .plan import Plan
+from .program import ga_stages, hybrid_stages, team_words
 from .settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, SELECTIONS, SURVIVORS
 
 CROSSOVERS = (*PAPER_CROSSOVERS, "custom", *ROUTE_CROSSOVERS)
@@ -83,7 +80,7 @@ def build(
             plan.population, kind, *crossing, SELECTIONS["ga"].index(plan.selection),
             SURVIVORS.index(plan.survivor), PLACEMENTS.index(plan.placement), int(seeded),
         )  # fmt: skip
-        job, stages = ga.Job(*shared, rules, *arrays), _ga_stages(plan, genes)
+        job, stages = ga.Job(*shared, rules, *arrays), ga_stages(plan, genes)
     else:
         hybrid_rules = islands.Rules(
             plan.population, plan.islands, plan.groups, kind, *crossing,
@@ -92,58 +89,11 @@ def build(
         tables, rates = _hybrid_tables(backend, problems, plans)
         job, stages = (
             islands.Job(*shared, hybrid_rules, *arrays, tables),
-            _hybrid_stages(plan, genes),
+            hybrid_stages(plan, genes),
         )
         first_rates = np.repeat([rates[index] for index, _ in runs], plan.islands)
         backend.write_columns(job.state.islands, rate=first_rates)
     return Program(plan.algorithm, stages, len(runs), plan.operator), job
-
-
-@cache
-def _cross(operator: Callable[..., None] | None) -> crossover.Cross:
-    return crossover.guarded(device_function(operator)) if operator else crossover.cross_built_in
-
-
-@cache
-def _ga_breed(operator: Callable[..., None] | None) -> Any:
-    return ga.breed_with(_cross(operator))
-
-
-@cache
-def _renew(by_tours: bool, operator: Callable[..., None] | None) -> Any:
-    mate = renewal.mate_by_tours(_cross(operator)) if by_tours else renewal.mate_by_routes
-    return renewal.renew_with(mate)
-
-
-def _ga_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
-    breed, variant = _ga_breed(plan.operator), None if plan.operator else ""
-    return (
-        Stage("ga.breed", breed, Worker.THREAD, plan.population, genes * 0.006, variant),
-        Stage("ga.tally", ga.tally, Worker.THREAD, math.ceil(plan.population / BLOCK), 1.0),
-        Stage("ga.conclude", ga.conclude, Worker.THREAD, 1, 1.0),
-    )
-
-
-def _hybrid_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
-    """Only the kind of crossover in use is compiled, which shortens the first run."""
-    renew = _renew(plan.crosses_tours, plan.operator)
-    variant = None if plan.operator else "_tours" if plan.crosses_tours else ""
-    breeding = plan.steps * 1.5 + genes / plan.groups * 0.02
-    return (
-        Stage("hybrid.renew", renew, Worker.CREW, plan.islands, genes * 0.005, variant),
-        Stage("hybrid.regroup", hybrid.regroup, Worker.CREW, plan.islands, genes * 0.02),
-        Stage("hybrid.breed", hybrid.breed, Worker.TEAM, plan.population, breeding, "",
-              _team_words(plan, genes)),
-        Stage("hybrid.merge", hybrid.merge, Worker.TEAM, plan.islands * plan.groups, 0.1),
-        Stage("hybrid.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
-    )  # fmt: skip
-
-
-def _team_words(plan: Plan, genes: int) -> tuple[int, int, int]:
-    """For no group, an average one, and nearly any. Those that do not fit work in plain memory."""
-    usual, most = genes // plan.groups, min(genes, 2 * genes // plan.groups)
-    least = workspace.JOURNAL_WORDS
-    return least, least + words_of_group(usual, 8), least + words_of_group(most, 8 + most // 4)
 
 
 def _chance(probability: float) -> int:
@@ -221,7 +171,7 @@ def _hybrid_arrays(
     list_words = genes * workspace.GENE_WORDS + plan.groups * workspace.GROUP_WORDS
     state = islands.State(_chromosomes(backend, rows, genes), backend.table(islands.Island, rows))
     scratch = islands.Scratch(
-        backend.team_desks(max(_team_words(plan, genes))),
+        backend.team_desks(max(team_words(plan, genes))),
         backend.zeros((rows, BENCH_WORDS * nodes + LARGEST_CREW), np.int64),
         backend.zeros(
             (rows, crossover.SCRATCH_ROWS * nodes if plan.crosses_tours else 1), np.uint32

@@ -15,7 +15,7 @@ from ..disk.archive import require_modest
 from ..disk.atomic import require_writable, write_atomically
 from ..errors import InputError
 from ..model.instance import Instance
-from ..result import Improvement
+from ..model.solution import Improvement
 from .own_crossover import identify
 from .pacing import Pacer
 from .search import Search, Snapshot

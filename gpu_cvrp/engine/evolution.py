@@ -12,14 +12,16 @@ from ..backends import open_backend
 from ..errors import DeviceError
 from ..model.instance import Instance
 from ..model.scoring import Routes, score
-from ..result import DEVICE_FAULT, Improvement, Outcome
+from ..model.solution import Improvement
 from .checkpoint import Checkpoint
 from .fallback import Fallback, Rescue
-from .generation_loop import Watch, run_to_the_end
+from .generation_loop import run_to_the_end
+from .outcome import DEVICE_FAULT, Outcome
 from .pacing import Pacer
 from .plan import Plan, make_plan
 from .search import Search, open_search
 from .settings import Settings, parse_schedule
+from .watch import Watch
 
 log = logging.getLogger(__name__)
 

@@ -15,6 +15,7 @@ from ..kernels.common import problem as kernel
 from ..model import metrics
 from ..model.instance import Instance
 from ..model.metrics import Floats
+from ..reference.geometry import Geometry
 
 Integers = NDArray[np.int64]
 
@@ -46,25 +47,8 @@ class Encoded:
         return bool(self.facts[kernel.METRIC] == kernel.MATRIX)
 
     def arcs(self, origins: Any, destinations: Any) -> Integers:
-        """Costs between nodes, which broadcast: the array form of the kernels' `distance`."""
-        if self.dense:
-            return self.matrix[origins, destinations]
-        metric = self.facts[kernel.METRIC]
-        sides = np.abs(self.points[origins] - self.points[destinations])
-        if metric == kernel.MANHATTAN:
-            length = sides.sum(-1)
-        elif metric == kernel.MAXIMUM:
-            length = sides.max(-1)
-        else:
-            length = np.sqrt(np.einsum("...k,...k", sides, sides).astype(float)).astype(np.int64)
-        if metric == kernel.SPHERE:
-            ratio, term, order = length * length // kernel.DIAMETER_SQUARED, length, 1
-            while term.any() and order < kernel.LAST_ORDER:
-                term = ((term * ratio) >> 30) * order * order // ((order + 1) * (order + 2))
-                length, order = length + term, order + 2
-        length = (length + self.facts[kernel.ROUND_BIAS]) & self.facts[kernel.ROUND_MASK]
-        homeward = np.equal(destinations, 0) & bool(self.facts[kernel.OPEN_ROUTES])
-        return np.where(np.equal(origins, destinations) | homeward, 0, length)
+        """Costs between nodes, which broadcast."""
+        return Geometry(self.facts, self.matrix, self.points).arcs(origins, destinations)
 
 
 def encode(instance: Instance, target: float | None = None, renumber: bool = False) -> Encoded:

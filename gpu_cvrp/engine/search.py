@@ -14,8 +14,8 @@ from ..kernels.common.tables import Table
 from ..kernels.hybrid import islands
 from ..model.instance import Instance
 from ..model.scoring import Routes, plain
-from ..result import Improvement
-from . import arrays as jobs
+from ..model.solution import Improvement
+from .arrays import Run, build
 from .fixed_point import Encoded, encode
 from .own_crossover import not_a_permutation
 from .plan import Plan, make_plan
@@ -35,14 +35,14 @@ class Search:
     """Its status, histories and best solutions are on the host, and outlast a failing device."""
 
     def __init__(
-        self, backend: Backend, problems: Sequence[Encoded], runs: Sequence[jobs.Run],
+        self, backend: Backend, problems: Sequence[Encoded], runs: Sequence[Run],
         plans: Sequence[Plan], initial: Sequence[Routes] | None = None,
     ) -> None:  # fmt: skip
         self.backend, self.problems, self.runs, self.plans = backend, problems, runs, plans
         self.generation = -1
         self.histories: list[list[Improvement]] = [[] for _ in runs]
         self._ceilings = [FORBIDDEN if p.matrix.max() >= FORBIDDEN else np.inf for p in problems]
-        self.program, self.job = jobs.build(backend, problems, runs, plans, initial is not None)
+        self.program, self.job = build(backend, problems, runs, plans, initial is not None)
         self.status = backend.download(self.job.record.status)
         self._best: list[np.ndarray] = []
         if initial is not None:

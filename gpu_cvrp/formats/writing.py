@@ -1,11 +1,10 @@
 """Writing a result in the format that the file's extension names."""
 
-import csv
 import io
 import json
 import logging
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from datetime import date, time
 from os import PathLike
 from pathlib import Path
@@ -15,14 +14,14 @@ from ..disk.atomic import write_atomically
 from ..engine.settings import as_flags
 from ..errors import InputError
 from ..model.instance import Instance
-from ..result import Result, stop_table
+from ..model.solution import Solution, stop_table
+from .csv_output import csv_text
 from .solutions import FORMAT_VERSION
-from .vrplib_syntax import is_number
 
 log = logging.getLogger(__name__)
 
 
-def summary(result: Result) -> dict[str, Any]:
+def summary(result: Solution) -> dict[str, Any]:
     """What `--json` prints and a .json file holds."""
     replay = as_flags(result.replay)
     return {
@@ -35,36 +34,24 @@ def summary(result: Result) -> dict[str, Any]:
     }  # fmt: skip
 
 
-def inert(cell: Any) -> Any:
-    """For CSV: text that a spreadsheet would run as a formula gets an apostrophe."""
-    is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if is_formula and not is_number(cell.replace(",", ".")) else cell
-
-
-def csv_text(rows: Iterable[Sequence[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(inert, row) for row in rows)
-    return text.getvalue()
-
-
-def _sol(result: Result) -> str:
+def _sol(result: Solution) -> str:
     depot = result.instance.depot
     routes = (" ".join(str(row + (row < depot)) for row in route) for route in result._rows)
     lines = [f"Route #{number}: {route}\n" for number, route in enumerate(routes, 1)]
     return "".join(lines) + f"Cost {result.cost}\n"
 
 
-def _json(result: Result) -> str:
+def _json(result: Solution) -> str:
     return json.dumps(summary(result), default=str) + "\n"
 
 
-def _csv(result: Result) -> str:
+def _csv(result: Solution) -> str:
     header, rows = stop_table(result)
     text = csv_text([header, *rows])
     return text if text.isascii() else "\ufeff" + text  # or Excel garbles the accents
 
 
-def _xlsx(result: Result) -> bytes:
+def _xlsx(result: Solution) -> bytes:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
@@ -99,7 +86,7 @@ def _xlsx(result: Result) -> bytes:
     return file.getvalue()
 
 
-def _geojson(result: Result) -> str:
+def _geojson(result: Solution) -> str:
     instance, verdict = result.instance, result._score
     places = (
         instance.coordinates[:, ::-1] if instance.metric == "great-circle" else instance.coordinates
@@ -127,7 +114,7 @@ def _geojson(result: Result) -> str:
     )
 
 
-WRITERS: dict[str, Callable[[Result], str | bytes]] = {
+WRITERS: dict[str, Callable[[Solution], str | bytes]] = {
     ".sol": _sol, ".json": _json, ".csv": _csv, ".xlsx": _xlsx, ".geojson": _geojson,
 }  # fmt: skip
 
@@ -140,7 +127,7 @@ def require_format(path: Path, instance: Instance | None = None) -> None:
         raise InputError(f"{path}: GeoJSON needs coordinates, and {instance.name} has none.")
 
 
-def write_result(result: Result, path: str | PathLike[str]) -> None:
+def write_solution(result: Solution, path: str | PathLike[str]) -> None:
     path = Path(path)
     require_format(path, result.instance)
     if path.suffix.lower() == ".geojson" and result.instance.metric != "great-circle":

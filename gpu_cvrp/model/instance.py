@@ -57,13 +57,6 @@ class Instance:
         self._check_nodes()
         self._check_geometry()
 
-    @classmethod
-    def from_frame(cls, frame: Any, capacity: float, **options: Any) -> "Instance":
-        """From a DataFrame of orders. It takes the options of `gpu_cvrp.read`."""
-        from ..formats.reading import read_frame
-
-        return read_frame(frame, capacity=capacity, **options)
-
     def __repr__(self) -> str:
         return (
             f"<Instance {self.name}: {len(self.customers)} customers, capacity {self.capacity:g}>"

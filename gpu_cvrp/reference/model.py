@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.fixed_point import Encoded
 from ..kernels.common import problem as layout
 from ..kernels.common import record
+from .geometry import Geometry
 
 Tour = list[int]
 Routes = list[list[int]]
@@ -32,9 +32,7 @@ class Model:
         self.customers, self.capacity = self.facts[layout.CUSTOMERS], self.facts[layout.CAPACITY]
         self.vehicles = self.facts[layout.VEHICLES]
         self.limit, self.service = self.facts[layout.LENGTH_LIMIT], self.facts[layout.SERVICE]
-        arrays = batch.demand[self.index], batch.facts[self.index]
-        geometry = batch.matrix[self.index], batch.points[self.index]
-        self.arcs = Encoded(np.arange(self.customers + 1), *arrays, 1.0, *geometry).arcs
+        self.arcs = Geometry(self.facts, batch.matrix[self.index], batch.points[self.index]).arcs
 
     def cost(self, origin: int, destination: int) -> int:
         return int(self.arcs(origin, destination))

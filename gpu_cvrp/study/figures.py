@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..views.plots import literal, new_axes
+from ..views.canvas import literal, new_axes
 from .design import Cell
 from .findings import BLIND, PANELS, Findings, Panel, mutation_words
 

@@ -4,10 +4,10 @@ import base64
 from html import escape
 from pathlib import Path
 
-from .. import __version__
 from ..disk.atomic import write_atomically
-from ..formats.writing import csv_text
-from ..views.plots import render
+from ..formats.csv_output import csv_text
+from ..version import __version__
+from ..views.canvas import render
 from . import markup
 from .design import PAPER_SETTINGS
 from .figures import all_figures

@@ -12,9 +12,9 @@ import numpy as np
 from ..batch.packs import make_packs, settle
 from ..engine.evolution import Pack, evolve
 from ..engine.fallback import Fallback
-from ..engine.generation_loop import Watch
+from ..engine.outcome import Outcome
+from ..engine.watch import Watch
 from ..errors import DeviceError, InputError
-from ..result import Outcome
 from .design import Cell, Design
 from .folder import Folder, Runs
 

@@ -1,55 +1,19 @@
 """Route and convergence plots."""
 
-import io
 import math
-import warnings
 from pathlib import Path
-from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
-from ..disk.atomic import write_atomically
-from ..errors import InputError
-from ..result import Result
+from ..model.solution import Solution
+from .canvas import literal, new_axes, save
 
 MOST_LABELS = 40
 
 
-def require_picture(path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".svg"):
-        raise InputError(f"{path}: a plot's extension must be .png or .svg.")
-
-
-def render(figure: Figure, kind: str) -> bytes:
-    file = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(
-            file, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None
-        )
-    return file.getvalue()
-
-
-def save(figure: Figure, path: Path) -> None:
-    write_atomically(path, render(figure, path.suffix.lower()[1:]))
-
-
-def new_axes(width: float, height: float) -> tuple[Figure, Any]:
-    figure = Figure((width, height), layout="constrained")
-    axes = figure.subplots()
-    axes.spines[["top", "right"]].set_visible(False)
-    return figure, axes
-
-
-def literal(value: object, most: int = 60) -> str:
-    """Safe from matplotlib's formula syntax, and from characters that XML forbids."""
-    return "".join(c if c.isprintable() else " " for c in str(value))[:most].replace("$", r"\$")
-
-
-def plot_routes(result: Result, path: Path) -> None:
+def plot_routes(result: Solution, path: Path) -> None:
     instance = result.instance
     figure, axes = new_axes(8.5, 7.5)
     places = instance.coordinates[:, :2]
@@ -88,7 +52,7 @@ def plot_routes(result: Result, path: Path) -> None:
     save(figure, path)
 
 
-def plot_convergence(result: Result, path: Path) -> None:
+def plot_convergence(result: Solution, path: Path) -> None:
     figure, axes = new_axes(7.5, 4.5)
     generations = [*(point.generation for point in result.history), result.generations]
     costs = [*(point.cost for point in result.history), result.cost]

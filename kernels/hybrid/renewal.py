@@ -8,9 +8,9 @@ from ..common.device import Array, inline_function, wide
 from ..common.mutation import swap_two
 from ..common.problem import SYMMETRIC, Problem, fact, problem_of
 from ..common.record import has_ended
+from ..common.split import split
 from ..common.streams import CERTAIN, MATING, Dice, dice_of, fork, roll
 from ..common.team import crew_share, crew_sync, member
-from ..ga.placement import split
 from .fleet import fit_fleet
 from .islands import EPOCHS, WHOLE, Job, progress_at
 from .roster import crew_clone, roster_of, route_of

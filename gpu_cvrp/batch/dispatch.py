@@ -1,0 +1,145 @@
+"""From instances to answers: check each, send the packs to work, and gather their runs."""
+
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..engine import checkpoint as checkpoints
+from ..engine.evolution import Pack, evolve
+from ..engine.fallback import Fallback
+from ..engine.outcome import Outcome, best_of
+from ..engine.own_crossover import with_own_loaded
+from ..engine.plan import require_supported
+from ..engine.settings import Settings
+from ..engine.watch import Watch
+from ..errors import InfeasibleError, InputError
+from ..formats.solutions import read_solution
+from ..model.feasibility import require_solvable
+from ..model.instance import Instance
+from ..model.solution import Improvement, Solution
+from ..model.warm_start import adapt
+from .packs import Packed, make_packs, settle
+
+log = logging.getLogger(__name__)
+
+Initial = Solution | str | PathLike[str] | Sequence[Sequence[Any]]
+Answer = Solution | InputError | InfeasibleError
+
+
+def solve_each(
+    given: Sequence[Instance | InputError], settings: Settings, watch: Watch, started: float,
+    scheduler: str | None = None, initial: Initial | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+) -> Iterator[tuple[int, Answer]]:  # fmt: skip
+    """Yields each place and its answer once, as soon as it is known. An error is its own answer."""
+    if scheduler is not None and checkpoint is not None:
+        raise InputError(
+            "--checkpoint does not work with --scheduler, which reruns lost work itself."
+        )
+    settings = with_own_loaded(settings)
+    instances: dict[int, Instance] = {}
+    for place, instance in enumerate(given):
+        if isinstance(instance, InputError):
+            yield place, instance
+            continue
+        try:
+            require_supported(instance, settings)
+            require_solvable(instance)
+        except (InputError, InfeasibleError) as error:
+            yield place, error
+            continue
+        if len(instance.customers) == 0:
+            yield place, _nothing_to_do(instance, settings, started)
+        else:
+            instances[place] = instance
+    if not instances:
+        return
+
+    extras: dict[str, Any] = {}
+    if initial is not None:
+        extras["initial"] = adapt(instances[0], _routes_of(initial, instances[0]))
+    if checkpoint is not None:
+        extras["checkpoint"] = Path(checkpoint)
+        settings = checkpoints.adopt_settings(Path(checkpoint), instances[0], settings)
+    if scheduler is None:
+        extras["fallback"] = Fallback() if settings.backend == "auto" else None
+        began = time.perf_counter()
+        settled, gpu = settle(list(instances.values()), settings)
+        started += time.perf_counter() - began  # starting and timing a GPU
+        packs = make_packs(instances, settled, gpu)
+        finished = _evolve_in_turn([(at, replace(p, **extras)) for at, p in packs], watch, started)
+    else:
+        from .cluster import evolve_on_cluster
+
+        finished = evolve_on_cluster(scheduler, instances, settings, extras, watch, started)
+
+    gathered: dict[int, list[Outcome]] = defaultdict(list)
+    for place, outcomes in finished:
+        if isinstance(outcomes, InputError):
+            if instances.pop(place, None) is not None:
+                yield place, outcomes
+            continue
+        gathered[place] += outcomes
+        if len(gathered[place]) == settings.runs:
+            yield place, _answer(instances.pop(place), gathered.pop(place), settings.seed)
+    for place, instance in instances.items():
+        yield place, _answer(instance, gathered[place], settings.seed)
+
+
+def _answer(instance: Instance, outcomes: list[Outcome], seed: int) -> Answer:
+    if not outcomes:
+        return InfeasibleError(f"{instance.name}: interrupted before it had a solution.")
+    for fault in dict.fromkeys(one.fault for one in outcomes if one.fault):
+        log.error(f"{instance.name}: {fault} The search ended there. Try --backend cpu.")
+    try:
+        return best_of(instance, outcomes, seed)
+    except InfeasibleError as error:
+        return error
+
+
+def _evolve_in_turn(
+    packs: list[Packed], watch: Watch, started: float
+) -> Iterator[tuple[int, list[Outcome] | InputError]]:
+    """Each pack takes its share of the time that is left, so that delays do not add up."""
+    shares = [pack.settings.time_limit or len(places) for places, pack in packs]
+    total, done = sum(shares), 0.0
+    for (places, pack), share in zip(packs, shares, strict=True):
+        if watch.stopped and done > 0:
+            return
+        began = started if len(packs) == 1 else time.perf_counter()
+        if pack.settings.time_limit is not None:
+            left = (total - (began - started)) * share / max(total - done, share)
+            pack = _with_time(pack, max(left, 1e-6))
+        try:
+            found, compiling = evolve(pack, watch.part(done / total, share / total), began)
+        except InputError as error:
+            yield from ((place, error) for place in places)
+        else:
+            started += compiling
+            yield from zip(places, found, strict=True)
+        done += share
+
+
+def _with_time(pack: Pack, seconds: float) -> Pack:
+    return replace(pack, settings=replace(pack.settings, time_limit=seconds))
+
+
+def _routes_of(initial: Initial, instance: Instance) -> Sequence[Sequence[Any]]:
+    if isinstance(initial, Solution):
+        return initial.routes
+    if isinstance(initial, str | PathLike):
+        return read_solution(Path(initial), instance).routes
+    return initial
+
+
+def _nothing_to_do(instance: Instance, settings: Settings, started: float) -> Solution:
+    seconds, backend = time.perf_counter() - started, settings.backend.replace("auto", "cpu")
+    history, replay = [Improvement(0, seconds, 0)], {"seed": settings.seed}
+    return best_of(
+        instance, [Outcome([], 0, history, 0, seconds, "trivial", backend, replay)], settings.seed
+    )

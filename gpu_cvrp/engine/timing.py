@@ -1,0 +1,59 @@
+"""Measuring offspring and improvement steps per second."""
+
+import time
+from contextlib import closing
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..backends import open_backend
+from ..kernels.common.record import HISTORY
+from ..model.instance import Instance
+from .own_crossover import with_own_loaded
+from .plan import require_comparable
+from .population import GPU_STEPS
+from .search import open_search
+from .settings import Settings
+
+GENERATION_STEPS = {"cpu": 100_000, "numpy": 50}
+"""A wider population than this allows takes fewer steps than it would on a GPU."""
+HALFWAY = [(-(10**9), 10**9)]
+"""A schedule that stays in the middle of the cooling."""
+
+
+class Measurement(NamedTuple):
+    instance: str
+    backend: str
+    threads: int
+    crossover: str
+    population: int
+    runs: int
+    offspring_per_second: int
+    algorithm: str
+    steps_per_second: int | None
+    steps_per_offspring: int | None  # a second
+
+
+def measure(instance: Instance, settings: Settings, seconds: float) -> Measurement:
+    """Whole generations, after compilation, the founding of the population and one to warm up."""
+    require_comparable(instance, settings)
+    if settings.algorithm == "hybrid":
+        most = GENERATION_STEPS.get(settings.backend, 1 << 62) // (settings.population or 1)
+        settings = replace(settings, steps=max(1, min(GPU_STEPS, most)))
+    with closing(open_backend(settings.backend, settings.threads)) as backend:
+        search = open_search(backend, [instance], with_own_loaded(settings))
+        search.advance_to(0)
+        search.follow(HALFWAY)
+        search.advance_to(1)
+        started, burst = time.perf_counter(), 1
+        while (elapsed := time.perf_counter() - started) < seconds or search.generation == 1:
+            if search.generation > 1:
+                speed = (search.generation - 1) / elapsed
+                burst = max(1, min(int(speed * (seconds - elapsed)), 8 * burst, HISTORY))
+            search.advance_to(search.generation + burst)
+    plan = search.plans[0]
+    each, offspring = (search.generation - 1) / elapsed, plan.population * settings.runs
+    steps = [round(each * plan.steps * count) if plan.steps else None for count in (offspring, 1)]
+    return Measurement(
+        instance.name, backend.name, backend.threads, plan.crossover, plan.population,
+        settings.runs, round(each * offspring), plan.algorithm, *steps,
+    )  # fmt: skip
