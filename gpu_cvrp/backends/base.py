@@ -87,6 +87,10 @@ class Backend:
     def write(self, array: Any, values: np.ndarray) -> None:
         array[...] = values
 
+    def read_columns(self, table: Table[Any]) -> Any:
+        """As a record array, so that `.cost` is a whole column."""
+        return columns(table.kind, self.download(table.memory))
+
     def write_columns(self, table: Table[Any], **values: Any) -> None:
         memory = self.download(table.memory)
         for name, column in values.items():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from ..errors import DeviceError, InputError
 from ..kernels.common import crossover
 from ..kernels.common import problem as kernel
 from ..kernels.common.chromosome import Chromosomes
-from ..kernels.common.record import ENDED_AT, HISTORY, RUNNING, Record
+from ..kernels.common.record import HISTORY, RUNNING, Record, Status
 from ..kernels.common.streams import CERTAIN
-from ..kernels.common.tables import words
+from ..kernels.common.tables import Table, words
 from ..kernels.common.team import LARGEST_CREW
 from ..kernels.ga import stages as ga
 from ..kernels.ga.selection import BLOCK
@@ -56,19 +56,20 @@ def build(
     genes = max(problem.customers for problem in problems)
     lay_out = _ga_arrays if plan.algorithm == "ga" else _hybrid_arrays
     _check_memory(backend, lay_out, problems, len(runs), plan)
+    facts = np.array([np.frombuffer(cast(Any, p.facts), np.int64) for p in problems])
     batch = kernel.Batch(
-        *(
-            backend.upload(_stack([getattr(p, part) for p in problems]))
-            for part in ("matrix", "points", "demand", "facts")
-        ),
+        backend.upload(_stack([p.matrix for p in problems])),
+        backend.upload(_stack([p.points for p in problems])),
+        backend.upload(_stack([p.demand for p in problems])),
+        Table(kernel.Facts, backend.upload(facts)),
         *(backend.upload(column) for column in np.array(runs, np.int64).T),
     )
-    status = np.zeros((len(runs), 4), np.int64)
-    status[:, ENDED_AT] = RUNNING
-    history = backend.zeros((len(runs), HISTORY), np.int64)
-    record = Record(
-        _chromosomes(backend, len(runs), genes), backend.upload(status), history, plan.stall or 0
+    status, history = (
+        backend.table(Status, len(runs)),
+        backend.zeros((len(runs), HISTORY), np.int64),
     )
+    backend.write_columns(status, ended_at=RUNNING)
+    record = Record(_chromosomes(backend, len(runs), genes), status, history, plan.stall or 0)
     shared = batch, record, backend.zeros((len(runs),), np.int64)
     arrays: tuple[Any, Any] = lay_out(backend, problems, len(runs), plan)
     kind = CROSSOVERS.index("custom" if plan.operator else plan.crossover)
@@ -144,7 +145,7 @@ def _ga_arrays(
     rows, blocks = 2 * runs * plan.population, math.ceil(plan.population / BLOCK)
     desks, layers = backend.desks(runs * plan.population), crossover.SCRATCH_ROWS
     if plan.placement == "split":
-        fleets = [(int(p.facts[kernel.VEHICLES]), p.customers) for p in problems]
+        fleets = [(p.facts.vehicles, p.customers) for p in problems]
         layers = max([layers] + [fleet for fleet, customers in fleets if fleet < customers])
     state = ga.State(
         _chromosomes(backend, rows, genes, interleaved=True),

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.common import problem as kernel
+from ..kernels.common.tables import blank_row
 from ..model import metrics
 from ..model.instance import Instance
 from ..model.metrics import Floats
@@ -33,7 +34,7 @@ ROWS_AT_ONCE = 256
 class Encoded:
     rows: Integers  # the instance's row for each node
     demand: Integers
-    facts: Integers
+    facts: kernel.Facts
     scale: float  # fixed-point units in one of the user's
     matrix: Integers
     points: Integers
@@ -44,7 +45,7 @@ class Encoded:
 
     @property
     def dense(self) -> bool:
-        return bool(self.facts[kernel.METRIC] == kernel.MATRIX)
+        return self.facts.metric == kernel.MATRIX
 
     def arcs(self, origins: Any, destinations: Any) -> Integers:
         """Costs between nodes, which broadcast."""
@@ -54,40 +55,40 @@ class Encoded:
 def encode(instance: Instance, target: float | None = None, renumber: bool = False) -> Encoded:
     """`renumber` gives neighbouring customers neighbouring numbers. Needs a customer."""
     rows = np.concatenate([[instance.depot], instance.customers])
-    facts = np.zeros(kernel.FACTS, np.int64)
+    facts = blank_row(kernel.Facts)
     matrix, points = np.zeros((1, 1), np.int64), np.zeros((1, 3), np.int64)
     is_cheap = instance.metric == "euclidean" and not renumber
     dense_nodes = min(DENSE_NODES, UNORDERED_DENSE_NODES) if is_cheap else DENSE_NODES
     renumber = renumber and len(rows) > SCATTERED_NODES
     if instance.matrix is not None or len(rows) <= dense_nodes:
         matrix, scale = _matrix(instance, rows)
-        facts[kernel.SYMMETRIC] = np.array_equal(matrix, matrix.T)
+        facts.symmetric = np.array_equal(matrix, matrix.T)
         if renumber:
             order = _nearest_chain(matrix)
             rows, matrix = rows[order], matrix[np.ix_(order, order)]
     else:
         points, scale = _points(instance, rows, facts)
-        facts[kernel.SYMMETRIC] = not instance.open_routes
+        facts.symmetric = not instance.open_routes
         if renumber:
             order = _z_order(points)
             rows, points = rows[order], points[order]
 
-    demand, facts[kernel.CAPACITY] = _loads(instance.demands[rows], instance.capacity)
-    customers = facts[kernel.CUSTOMERS] = len(rows) - 1
-    facts[kernel.VEHICLES] = min(instance.vehicles or customers, customers)
-    facts[kernel.USE_ALL] = instance.use_all_vehicles
-    facts[kernel.OPEN_ROUTES] = instance.open_routes
-    facts[kernel.UNIT] = min(max(1, round(scale)), 1 << 60)
+    demand, facts.capacity = _loads(instance.demands[rows], instance.capacity)
+    customers = facts.customers = len(rows) - 1
+    facts.vehicles = min(instance.vehicles or customers, customers)
+    facts.use_all = bool(instance.use_all_vehicles)
+    facts.open_routes = bool(instance.open_routes)
+    facts.unit = min(max(1, round(scale)), 1 << 60)
     if instance.length_limit is not None:
         limit = max(1, math.floor(min(instance.length_limit * scale * (1 + 1e-13), 2.0**61)))
-        facts[kernel.LENGTH_LIMIT] = limit
-        facts[kernel.LENGTH_SHIFT] = max(0, limit.bit_length() - kernel.EXCESS_BITS)
-        facts[kernel.SERVICE] = _ceiling(np.array(instance.service_time * scale))
-    facts[kernel.TARGET] = -1
+        facts.length_limit = limit
+        facts.length_shift = max(0, limit.bit_length() - kernel.EXCESS_BITS)
+        facts.service = int(_ceiling(np.array(instance.service_time * scale)))
+    facts.target = -1
     if target is not None:
         # Each rounded-up arc may be a few units too long; whole-number costs are exact.
         slack = 2 * customers * (1 if scale > 4 * customers else 0)
-        facts[kernel.TARGET] = min(target * scale + slack, kernel.FORBIDDEN * 2.0**16)
+        facts.target = int(min(target * scale + slack, kernel.FORBIDDEN * 2.0**16))
     return Encoded(rows, demand, facts, scale, matrix, points)
 
 
@@ -144,27 +145,27 @@ def _matrix(instance: Instance, rows: Integers) -> tuple[Integers, float]:
     return matrix, scale
 
 
-def _points(instance: Instance, rows: Integers, facts: Integers) -> tuple[Integers, float]:
+def _points(instance: Instance, rows: Integers, facts: kernel.Facts) -> tuple[Integers, float]:
     """Whole-number points whose distances are the costs. Sets the metric and the rounding."""
     places, metric = instance.coordinates[rows], instance.metric
     if metric in metrics.RADIUS:
         north, east = metrics.radians(metric, places).T
         unit = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
         places, scale = np.stack(unit, 1) * metrics.RADIUS[metric], float(kernel.KILOMETRE)
-        facts[kernel.METRIC] = kernel.SPHERE
+        facts.metric = kernel.SPHERE
     else:
         places = (places - places.min(0)) / (math.sqrt(10) if metric == "att" else 1)
         scale = _power_of_two(SPAN / (float(places.max()) or 1.0))
         straight = kernel.PLANE if places.shape[1] == 2 else kernel.SPACE
         kinds = {"manhattan": kernel.MANHATTAN, "maximum": kernel.MAXIMUM}
-        facts[kernel.METRIC] = kinds.get(metric, straight)
+        facts.metric = kinds.get(metric, straight)
     if instance.rounding == "none" or not 2 <= scale <= SPAN:
         # Covers the rounding of the points, the root and the arcsine's series.
-        facts[kernel.ROUND_BIAS], facts[kernel.ROUND_MASK] = (8 if instance.length_limit else 0), -1
+        facts.round_bias, facts.round_mask = (8 if instance.length_limit else 0), -1
     else:
         step = int(scale)
-        facts[kernel.ROUND_BIAS] = step - 1 if instance.rounding == "up" else step // 2
-        facts[kernel.ROUND_MASK] = -step
+        facts.round_bias = step - 1 if instance.rounding == "up" else step // 2
+        facts.round_mask = -step
     points = np.zeros((len(rows), 3), np.int64)
     points[:, : places.shape[1]] = np.rint(places * scale)
     return points, scale

@@ -66,7 +66,7 @@ def _query(problem: Encoded, count: int) -> Iterator[tuple[Integers, Integers, I
     # A tree cannot divide customers on one spot; a nudge below the unit of length separates them.
     places = problem.points[1:].astype(float)
     places[:, 0] += np.arange(len(places)) / len(places) / 2
-    norm = {kernel.MANHATTAN: 1, kernel.MAXIMUM: np.inf}.get(problem.facts[kernel.METRIC], 2)
+    norm = {kernel.MANHATTAN: 1, kernel.MAXIMUM: np.inf}.get(problem.facts.metric, 2)
     tree = cKDTree(places)
     for block in _blocks(problem, count):
         found = np.sort(tree.query(places[block - 1], count + 1, p=norm)[1][:, 1:] + 1, axis=1)
@@ -80,7 +80,7 @@ def _savings(problem: Encoded, nearest: Any, apart: Integers, outward: Integers)
     pairs, losses = [np.zeros((1, 2), np.uint32)], [np.ones(1, np.int64)]
     for block in _blocks(problem, NEIGHBOURS) if nearest.size else ():
         tails, heads = np.broadcast_arrays(block[:, None].astype(np.uint32), nearest[block])
-        symmetric = problem.facts[kernel.SYMMETRIC]
+        symmetric = problem.facts.symmetric
         costs = apart[block] if symmetric else problem.arcs(tails, heads)
         loss = costs - homeward[tails] - outward[heads]
         useful = loss <= 0

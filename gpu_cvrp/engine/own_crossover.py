@@ -97,22 +97,11 @@ def _try(function: Callable[..., None], trial: int) -> None:
     first.flags.writeable = second.flags.writeable = False
     costs, demand = random.integers(1, 100, (genes + 1, genes + 1)), np.ones(genes + 1, np.int64)
     problem = kernel.Problem(
-        amounts_in(costs, 0, costs.size),
-        genes + 1,
-        kernel.points_in(costs, 0, 0),
-        demand,
-        genes,
-        5,
-        genes,
-        0,
-        0,
-        0,
-        0,
-        kernel.MATRIX,
-        0,
-        0,
-        0,
-    )
+        matrix=amounts_in(costs, 0, costs.size), width=genes + 1, metric=kernel.MATRIX,
+        points=kernel.points_in(costs, 0, 0), demand=demand, customers=genes, capacity=5,
+        vehicles=genes, use_all=0, length_limit=0, length_shift=0, service=0, round_bias=0,
+        round_mask=0, open_routes=0,
+    )  # fmt: skip
     try:
         with np.errstate(over="ignore"):
             function(first, second, child, scratch, problem, np.array([trial], np.uint64))

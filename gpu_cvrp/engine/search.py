@@ -9,7 +9,7 @@ from numba.core.errors import NumbaError
 from ..backends import Backend
 from ..errors import InputError
 from ..kernels.common import record
-from ..kernels.common.problem import FORBIDDEN, TARGET
+from ..kernels.common.problem import FORBIDDEN
 from ..kernels.common.tables import Table
 from ..kernels.hybrid import islands
 from ..model.instance import Instance
@@ -43,7 +43,7 @@ class Search:
         self.histories: list[list[Improvement]] = [[] for _ in runs]
         self._ceilings = [FORBIDDEN if p.matrix.max() >= FORBIDDEN else np.inf for p in problems]
         self.program, self.job = build(backend, problems, runs, plans, initial is not None)
-        self.status = backend.download(self.job.record.status)
+        self.status = backend.read_columns(self.job.record.status)
         self._best: list[np.ndarray] = []
         if initial is not None:
             self._plant(initial)
@@ -57,8 +57,8 @@ class Search:
     def advance_to(self, generation: int) -> None:
         """At most `record.HISTORY` generations on. Reading the status is the only wait."""
         self._advance(self.generation + 1, generation)
-        status = self.backend.download(self.job.record.status)
-        if status[:, record.IMPROVED_AT].max() > self.generation:
+        status = self.backend.read_columns(self.job.record.status)
+        if status.improved_at.max() > self.generation:
             self._best = [self.backend.download(part) for part in self.job.record.best]
         self.generation, self.status = generation, status
         if self.plans[0].operator and self.backend.download(self.job.faults).any():
@@ -66,11 +66,11 @@ class Search:
 
     def note_history(self, first: int, seconds: float) -> None:
         """Take down the improvements from generation `first` on."""
-        improved = np.flatnonzero(self.status[:, record.IMPROVED_AT] >= first)
+        improved = np.flatnonzero(self.status.improved_at >= first)
         ring = self.backend.download(self.job.record.history) if len(improved) else np.empty(0)
         for run in improved.tolist():
             index, history = self.runs[run][0], self.histories[run]
-            generations = np.arange(first, self.status[run, record.IMPROVED_AT] + 1)
+            generations = np.arange(first, self.status[run].improved_at + 1)
             costs = ring[run, generations % record.HISTORY]
             usable = (costs >= 0) & (costs < self._ceilings[index])
             for at in np.flatnonzero(usable & (np.diff(costs, prepend=-1) != 0)):
@@ -98,14 +98,14 @@ class Search:
 
     @property
     def all_ended(self) -> bool:
-        return bool((self.status[:, record.ENDED_AT] != record.RUNNING).all())
+        return bool((self.status.ended_at != record.RUNNING).all())
 
     def ending(self, run: int) -> tuple[int, str] | None:
         """When and why a run ended by itself, if it has."""
         cost, excess, _, ended_at = self.status[run].tolist()
         if ended_at == record.RUNNING:
             return None
-        target = self.problems[self.runs[run][0]].facts[TARGET]
+        target = self.problems[self.runs[run][0]].facts.target
         return ended_at, "target" if excess == 0 and cost <= target else "stall"
 
     def best_routes(self) -> list[Routes]:
@@ -127,7 +127,7 @@ class Search:
         members, best = state.pop("members"), self.job.record.best
         return {
             "tours": members.tours, "opens": members.opens, "best_tours": best.tours,
-            "best_opens": best.opens, "status": self.job.record.status, **state,
+            "best_opens": best.opens, "status": self.job.record.status.memory, **state,
         }  # fmt: skip
 
     def snapshot(self) -> Snapshot:
@@ -139,7 +139,7 @@ class Search:
         for name, array in self.state_arrays().items():
             self.backend.write(array, snapshot.arrays[name])
         self.generation, self.histories = snapshot.generation, snapshot.histories
-        self.status = snapshot.arrays["status"]
+        self.status = self.backend.read_columns(self.job.record.status)
         self._best = [self.backend.download(part) for part in self.job.record.best]
 
     def _plant(self, solutions: Sequence[Routes]) -> None:

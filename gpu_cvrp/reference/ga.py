@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.common.problem import UNIT
 from ..kernels.ga.placement import SWAP
 from ..kernels.ga.selection import BLOCK, LEAST_DIVISOR, TOURNAMENT
 from ..kernels.ga.stages import ELITIST, KEEP_BETTER
@@ -61,7 +60,7 @@ def _founder(model: Model, stream: Stream) -> Routes:
 def _fitness(model: Model, values: list[Value]) -> list[int]:
     """Equation 3, in whole numbers."""
     costs = [value.cost * (2 if value.excess else 1) for value in values]
-    return [2**62 // max(model.facts[UNIT] + cost, LEAST_DIVISOR) + 1 for cost in costs]
+    return [2**62 // max(model.facts.unit + cost, LEAST_DIVISOR) + 1 for cost in costs]
 
 
 class _MatingPool:

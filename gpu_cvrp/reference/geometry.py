@@ -8,13 +8,13 @@ from ..kernels.common import problem as kernel
 
 
 class Geometry(NamedTuple):
-    facts: Any
+    facts: kernel.Facts
     matrix: np.ndarray
     points: np.ndarray
 
     def arcs(self, origins: Any, destinations: Any) -> np.ndarray:
         """Costs between nodes, which broadcast."""
-        metric = self.facts[kernel.METRIC]
+        metric = self.facts.metric
         if metric == kernel.MATRIX:
             return self.matrix[origins, destinations]
         sides = np.abs(self.points[origins] - self.points[destinations])
@@ -29,6 +29,6 @@ class Geometry(NamedTuple):
             while term.any() and order < kernel.LAST_ORDER:
                 term = ((term * ratio) >> 30) * order * order // ((order + 1) * (order + 2))
                 length, order = length + term, order + 2
-        length = (length + self.facts[kernel.ROUND_BIAS]) & self.facts[kernel.ROUND_MASK]
-        homeward = np.equal(destinations, 0) & bool(self.facts[kernel.OPEN_ROUTES])
+        length = (length + self.facts.round_bias) & self.facts.round_mask
+        homeward = np.equal(destinations, 0) & bool(self.facts.open_routes)
         return np.where(np.equal(origins, destinations) | homeward, 0, length)

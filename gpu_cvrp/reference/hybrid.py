@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.common import crossover as kinds
 from ..kernels.common.chromosome import Chromosome
-from ..kernels.common.problem import SYMMETRIC, problem_of
+from ..kernels.common.problem import problem_of
 from ..kernels.hybrid import improve, workspace
 from ..kernels.hybrid.islands import EPOCHS, WHOLE, Island
 from ..kernels.hybrid.renewal import (
@@ -132,7 +132,7 @@ def _anneal(
         return [], effort.rate
     parent, child = (Chromosome(np.array(tour), np.array(openings(group), int)) for _ in range(2))
     around = workspace.Surroundings(
-        problem_of(model.job.batch, model.run), bool(model.facts[SYMMETRIC]),
+        problem_of(model.job.batch, model.run), bool(model.facts.symmetric),
         model.job.tables.neighbours[model.index], gene_of, int(gene_of[tour[0]]),
     )  # fmt: skip
     near = np.zeros(workspace.JOURNAL_WORDS, np.int64)

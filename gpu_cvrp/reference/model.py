@@ -27,11 +27,11 @@ class Model:
         batch, self.index = job.batch, job.batch.instance_of[run]
         self.job, self.run = job, run
         self.seed = int(batch.seeds[run])
-        self.facts: list[int] = batch.facts[self.index].tolist()
+        self.facts: layout.Facts = batch.facts[self.index]
         self.demand: list[int] = batch.demand[self.index].tolist()
-        self.customers, self.capacity = self.facts[layout.CUSTOMERS], self.facts[layout.CAPACITY]
-        self.vehicles = self.facts[layout.VEHICLES]
-        self.limit, self.service = self.facts[layout.LENGTH_LIMIT], self.facts[layout.SERVICE]
+        self.customers, self.capacity = self.facts.customers, self.facts.capacity
+        self.vehicles = self.facts.vehicles
+        self.limit, self.service = self.facts.length_limit, self.facts.service
         self.arcs = Geometry(self.facts, batch.matrix[self.index], batch.points[self.index]).arcs
 
     def cost(self, origin: int, destination: int) -> int:
@@ -51,7 +51,7 @@ class Model:
             excess += math.ceil(max(self.load(route) - self.capacity, 0) / 2**layout.LOAD_SHIFT)
             over = length + self.service * len(route) - self.limit
             if self.limit and over > 0:
-                excess += min(over // 2 ** self.facts[layout.LENGTH_SHIFT] + 1, layout.MOST_OVERRUN)
+                excess += min(over // 2**self.facts.length_shift + 1, layout.MOST_OVERRUN)
         return Value(excess, cost)
 
     def read(self, table: Any, row: int) -> Routes:
@@ -65,19 +65,19 @@ class Model:
 
     @property
     def has_ended(self) -> bool:
-        return bool(self.job.record.status[self.run, record.ENDED_AT] != record.RUNNING)
+        return bool(self.job.record.status[self.run].ended_at != record.RUNNING)
 
     def note_generation(self, generation: int, leader: Routes, value: Value) -> None:
         book = self.job.record
         status = book.status[self.run]
-        if generation == 0 or value < (status[record.EXCESS], status[record.COST]):
+        if generation == 0 or value < (status.excess, status.cost):
             self.write(book.best, self.run, leader)
-            status[[record.EXCESS, record.COST, record.IMPROVED_AT]] = *value, generation
-        best = status[record.COST] if status[record.EXCESS] == 0 else -1
+            status.excess, status.cost, status.improved_at = *value, generation
+        best = status.cost if status.excess == 0 else -1
         book.history[self.run, generation % record.HISTORY] = best
-        stalled = 0 < book.stall <= generation - status[record.IMPROVED_AT]
-        if stalled or 0 <= best <= self.facts[layout.TARGET]:
-            status[record.ENDED_AT] = generation
+        stalled = 0 < book.stall <= generation - status.improved_at
+        if stalled or 0 <= best <= self.facts.target:
+            status.ended_at = generation
 
 
 def tour_of(routes: Routes) -> Tour:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..kernels.common.problem import FORBIDDEN, SYMMETRIC, USE_ALL
+from ..kernels.common.problem import FORBIDDEN
 from .model import Model, Routes, tour_of
 from .streams import Dice
 
 
 def savings(model: Model, varies: bool, dice: Dice) -> Routes:
     route_of = {customer: [customer] for customer in range(1, model.customers + 1)}
-    symmetric = model.facts[SYMMETRIC]
+    symmetric = model.facts.symmetric
     for index, (tail, head) in enumerate(model.job.tables.pairs[model.index].tolist()):
         if tail == 0:
             break
@@ -68,7 +68,7 @@ def fit_fleet(model: Model, routes: Routes) -> Routes:
                 joined.append(route)
         routes, allowed = joined, allowed + allowed // 8 + 1
     missing, places = model.vehicles - len(routes), model.customers - len(routes)
-    if not model.facts[USE_ALL] or missing == 0:
+    if not model.facts.use_all or missing == 0:
         return routes
     # The missing cuts are spread evenly over the places between two customers.
     is_cut = iter(np.diff(np.arange(places + 1) * missing // places))

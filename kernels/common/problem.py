@@ -29,11 +29,24 @@ KILOMETRE = 1 << 16
 DIAMETER_SQUARED = (12742 * KILOMETRE) ** 2 >> 30
 LAST_ORDER = 200
 
-(
-    CUSTOMERS, CAPACITY, VEHICLES, USE_ALL, LENGTH_LIMIT, LENGTH_SHIFT, SERVICE, METRIC,
-    ROUND_BIAS, ROUND_MASK, OPEN_ROUTES, SYMMETRIC, UNIT, TARGET,
-) = range(14)  # fmt: skip
-FACTS = 14
+
+class Facts:
+    """Of one instance. `Problem` holds those that a step keeps at hand."""
+
+    customers: int
+    capacity: int
+    vehicles: int
+    use_all: int
+    length_limit: int
+    length_shift: int
+    service: int
+    metric: int
+    round_bias: int
+    round_mask: int
+    open_routes: int
+    symmetric: int
+    unit: int  # one of the user's units of cost
+    target: int  # the cost that ends a run; -1 for none
 
 
 class Batch(NamedTuple):
@@ -42,7 +55,7 @@ class Batch(NamedTuple):
     matrix: Array  # [instance, from, to]; 1 by 1 when distances come from the points
     points: Array  # [instance, node, axis]
     demand: Array  # [instance, node]
-    facts: Array  # [instance, fact]
+    facts: Table[Facts]  # [instance]
     instance_of: Array  # [run]
     seeds: Array  # [run]: keys its random streams, wherever it sits in the batch
 
@@ -80,16 +93,16 @@ def problem_of(batch: Batch, run: int) -> Problem:
     facts, matrix, points = batch.facts[index], batch.matrix[index], batch.points[index]
     return Problem(
         amounts_in(matrix, 0, matrix.size), small(len(matrix)),
-        points_in(points, 0, len(points)), batch.demand[index], facts[CUSTOMERS],
-        facts[CAPACITY], facts[VEHICLES], small(facts[USE_ALL]), facts[LENGTH_LIMIT],
-        small(facts[LENGTH_SHIFT]), facts[SERVICE], small(facts[METRIC]), small(facts[ROUND_BIAS]),
-        facts[ROUND_MASK], small(facts[OPEN_ROUTES]),
+        points_in(points, 0, len(points)), batch.demand[index], facts.customers,
+        facts.capacity, facts.vehicles, small(facts.use_all), facts.length_limit,
+        small(facts.length_shift), facts.service, small(facts.metric), small(facts.round_bias),
+        facts.round_mask, small(facts.open_routes),
     )  # fmt: skip
 
 
 @inline_function
-def fact(batch: Batch, run: int, which: int) -> int:
-    return batch.facts[batch.instance_of[run], which]
+def facts_of(batch: Batch, run: int) -> Facts:
+    return batch.facts[batch.instance_of[run]]
 
 
 @device_function

@@ -4,30 +4,39 @@ from typing import NamedTuple
 
 from .chromosome import Chromosomes, is_better
 from .device import Array, device_function, inline_function
+from .tables import Table
 
-COST, EXCESS, IMPROVED_AT, ENDED_AT = range(4)
 RUNNING = -1
 HISTORY = 1024
 """The host must read the history at least once in this many generations."""
 
 
+class Status:
+    """Of one run. Checkpoints store these fields in this order."""
+
+    cost: int  # of its best
+    excess: int
+    improved_at: int  # a generation
+    ended_at: int  # or RUNNING
+
+
 class Record(NamedTuple):
     best: Chromosomes  # one row per run
-    status: Array  # [run, field]
+    status: Table[Status]  # [run]
     history: Array  # [run, generation % HISTORY]: the best cost, or -1 while it is infeasible
     stall: int  # generations without improvement that end a run; 0 for never
 
 
 @inline_function
 def has_ended(record: Record, run: int) -> bool:
-    return record.status[run, ENDED_AT] != RUNNING
+    return record.status[run].ended_at != RUNNING
 
 
 @inline_function
 def is_record(record: Record, run: int, generation: int, cost: int, excess: int) -> bool:
     """If so, the caller copies the solution to `record.best` before it notes the generation."""
     status = record.status[run]
-    return generation == 0 or is_better(excess, cost, status[EXCESS], status[COST])
+    return generation == 0 or is_better(excess, cost, status.excess, status.cost)
 
 
 @device_function
@@ -37,11 +46,11 @@ def note_generation(
     """Ending a run here, not on the host, makes its result independent of its batch."""
     status = record.status[run]
     if is_record(record, run, generation, cost, excess):
-        status[COST] = cost
-        status[EXCESS] = excess
-        status[IMPROVED_AT] = generation
-    feasible = status[EXCESS] == 0
-    record.history[run, generation % HISTORY] = status[COST] if feasible else -1
-    stalled = record.stall > 0 and generation - status[IMPROVED_AT] >= record.stall
-    if stalled or (feasible and status[COST] <= target):
-        status[ENDED_AT] = generation
+        status.cost = cost
+        status.excess = excess
+        status.improved_at = generation
+    feasible = status.excess == 0
+    record.history[run, generation % HISTORY] = status.cost if feasible else -1
+    stalled = record.stall > 0 and generation - status.improved_at >= record.stall
+    if stalled or (feasible and status.cost <= target):
+        status.ended_at = generation

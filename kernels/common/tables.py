@@ -46,6 +46,11 @@ def columns(kind: type, memory: np.ndarray) -> Any:
     return memory.view(np.dtype(_structure(kind)))[..., 0].view(np.recarray)
 
 
+def blank_row(kind: type[Row]) -> Row:
+    """For the host: a row of zeros, to fill in."""
+    return _structure(kind)()
+
+
 class Table(Generic[Row]):
     """A table as a kernel's argument. `memory` has a line of words for each row."""
 

@@ -11,8 +11,8 @@ from ..common.chromosome import Chromosome, Chromosomes, chromosome, clone, eval
 from ..common.crossover import Cross, has_twins
 from ..common.device import Array, copy, device_function, inline_function
 from ..common.mutation import exchange
-from ..common.problem import CUSTOMERS, TARGET, UNIT, Batch, Problem, fact, problem_of
-from ..common.record import COST, EXCESS, Record, has_ended, is_record, note_generation
+from ..common.problem import Batch, Problem, facts_of, problem_of
+from ..common.record import Record, has_ended, is_record, note_generation
 from ..common.streams import FOUNDING, MATING, MUTATING, happens, open_stream
 from .placement import SWAP, place_by_swap, place_first_fit, shuffle_customers, split_for_fleet
 from .selection import BLOCK, Standing, select, weight
@@ -100,7 +100,7 @@ def breed_with(cross: Cross) -> Callable[[Job, int, int, int, int], None]:
 
         if slot == 0 and (rules.survivor == ELITIST if generation > 0 else rules.seeded != 0):
             clone(chromosome(job.record.best, run, genes), child)
-            cost, excess = job.record.status[run, COST], job.record.status[run, EXCESS]
+            cost, excess = job.record.status[run].cost, job.record.status[run].excess
             stale = generation == 0
         elif generation == 0:
             open_stream(rng, seed, generation, slot, FOUNDING)
@@ -155,7 +155,7 @@ def tally(job: Job, run: int, block: int, generation: int, desk: int) -> None:
         return
     costs, excesses = job.state.costs, job.state.excesses
     start = _first_row(job.rules, run, generation)
-    unit = fact(job.batch, run, UNIT)
+    unit = facts_of(job.batch, run).unit
     total, leader = 0, start + block * BLOCK
     for slot in range(block * BLOCK, min((block + 1) * BLOCK, job.rules.population)):
         row = start + slot
@@ -179,8 +179,8 @@ def conclude(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
         totals[block] += totals[block - 1]
         if is_better(excesses[leaders[block]], costs[leaders[block]], excesses[row], costs[row]):
             row = leaders[block]
-    record, genes = job.record, fact(job.batch, run, CUSTOMERS)
+    record, genes = job.record, facts_of(job.batch, run).customers
     if is_record(record, run, generation, costs[row], excesses[row]):
         clone(chromosome(job.state.members, row, genes), chromosome(record.best, run, genes))
-    target = fact(job.batch, run, TARGET)
+    target = facts_of(job.batch, run).target
     note_generation(record, run, generation, costs[row], excesses[row], target)

@@ -6,7 +6,7 @@ from ..common.chromosome import Chromosome, chromosome, is_better, section
 from ..common.crossover import Cross
 from ..common.device import Array, inline_function, wide
 from ..common.mutation import swap_two
-from ..common.problem import SYMMETRIC, Problem, fact, problem_of
+from ..common.problem import Problem, facts_of, problem_of
 from ..common.record import has_ended
 from ..common.split import split
 from ..common.streams import CERTAIN, MATING, Dice, dice_of, fork, roll
@@ -129,7 +129,10 @@ def renew_with(mate: Mate) -> Callable[[Job, int, int, int, int], None]:
         child = chromosome(job.scratch.renewed, row, problem.customers)
         making = fork(dice, wide(MAKING))
         if founds:
-            pairs, symmetric = job.tables.pairs[batch.instance_of[run]], fact(batch, run, SYMMETRIC)
+            pairs, symmetric = (
+                job.tables.pairs[batch.instance_of[run]],
+                facts_of(batch, run).symmetric,
+            )
             varies = generation + island > 0
             build_by_savings(problem, symmetric != 0, pairs, varies, child, bench, making)
         elif crosses:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..common.chromosome import Chromosome, chromosome, is_better, section
 from ..common.device import HUGE, Array, inline_function, small, wide
-from ..common.problem import CUSTOMERS, SYMMETRIC, TARGET, fact, problem_of
+from ..common.problem import facts_of, problem_of
 from ..common.record import has_ended, is_record, note_generation
 from ..common.streams import GROUPING, IMPROVING, dice_of
 from ..common.tables import table_of
@@ -106,7 +106,7 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
     if customers > 0:
         instance = batch.instance_of[run]
         around = Surroundings(
-            problem_of(batch, run), fact(batch, run, SYMMETRIC) != 0,
+            problem_of(batch, run), facts_of(batch, run).symmetric != 0,
             job.tables.neighbours[instance], scratch.gene_of[berth.row], berth.start,
         )  # fmt: skip
         step = lay_out(around, customers, berth.depots, scratch.desks[desk], berth.lists)
@@ -178,9 +178,13 @@ def conclude(job: Job, run: int, only: int, generation: int, desk: int) -> None:
             islands[row].excess, islands[row].cost, islands[best].excess, islands[best].cost
         ):
             best = row
-    cost, excess, genes = islands[best].cost, islands[best].excess, fact(job.batch, run, CUSTOMERS)
+    cost, excess, genes = (
+        islands[best].cost,
+        islands[best].excess,
+        facts_of(job.batch, run).customers,
+    )
     if is_record(record, run, generation, cost, excess):
         crew_clone(chromosome(job.state.members, best, genes), chromosome(record.best, run, genes))
     crew_sync()
     if member() == 0:
-        note_generation(record, run, generation, cost, excess, fact(job.batch, run, TARGET))
+        note_generation(record, run, generation, cost, excess, facts_of(job.batch, run).target)

@@ -50,7 +50,7 @@ def _launches(gpu: EmulatedGpu, search: Search, generation: int) -> list[Launch]
 def _sample(gpu: EmulatedGpu, search: Search, generation: int) -> list[Cost]:
     """Models each stage, takes back what its few blocks changed, and runs it whole on the CPU."""
     program, job, costs = search.program, _on_host(search.job), []
-    changed = job.state.islands.memory, job.scratch.outcomes.memory, job.record.status
+    changed = [one.memory for one in (job.state.islands, job.scratch.outcomes, job.record.status)]
     with closing(open_backend("cpu")) as cpu:
         desks = cpu.team_desks(max(max(stage.team_words) for stage in program.stages))
         job = job._replace(scratch=job.scratch._replace(desks=desks))
