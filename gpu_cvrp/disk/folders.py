@@ -1,7 +1,9 @@
 """The per-user folder for compiled kernels and downloaded instances."""
 
 import os
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 
@@ -10,3 +12,13 @@ def cache_folder() -> Path:
         return Path(chosen)
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
     return Path(base or os.path.expanduser("~/.cache")) / "gpu-cvrp"
+
+
+def takes_files(folder: Path, size: int = 0) -> bool:
+    """Makes the folder, and says whether so many bytes can be written there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return shutil.disk_usage(folder).free >= size
+    except OSError:
+        return False

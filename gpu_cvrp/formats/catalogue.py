@@ -1,17 +1,20 @@
 """Instances by name: the bundled examples, and the public benchmarks of the catalogue."""
 
+import atexit
 import csv
 import difflib
 import hashlib
 import logging
 import os
+import shutil
+import tempfile
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from .. import data
-from ..disk.folders import cache_folder
+from ..disk.folders import cache_folder, takes_files
 from ..errors import InputError
 
 log = logging.getLogger(__name__)
@@ -24,6 +27,8 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "bakery": ("bakery.csv", {"capacity": 100}),
 }
 DOWNLOAD_SECONDS = 4
+ROOM_BYTES = 16 << 20
+"""More than any file of the catalogue."""
 
 
 @dataclass(frozen=True)
@@ -122,11 +127,12 @@ def _download(entry: Entry) -> Path:
 
     folder, file = cache_folder() / "instances", f"{entry.name}.vrp"
     log.info(f"Downloading {entry.name}.")
+    target = folder if takes_files(folder, ROOM_BYTES) else _passing_folder()
     pooch.get_logger().setLevel(logging.ERROR)
     downloader = pooch.HTTPDownloader(timeout=DOWNLOAD_SECONDS)
     try:
         return Path(
-            pooch.retrieve(entry.url, f"sha256:{entry.sha256}", file, folder, None, downloader)
+            pooch.retrieve(entry.url, f"sha256:{entry.sha256}", file, target, None, downloader)
         )
     except (OSError, ValueError) as error:
         cause = "its checksum is wrong" if "hash" in str(error) else type(error).__name__
@@ -135,6 +141,14 @@ def _download(entry: Entry) -> Path:
             f"Fetch {entry.url}\nand save it as {folder / file}, "
             "or in a folder named by GPU_CVRP_DATA."
         ) from None
+
+
+@cache
+def _passing_folder() -> Path:
+    """For this process alone, when the cache is full or read-only."""
+    name = tempfile.mkdtemp(prefix="gpu-cvrp-")
+    atexit.register(shutil.rmtree, name, ignore_errors=True)
+    return Path(name)
 
 
 def overview() -> list[dict[str, Any]]:

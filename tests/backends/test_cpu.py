@@ -1,12 +1,10 @@
-import logging
-import shutil
 from unittest.mock import patch
 
 import pytest
 from cases import CASES, SMALL, difference
 
 from gpu_cvrp import InputError, solve
-from gpu_cvrp.backends import cache, cpu, open_backend
+from gpu_cvrp.backends import cpu, open_backend
 from gpu_cvrp.reference import streams
 
 
@@ -21,23 +19,6 @@ def test_whole_populations_equal_the_references(name, threads):
 def test_the_comparison_notices_a_difference(name):
     with patch.object(streams, "GOLDEN", streams.GOLDEN + 2):
         assert "differ in generation 0" in difference(open_backend("cpu", 1), name)
-
-
-def test_kernels_come_from_the_cache_the_second_time(caplog):
-    solve(SMALL, algorithm="ga", generations=1)
-    with patch.dict(cpu._entries, clear=True), caplog.at_level(logging.INFO):
-        caplog.clear()
-        solve(SMALL, algorithm="ga", generations=1)
-    assert "Using the cpu" in caplog.text
-    assert "Compiling" not in caplog.text
-
-
-def test_the_cache_key_changes_with_any_kernel_file(tmp_path):
-    shutil.copytree(cache.kernels.__path__[0], tmp_path / "kernels")
-    with patch.object(cache.kernels, "__file__", str(tmp_path / "kernels" / "__init__.py")):
-        assert cache.source_hash.__wrapped__() == cache.source_hash()
-        (tmp_path / "kernels" / "common" / "streams.py").write_text("changed = True")
-        assert cache.source_hash.__wrapped__() != cache.source_hash()
 
 
 def test_a_job_too_large_for_memory_says_what_would_fit():

@@ -1,0 +1,116 @@
+"""The stages as one compiled function for the CPU, which is kept on disk if it can be."""
+
+import logging
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+from numba.core import event
+from numba.core.errors import NumbaError
+
+from ..kernels.common.device import inline_function
+from .base import Program, Work
+from .cache import kernel_folder
+from .numba_internals import Entry, compile_quickly, load_quickly
+
+log = logging.getLogger(__name__)
+
+STAGE_NAMES = ("first", "second", "third", "fourth", "fifth")
+MOST_STAGES = len(STAGE_NAMES)
+
+_entries: dict[tuple[Work, ...], Entry] = {}
+_compiling = threading.Lock()
+
+
+@inline_function
+def _idle(job: Any, run: int, task: int, generation: int, desk: int) -> None:
+    pass
+
+
+# Each program gets a copy of `_sweep` with its own stages under these names. In a closure they
+# would be pickled into the key of numba's cache, differently in each process.
+first = second = third = fourth = fifth = _idle
+
+
+def _sweep(job: Any, tasks: Any, runs: Any, generations: Any, desk: int) -> None:
+    """Each run goes through all the generations in turn, so that it stays in the cache."""
+    for run in range(runs[0], runs[1]):
+        for generation in range(generations[0], generations[1] + 1):
+            for task in range(tasks[0, 0], tasks[0, 1]):
+                first(job, run, task, generation, desk)
+            for task in range(tasks[1, 0], tasks[1, 1]):
+                second(job, run, task, generation, desk)
+            for task in range(tasks[2, 0], tasks[2, 1]):
+                third(job, run, task, generation, desk)
+            for task in range(tasks[3, 0], tasks[3, 1]):
+                fourth(job, run, task, generation, desk)
+            for task in range(tasks[4, 0], tasks[4, 1]):
+                fifth(job, run, task, generation, desk)
+
+
+def sweep_of(program: Program, arguments: tuple[Any, ...]) -> tuple[Entry, float]:
+    """The compiled code itself, which spares every call the dispatcher's look at the types.
+
+    Also returns the seconds spent on compiling it.
+    """
+    works = tuple(stage.work for stage in program.stages)
+    with _compiling:
+        if works in _entries:
+            return _entries[works], 0.0
+        sweep = FunctionType(
+            _sweep.__code__, globals() | dict(zip(STAGE_NAMES, works, strict=False))
+        )
+        sweep.__qualname__ = program.algorithm + "".join(
+            one.variant or "" for one in program.stages
+        )
+        folder = kernel_folder() if program.operator is None else None
+        notice = _Notice(program.algorithm, is_kept=folder is not None)
+        started = time.perf_counter()
+        with event.install_listener("numba:compile", notice):
+            _entries[works] = _load(sweep, tuple(map(numba.typeof, arguments)), folder)
+        return _entries[works], time.perf_counter() - started if notice.was_given else 0.0
+
+
+class _Notice(event.Listener):
+    def __init__(self, algorithm: str, is_kept: bool) -> None:
+        self.words = f"Compiling the {algorithm} kernels for this CPU."
+        self.words += " This happens once." * is_kept
+        self.was_given = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.was_given:
+            log.info(self.words)
+        self.was_given = True
+
+    def on_end(self, _: Any) -> None:
+        """Only the start is news."""
+
+
+def _load(sweep: FunctionType, signature: tuple[Any, ...], folder: Path | None) -> Entry:
+    """A full disk or a damaged entry costs time, not the run."""
+    dispatcher = None
+    try:
+        dispatcher = _dispatcher(sweep, folder)
+        return load_quickly(dispatcher, signature) or compile_quickly(dispatcher, signature)
+    except Exception as error:  # unpickling can raise anything
+        if folder is None or isinstance(error, NumbaError):
+            raise
+        log.warning(f"The kernels' cache in {folder} failed, so the next run compiles: {error!r}")
+    with suppress(OSError):
+        for path in folder.rglob(f"*.{sweep.__qualname__}-*.nb?"):
+            path.unlink()
+    if dispatcher is not None and dispatcher.signatures:  # only the saving failed
+        return dispatcher.compile(signature)
+    return _load(sweep, signature, None)
+
+
+def _dispatcher(sweep: FunctionType, folder: Path | None) -> Any:
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return numba.njit(nogil=True, cache=bool(folder), _nrt=False, no_cfunc_wrapper=True)(sweep)
+    finally:
+        numba.config.CACHE_DIR = previous
