@@ -12,7 +12,7 @@ from typing import Any
 from ..engine import checkpoint as checkpoints
 from ..engine.evolution import Pack, evolve
 from ..engine.fallback import Fallback
-from ..engine.outcome import Outcome, best_of
+from ..engine.outcome import Loss, Outcome, best_of
 from ..engine.own_crossover import with_own_loaded
 from ..engine.plan import require_supported
 from ..engine.settings import Settings
@@ -21,8 +21,10 @@ from ..errors import InfeasibleError, InputError
 from ..formats.solutions import read_solution
 from ..model.feasibility import require_solvable
 from ..model.instance import Instance
+from ..model.scoring import name_some
 from ..model.solution import Improvement, Solution
 from ..model.warm_start import adapt
+from .cluster import evolve_on_cluster
 from .packs import Packed, make_packs, settle
 
 log = logging.getLogger(__name__)
@@ -74,37 +76,64 @@ def solve_each(
         packs = make_packs(instances, settled, gpu)
         finished = _evolve_in_turn([(at, replace(p, **extras)) for at, p in packs], watch, started)
     else:
-        from .cluster import evolve_on_cluster
-
         finished = evolve_on_cluster(scheduler, instances, settings, extras, watch, started)
-
-    gathered: dict[int, list[Outcome]] = defaultdict(list)
-    for place, outcomes in finished:
-        if isinstance(outcomes, InputError):
-            if instances.pop(place, None) is not None:
-                yield place, outcomes
-            continue
-        gathered[place] += outcomes
-        if len(gathered[place]) == settings.runs:
-            yield place, _answer(instances.pop(place), gathered.pop(place), settings.seed)
-    for place, instance in instances.items():
-        yield place, _answer(instance, gathered[place], settings.seed)
+    yield from _gather(instances, finished, settings)
 
 
-def _answer(instance: Instance, outcomes: list[Outcome], seed: int) -> Answer:
+def _gather(
+    instances: dict[int, Instance], finished: Iterator[tuple[int, list[Outcome] | Loss]],
+    settings: Settings,
+) -> Iterator[tuple[int, Answer]]:  # fmt: skip
+    outcomes: dict[int, list[Outcome]] = defaultdict(list)
+    losses: dict[int, list[Loss]] = defaultdict(list)
+    waiting, hurried = dict(instances), []
+
+    def answer(place: int) -> tuple[int, Answer]:
+        found = _answer(waiting.pop(place), outcomes.pop(place, []), losses[place], settings.seed)
+        if isinstance(found, Solution) and _had_no_time(found, settings):
+            hurried.append(found.instance.name)
+        return place, found
+
+    for place, found in finished:
+        if isinstance(found, Loss):
+            losses[place].append(found)
+        else:
+            outcomes[place] += found
+        if len(outcomes[place]) + sum(len(loss.seeds) for loss in losses[place]) == settings.runs:
+            yield answer(place)
+    yield from map(answer, list(waiting))
+    if hurried:
+        log.warning(
+            f"The time limit is too short for one generation on {name_some(hurried)}, so the "
+            "routes are little better than the first ones. Raise --time-limit."
+        )
+
+
+def _had_no_time(solution: Solution, settings: Settings) -> bool:
+    """A first generation, once begun, is finished however late it is."""
+    is_late = solution.generations == 1 and solution.seconds > (settings.time_limit or 0)
+    return solution.stopped_by == "time_limit" and (solution.generations == 0 or is_late)
+
+
+def _answer(instance: Instance, outcomes: list[Outcome], losses: list[Loss], seed: int) -> Answer:
+    if losses and not outcomes:
+        error = losses[0].error
+        return type(error)(f"{instance.name}: {error}")
     if not outcomes:
         return InfeasibleError(f"{instance.name}: interrupted before it had a solution.")
     for fault in dict.fromkeys(one.fault for one in outcomes if one.fault):
         log.error(f"{instance.name}: {fault} The search ended there. Try --backend cpu.")
+    for seeds, error in losses:
+        log.error(f"{instance.name}: {len(seeds)} run(s) are lost, and the others count. {error}")
     try:
-        return best_of(instance, outcomes, seed)
+        return best_of(instance, outcomes, seed, losses)
     except InfeasibleError as error:
         return error
 
 
 def _evolve_in_turn(
     packs: list[Packed], watch: Watch, started: float
-) -> Iterator[tuple[int, list[Outcome] | InputError]]:
+) -> Iterator[tuple[int, list[Outcome] | Loss]]:
     """Each pack takes its share of the time that is left, so that delays do not add up."""
     shares = [pack.settings.time_limit or len(places) for places, pack in packs]
     total, done = sum(shares), 0.0
@@ -118,7 +147,7 @@ def _evolve_in_turn(
         try:
             found, compiling = evolve(pack, watch.part(done / total, share / total), began)
         except InputError as error:
-            yield from ((place, error) for place in places)
+            yield from ((place, Loss(pack.settings.run_seeds, error)) for place in places)
         else:
             started += compiling
             yield from zip(places, found, strict=True)

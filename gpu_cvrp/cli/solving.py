@@ -73,7 +73,7 @@ class _Report:
     def add(self, place: int, answer: Answer) -> None:
         self.codes[place], self._waiting[place] = 0, answer
         if isinstance(answer, Solution):
-            if answer.stopped_by == DEVICE_FAULT:
+            if answer._had_fault:
                 self.codes[place] = BAD_INPUT
             for error in self.destinations.save(place, answer):
                 self.codes[place] = BAD_INPUT

@@ -1,9 +1,10 @@
 """How each run ended, and the best of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..errors import InfeasibleError
+from ..errors import InfeasibleError, InputError
 from ..model.instance import Instance
 from ..model.scoring import Routes, score
 from ..model.solution import Improvement, Solution
@@ -27,12 +28,25 @@ class Outcome:
     fault: str | None = None  # of the device, in words
 
 
-def best_of(instance: Instance, outcomes: list[Outcome], seed: int) -> Solution:
+class Loss(NamedTuple):
+    """Runs that have no outcome."""
+
+    seeds: list[int]
+    error: InputError
+
+
+def best_of(
+    instance: Instance, outcomes: list[Outcome], seed: int, losses: Sequence[Loss] = ()
+) -> Solution:
     """Ties go to the earliest run."""
-    outcomes = sorted(outcomes, key=lambda outcome: (outcome.replay["seed"] - seed) % 2**63)
-    feasible = [(one.cost, run, one) for run, one in enumerate(outcomes) if one.cost is not None]
+    by_seed: dict[int, Outcome | None] = {one.replay["seed"]: one for one in outcomes}
+    by_seed |= {lost: None for loss in losses for lost in loss.seeds}
+    runs = [by_seed[own] for own in sorted(by_seed, key=lambda own: (own - seed) % 2**63)]
+    feasible = [
+        (one.cost, run, one) for run, one in enumerate(runs) if one and one.cost is not None
+    ]
     if not feasible:
-        nearest = outcomes[0]
+        nearest = next(filter(None, runs))
         raise InfeasibleError(
             f"{instance.name}: no feasible solution was found in {nearest.generations} "
             "generations. "
@@ -42,7 +56,7 @@ def best_of(instance: Instance, outcomes: list[Outcome], seed: int) -> Solution:
     cost, _, best = min(feasible)
     return Solution(
         instance, cost, [[instance.ids[row] for row in route] for route in best.routes],
-        best.history, [one.cost for one in outcomes], seed, best.generations,
+        best.history, [one.cost if one else None for one in runs], seed, best.generations,
         max(one.seconds for one in outcomes), best.stopped_by, best.backend, best.replay,
-        best.routes,
+        best.routes, bool(losses) or any(one.fault for one in outcomes),
     )  # fmt: skip

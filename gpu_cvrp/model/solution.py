@@ -23,7 +23,7 @@ class Solution:
     cost: float
     routes: list[list[Any]]  # customer ids, without the depot
     history: list[Improvement]
-    run_costs: list[float | None]  # None where a run found nothing feasible
+    run_costs: list[float | None]  # None where a run found nothing feasible, or was lost
     seed: int
     generations: int
     seconds: float
@@ -32,6 +32,7 @@ class Solution:
     replay: dict[str, Any]
     """Settings with which `solve` gives this result again, on any back end."""
     _rows: Routes = field(default=())
+    _had_fault: bool = False  # whether a device or a cluster cut some run short
 
     feasible = True
 

@@ -10,6 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..batch.packs import make_packs, settle
+from ..batch.supervision import Supervisor
+from ..batch.workers import connect
 from ..engine.evolution import Pack, evolve
 from ..engine.fallback import Fallback
 from ..engine.outcome import Outcome
@@ -21,39 +23,43 @@ from .folder import Folder, Runs
 log = logging.getLogger(__name__)
 
 CURVE_GENERATIONS = 100
+MOST_NAMED = 10
 
 Batched = tuple[list[Cell], Pack]
 
 
 def run_study(folder: Folder, watch: Watch, scheduler: str | None) -> dict[Cell, Runs]:
-    """All the cells, unless it is stopped."""
-    design, finished = folder.design, folder.finished()
+    """All the cells, unless it is stopped. One that fails on a cluster does not stop the others."""
+    design, finished, failures = folder.design, folder.finished(), []
     if finished:
         log.info(f"{len(finished)} of {len(design.cells)} cells are already in {folder.path}.")
-    if missing := [cell for cell in design.cells if cell not in finished]:
-        for (cells, pack), found in _evolve(design, missing, watch, scheduler):
-            if fault := next((one.fault for runs in found for one in runs if one.fault), None):
-                raise DeviceError(f"{fault} The finished cells are kept.")
-            if any(outcome.stopped_by == "interrupt" for outcomes in found for outcome in outcomes):
-                continue
-            for cell, instance, outcomes in zip(cells, pack.instances, found, strict=True):
-                finished[cell] = _runs_of(outcomes, len(instance.customers) / _size(pack))
-                folder.save(cell, finished[cell])
+    missing = [cell for cell in design.cells if cell not in finished]
+    for (cells, pack), at, found in _evolve(design, missing, watch, scheduler) if missing else ():
+        if isinstance(found, InputError):
+            failures.append("{}, {}, mutation {}: {}".format(*cells[at], found))
+        elif fault := next((one.fault for one in found if one.fault), None):
+            raise DeviceError(f"{fault} The finished cells are kept.")
+        elif all(outcome.stopped_by != "interrupt" for outcome in found):
+            finished[cells[at]] = _runs_of(found, len(pack.instances[at].customers) / _size(pack))
+            folder.save(cells[at], finished[cells[at]])
+    if failures:
+        more = f"\nand {len(failures) - MOST_NAMED} more" * (len(failures) > MOST_NAMED)
+        raise InputError(
+            f"{len(failures)} cell(s) failed. The {len(finished)} finished are kept, and the same "
+            "command resumes.\n" + "\n".join(failures[:MOST_NAMED]) + more
+        )
     return finished
 
 
 def _evolve(
     design: Design, cells: list[Cell], watch: Watch, scheduler: str | None
-) -> Iterator[tuple[Batched, list[list[Outcome]]]]:
+) -> Iterator[tuple[Batched, int, list[Outcome] | InputError]]:
+    """Each cell's batch, its place in that, and its runs."""
     if scheduler is not None:
-        from ..batch.cluster import connect
-
-        with connect(scheduler) as cluster:
-            batches = _batches(design, cells, cluster.slots.total())
-            for index, found in cluster.evolve([pack for _, pack in batches], watch):
-                if isinstance(found, InputError):
-                    raise found
-                yield batches[index], found
+        with connect(scheduler) as workers:
+            batches = _batches(design, cells, workers.slots.total())
+            supervisor = Supervisor(workers, [pack for _, pack in batches], None)
+            yield from ((batches[index], at, found) for index, at, found in supervisor.run(watch))
         return
     batches = _batches(design, cells, 0)
     total, done = sum(_size(pack) for _, pack in batches), 0
@@ -61,10 +67,8 @@ def _evolve(
         if watch.stopped:
             return
         size = _size(batch[1])
-        yield (
-            batch,
-            evolve(batch[1], watch.part(done / total, size / total), time.perf_counter())[0],
-        )
+        outcomes, _ = evolve(batch[1], watch.part(done / total, size / total), time.perf_counter())
+        yield from ((batch, at, found) for at, found in enumerate(outcomes))
         done += size
 
 

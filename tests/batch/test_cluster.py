@@ -1,15 +1,10 @@
 """Against a real scheduler and worker processes, on loopback."""
 
-import json
-import os
 import socket
-import subprocess
-import sys
-from types import SimpleNamespace
 
 import pytest
-from distributed import Client
-from helpers import OWN_CROSSOVER, cli, wait_until
+from clusters import local_cluster
+from helpers import OWN_CROSSOVER, cli
 
 from gpu_cvrp import solve, solve_many
 from gpu_cvrp.model.generate import random_instance
@@ -17,37 +12,8 @@ from gpu_cvrp.model.generate import random_instance
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    for algorithm in ("ga", "hybrid"):
-        solve("paper-9", algorithm=algorithm, generations=0)
-    folder = tmp_path_factory.mktemp("cluster")  # the workers see none of the client's files
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "at.json",
-    ]
-
-    def start(*arguments):
-        command = [sys.executable, "-m", "dask", *arguments, *local]
-        return subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
-
-    processes = [start("scheduler", "--port", "0")]
-    try:
-        wait_until(
-            lambda: (folder / "at.json").exists() and (folder / "at.json").read_text().endswith("}")
-        )
-        address = json.loads((folder / "at.json").read_text())["address"]
-        processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-            yield SimpleNamespace(address=address, client=client, workers=processes[1:])
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    with local_cluster(tmp_path_factory.mktemp("cluster"), workers=2) as running:
+        yield running
 
 
 @pytest.mark.parametrize(
@@ -85,14 +51,12 @@ def test_a_study_equals_the_local_one(cluster, here):
 
 def test_killing_a_busy_worker_loses_nothing_and_counts_nothing_twice(cluster):
     instances = [random_instance(60, seed) for seed in range(24)]
-    victim = next(
-        a for a, pid in cluster.client.run(os.getpid).items() if pid == cluster.workers[0].pid
-    )
+    victim = next(iter(cluster.client.nthreads()))
     killed_at = []
 
     def kill_midway(now):
         if now.share > 0 and not killed_at and cluster.client.processing()[victim]:
-            cluster.workers[0].kill()
+            cluster.kill(victim)
             killed_at.append(now.share)
 
     far = solve_many(
