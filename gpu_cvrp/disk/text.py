@@ -1,13 +1,19 @@
 """The one place where bytes become text."""
 
 import codecs
+import io
 import logging
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import InputError
-from ..limits import MOST_FILE_BYTES
+from ..limits import MOST_FILE_BYTES, MOST_LINE_BYTES
+from .archive import is_archive
 
 log = logging.getLogger(__name__)
+
+BLOCK_BYTES = 1 << 20
+NUMPY_MARK = b"\x93NUMPY"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8"),
@@ -19,13 +25,38 @@ def read_bytes(path: Path) -> bytes:
     try:
         size, data = path.stat().st_size, b""
         if size <= MOST_FILE_BYTES:
-            with path.open("rb") as file:  # a pipe has no size to check beforehand
+            with path.open("rb") as file:
+                if size > MOST_LINE_BYTES:
+                    _require_short_lines(file, path)
+                    file.seek(0)
+                # A pipe has no size to check beforehand.
                 data = file.read(-1 if path.is_file() else MOST_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     if max(size, len(data)) > MOST_FILE_BYTES:
         raise InputError(f"{path} is over the limit of {MOST_FILE_BYTES >> 20} MiB.")
+    if size <= MOST_LINE_BYTES < len(data):
+        _require_short_lines(io.BytesIO(data), path)
     return data
+
+
+def _require_short_lines(file: BinaryIO, path: Path) -> None:
+    """A block at a time, so that a refusal takes no memory."""
+    line, length, block = 1, 0, file.read(BLOCK_BYTES)
+    if is_archive(block) or block.startswith(NUMPY_MARK):
+        return
+    while block:
+        end = b"\n" if b"\n" in block else b"\r"
+        first = block.find(end)
+        length += len(block) if first < 0 else first
+        if length > MOST_LINE_BYTES:
+            raise InputError(
+                f"{path}, line {line}: the line is too long, over the limit of "
+                f"{MOST_LINE_BYTES >> 20} MiB. Break it into shorter ones."
+            )
+        if first >= 0:
+            line, length = line + block.count(end), len(block) - block.rfind(end) - 1
+        block = file.read(BLOCK_BYTES)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

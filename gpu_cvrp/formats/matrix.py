@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..disk.text import read_bytes
+from ..disk.text import NUMPY_MARK, read_bytes
 from ..errors import InputError
 from ..model.metrics import Floats
 from .numbers import NumberReader
@@ -29,7 +29,7 @@ def read_matrix(source: Any, ids: Sequence[Any], encoding: str | None, decimal: 
     if not isinstance(source, str | Path):
         return source
     data = read_bytes(Path(source))
-    if data.startswith(b"\x93NUMPY"):
+    if data.startswith(NUMPY_MARK):
         return _from_npy(data, str(source), len(ids))
     sheets = [sheet for sheet in read_sheets(data, str(source), encoding) if sheet.rows]
     if len(sheets) > 1:

@@ -124,9 +124,18 @@ def _ids(sheet: Sheet, rows: list[Row], columns: Columns) -> list[Any]:
         if name in seen:
             raise sheet.error(row, f'the id "{name}" is repeated from row {seen[name].number}.')
         seen[name] = row
+    if rounded := [row for row in rows if _has_lost_digits(row.cell(columns.of["id"]))]:
+        log.warning(
+            f"{sheet.source}, row {rounded[0].number}: the id is stored as a number too long to "
+            "keep its last digits. Store the ids as text."
+        )
     if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", name) for name in seen):
         return [int(name) for name in seen]
     return list(seen)
+
+
+def _has_lost_digits(cell: Any) -> bool:
+    return isinstance(cell, float) and abs(cell) > 2**53
 
 
 def _find_depot(

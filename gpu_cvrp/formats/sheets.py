@@ -13,6 +13,7 @@ from ..disk.archive import is_archive, require_modest
 from ..disk.text import decode
 from ..errors import InputError
 from ..limits import MOST_CELLS, MOST_UNPACKED_BYTES
+from .empty_rows import without_empty_rows
 
 DELIMITERS = "\t;,|"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -107,13 +108,16 @@ def _read_workbook(data: bytes, source: str) -> list[Sheet]:
         require_modest(data, source, MOST_UNPACKED_BYTES)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that are not needed
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            file = io.BytesIO(without_empty_rows(data))
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = []
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some programs declare too few rows
-                values = (map(_shown, row) for row in sheet.iter_rows())
+                values = (
+                    (k, map(_shown, row)) for k, row in enumerate(sheet.iter_rows(), 1) if row
+                )
                 label = source if len(book.worksheets) == 1 else f'{source}, sheet "{sheet.title}"'
-                sheets.append(Sheet(label, make_rows(enumerate(values, 1), source), sheet.title))
+                sheets.append(Sheet(label, make_rows(values, source), sheet.title))
             return sheets
     except InputError:
         raise

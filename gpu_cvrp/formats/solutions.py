@@ -11,6 +11,7 @@ from ..disk.text import decode, read_bytes
 from ..errors import InputError
 from ..model.instance import Instance
 from .columns import simplify
+from .csv_output import inert
 from .sheets import Sheet, read_sheets, text_of
 from .vrplib_syntax import is_number
 
@@ -102,14 +103,16 @@ def _table_routes(
 ) -> list[list[Any]]:
     """The stop numbers decide the order, so a table that was sorted otherwise still reads."""
     known = set(map(str, instance.ids))
+    # As a CSV file has them once it is read: marked as text, trimmed, and with plain line ends.
+    written = {re.sub("\r\n?", "\n", inert(name)).strip(): name for name in known}
     stops: dict[float, list[tuple[float, str]]] = defaultdict(list)
     for row in sheet.rows[header + 1 :]:
         route, name = (text_of(row.cell(titles.index(title))) for title in ("route", "id"))
         place = text_of(row.cell(titles.index("stop"))) if "stop" in titles else str(row.number)
         if not (name and all(re.fullmatch(r"\d{1,9}([.,]\d+)?", text) for text in (route, place))):
             raise sheet.error(row, "a stop needs a route number, a stop number and an id.")
-        if name not in known and name.startswith("'"):
-            name = name[1:]  # the mark that keeps a spreadsheet from taking it for a formula
+        if name not in known:
+            name = written.get(name, name.removeprefix("'"))
         stops[float(route.replace(",", "."))].append((float(place.replace(",", ".")), name))
     return [
         [name for _, name in sorted(stops[route], key=lambda s: s[0])] for route in sorted(stops)

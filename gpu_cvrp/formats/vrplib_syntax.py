@@ -10,6 +10,8 @@ from ..errors import InputError
 from ..model.metrics import Floats
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*(:?)\s*(.*)")
+_SPACE = re.compile(r"\s")
+PIECE_CHARACTERS = 1 << 20
 _NUMBER_WORDS = ("inf", "infinity", "nan")
 
 
@@ -23,6 +25,15 @@ class Section:
     ends: list[int] = field(default_factory=lambda: [0])
 
     def add(self, line: int, text: str) -> None:
+        """A long line in pieces, since its words as strings would take twenty times its size."""
+        start = 0
+        while start < len(text):
+            space = _SPACE.search(text, start + PIECE_CHARACTERS)
+            end = space.end() if space else len(text)
+            self._add_piece(line, text[start:end])
+            start = end
+
+    def _add_piece(self, line: int, text: str) -> None:
         words = text.replace("\N{MINUS SIGN}", "-").split()
         try:
             if "_" in text:

@@ -11,11 +11,24 @@ RADIUS = {"great-circle": 6371.0088, "geo": 6378.388}
 """Kilometres: the Earth's mean radius, and the one that TSPLIB prescribes."""
 
 
+def _tsplib_degrees(points: Floats) -> Floats:
+    whole = np.trunc(points)  # it writes degrees.minutes
+    return whole + 5.0 * (points - whole) / 3.0
+
+
 def radians(metric: str, points: Floats) -> Floats:
     if metric == "great-circle":
         return np.radians(points)
-    degrees = np.trunc(points)  # TSPLIB writes degrees.minutes, and has its own pi
-    return 3.141592 * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0
+    return 3.141592 * _tsplib_degrees(points) / 180.0  # TSPLIB has its own pi
+
+
+def map_places(metric: str, points: Floats) -> Floats:
+    """On the globe, (longitude, latitude) in decimal degrees. Other points stay as they are."""
+    if metric != "geo":
+        return points[:, ::-1] if metric in RADIUS else points
+    north, east = _tsplib_degrees(points).T
+    east = np.where(abs(east) > 180, (east + 180) % 360 - 180, east)
+    return np.stack([east, north], 1)
 
 
 def lengths(metric: str, origins: Floats, destinations: Floats) -> Floats:

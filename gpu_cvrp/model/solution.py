@@ -45,6 +45,16 @@ class Solution:
         """Percent above the best-known cost, if the instance has one."""
         return gap_to_best_known(self.instance, self.cost)
 
+    @property
+    def loads(self) -> list[float]:
+        """What each route carries."""
+        return list(self._score.loads)
+
+    @property
+    def distances(self) -> list[float]:
+        """Of each route, with the way home unless routes are open."""
+        return list(self._score.distances)
+
     @cached_property
     def _score(self) -> Score:
         return score(self.instance, self._rows)

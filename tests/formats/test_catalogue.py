@@ -67,3 +67,8 @@ def test_a_namesake_or_another_problem_inherits_nothing(served):
 def test_a_misspelt_name_gets_a_suggestion():
     with pytest.raises(InputError, match='Did you mean "E-n51-k5"'):
         read("E-n51-k6")
+
+
+def test_a_download_needs_no_writable_cache(served, here):
+    (here / "cache").write_text("a file, since nothing is read-only to root")
+    assert read("T-n9").best_known == 500

@@ -1,0 +1,69 @@
+"""A solution as GeoJSON, after RFC 7946."""
+
+import json
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..model import metrics
+from ..model.solution import Solution, stop_table
+from .solutions import FORMAT_VERSION
+
+Line = list[list[float]]
+
+
+def geojson_of(solution: Solution) -> str:
+    instance = solution.instance
+    places = metrics.map_places(instance.metric, instance.coordinates)
+    depot = {"id": instance.ids[instance.depot], "depot": True}
+    features = [_feature("Point", places[instance.depot].tolist(), depot)]
+    by_route = zip(solution._rows, solution.loads, solution.distances, strict=True)
+    for number, (route, load, way) in enumerate(by_route, 1):
+        line = places[
+            [instance.depot, *route, *[instance.depot] * (not instance.open_routes)]
+        ].tolist()
+        parts = _cut_at_the_antimeridian(line) if instance.metric in metrics.RADIUS else [line]
+        totals = {"route": number, "stops": len(route), "load": load, "distance": way}
+        if len(parts) == 1:
+            features.append(_feature("LineString", parts[0], totals))
+        else:
+            features.append(_feature("MultiLineString", parts, totals))
+    header, stops = stop_table(solution)
+    for row, stop in zip((row for route in solution._rows for row in route), stops, strict=True):
+        features.append(
+            _feature("Point", places[row].tolist(), dict(zip(header, stop, strict=True)))
+        )
+    plan = {"format_version": FORMAT_VERSION, "cost": solution.cost, "routes": solution.routes}
+    document = {"type": "FeatureCollection", **plan, "features": features}
+    return json.dumps(_without_nan(document), default=str, allow_nan=False) + "\n"
+
+
+def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _cut_at_the_antimeridian(line: Line) -> list[Line]:
+    """Each leg goes the short way round."""
+    parts = [[line[0]]]
+    for (east, north), (next_east, next_north) in pairwise(line):
+        if abs(next_east - east) > 180:
+            edge = math.copysign(180, east)
+            span = next_east + 2 * edge - east
+            crossing = north + (next_north - north) * ((edge - east) / span if span else 0)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_east, next_north])
+    return parts
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nan(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(part) for part in value]
+    if isinstance(value, np.number):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
