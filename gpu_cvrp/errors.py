@@ -1,5 +1,8 @@
 """The errors that a caller is expected to handle."""
 
+import difflib
+from collections.abc import Iterable
+
 
 class InputError(ValueError):
     """A file, an array or a setting is wrong. The message names the place and the way out."""
@@ -15,3 +18,9 @@ class InfeasibleError(Exception):
     def __init__(self, message: str, proved: bool = False) -> None:
         super().__init__(message)
         self.proved = proved
+
+
+def nearest_name(name: str, known: Iterable[str]) -> str:
+    """A sentence to add to an error about a misspelt name, or nothing."""
+    near = difflib.get_close_matches(name, list(known), 1)
+    return f' Did you mean "{near[0]}"?' if near else ""

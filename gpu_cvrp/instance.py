@@ -1,9 +1,12 @@
 """`Instance` and `read`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from functools import wraps
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from .errors import nearest_name
 from .formats import reading
 from .model import instance as model
 
@@ -11,10 +14,22 @@ from .model import instance as model
 class Instance(model.Instance):
     __doc__ = model.Instance.__doc__
 
+    if not TYPE_CHECKING:  # which keeps the signature of the dataclass
+
+        @wraps(model.Instance.__init__)
+        def __init__(self, *arguments: Any, **keywords: Any) -> None:
+            known = [field.name for field in fields(self)]
+            for name in keywords.keys() - set(known):
+                raise TypeError(f'Instance has no argument "{name}".{nearest_name(name, known)}')
+            super().__init__(*arguments, **keywords)
+
     @classmethod
     def from_frame(cls, frame: Any, capacity: float, **options: Any) -> "Instance":
-        """From a DataFrame of orders. It takes the options of `gpu_cvrp.read`."""
-        return _public(reading.read_frame(frame, capacity=capacity, **options))
+        """From a DataFrame of orders. It takes the options of `gpu_cvrp.read`.
+
+        With `id_column="index"`, the index gives the ids.
+        """
+        return made_public(reading.read_frame(frame, capacity=capacity, **options))
 
 
 def read(
@@ -26,17 +41,18 @@ def read(
     """Read a VRPLIB, CSV or xlsx file, a bundled example or a catalogue instance.
 
     `capacity`, `vehicles`, `use_all_vehicles`, `rounding`, `length_limit`, `service_time` and
-    `open_routes` override what the source says. `columns` names a table's columns by role: id, x,
-    y, lat, lon or demand. `matrix` is a file, a DataFrame or an array.
+    `open_routes` override what the source says. `demand_column` and the like name a table's
+    columns, as does `columns`, by role: id, x, y, lat, lon or demand. `matrix` is a file, a
+    DataFrame or an array.
     """
     instance = reading.read(
         path, matrix=matrix, depot=depot, columns=columns, ignore_columns=ignore_columns,
         sheet=sheet, encoding=encoding, decimal=decimal, **problem,
     )  # fmt: skip
-    return _public(instance)
+    return made_public(instance)
 
 
-def _public(instance: model.Instance) -> Instance:
+def made_public(instance: model.Instance) -> Instance:
     """The same arrays, which need no second check."""
     public = object.__new__(Instance)
     vars(public).update(vars(instance))

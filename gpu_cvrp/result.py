@@ -1,10 +1,12 @@
 """What a solve returns."""
 
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from .formats.writing import write_solution
 from .model.solution import Solution, stop_table
+from .views.notebook import html_of
 
 
 class Result(Solution):
@@ -20,3 +22,18 @@ class Result(Solution):
     def write(self, path: str | PathLike[str]) -> None:
         """As .sol, .json, .csv, .xlsx or .geojson, by the extension."""
         write_solution(self, path)
+
+    def plot(self, path: str | PathLike[str] | None = None, *, ax: Any = None) -> Any:
+        """Draw the routes, and return the matplotlib figure, which a notebook shows.
+
+        `path` saves it as .png, .svg or .pdf. `ax` draws on axes of your own.
+        """
+        from .views import canvas, plots
+
+        figure = plots.draw_routes(self, ax)
+        if path is not None:
+            canvas.save(figure, Path(path))
+        return figure
+
+    def _repr_html_(self) -> str:
+        return html_of(self)

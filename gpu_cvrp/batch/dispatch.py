@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -18,7 +18,7 @@ from ..engine.plan import require_supported
 from ..engine.settings import Settings
 from ..engine.watch import Watch
 from ..errors import InfeasibleError, InputError
-from ..formats.solutions import read_solution
+from ..formats.solutions import read_solution, read_stop_frame
 from ..model.feasibility import require_solvable
 from ..model.instance import Instance
 from ..model.scoring import name_some
@@ -163,7 +163,12 @@ def _routes_of(initial: Initial, instance: Instance) -> Sequence[Sequence[Any]]:
         return initial.routes
     if isinstance(initial, str | PathLike):
         return read_solution(Path(initial), instance).routes
-    return initial
+    if hasattr(initial, "itertuples"):
+        return read_stop_frame(initial, instance).routes
+    routes = list(initial) if isinstance(initial, Iterable) else [initial]
+    if not all(isinstance(route, Iterable) for route in routes):
+        raise InputError("initial must be a result, its DataFrame, a file or lists of ids.")
+    return routes
 
 
 def _nothing_to_do(instance: Instance, settings: Settings, started: float) -> Solution:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..engine.settings import PAPER_CROSSOVERS, ROUTE_CROSSOVERS, Settings
 from ..engine.timing import Measurement
-from ..views.canvas import literal, new_axes, save
+from ..views.canvas import literal, new_panels, save
 from .self_test import usable_backends
 
 NUMPY_POPULATION = {"ga": 256, "hybrid": 16}
@@ -37,11 +37,9 @@ def cells_of(
 
 def plot_throughput(measurements: Sequence[Measurement], path: Path) -> None:
     algorithms = list(dict.fromkeys(one.algorithm for one in measurements))
-    figure, first = new_axes(8.5, 4.5 * len(algorithms))
-    first.remove()
-    for row, algorithm in enumerate(algorithms, 1):
-        own = [one for one in measurements if one.algorithm == algorithm]
-        _draw(figure.add_subplot(len(algorithms), 1, row), own)
+    figure, panels = new_panels(8.5, 4.5 * len(algorithms), len(algorithms), 1)
+    for axes, algorithm in zip(panels, algorithms, strict=True):
+        _draw(axes, [one for one in measurements if one.algorithm == algorithm])
     save(figure, path)
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from ..engine.settings import BACKENDS, PLACEMENTS, SURVIVORS
+from ..formats.options import KEYWORDS, ROLES
 
 FILE = click.Path(path_type=Path, readable=False)
-ROLES = ("id", "x", "y", "lat", "lon", "demand")
 option = click.option
 
 
@@ -63,9 +63,4 @@ json_option = option("--json", "as_json", is_flag=True, help="Print JSON, one ob
 
 def take_reading(flags: dict[str, Any]) -> dict[str, Any]:
     """Remove the `problem_options` from the flags, as arguments for `read`."""
-    names = (
-        "capacity", "vehicles", "use_all_vehicles", "length_limit", "service_time", "open_routes",
-        "rounding", "matrix", "depot", "ignore_columns", "sheet", "encoding", "decimal",
-    )  # fmt: skip
-    columns = {role: name for role in ROLES if (name := flags.pop(f"{role}_column")) is not None}
-    return {name: flags.pop(name) for name in names} | {"columns": columns}
+    return {name: flags.pop(name) for name in KEYWORDS if name in flags}

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -71,10 +71,7 @@ class Settings:
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":
-        known = [field.name for field in fields(cls)]
-        for name in options:
-            if name not in known:
-                raise InputError(f'Unknown setting "{name}". The settings are {", ".join(known)}.')
+        """None stands for the default."""
         return cls(**{name: value for name, value in options.items() if value is not None})
 
     def __post_init__(self) -> None:

@@ -3,10 +3,11 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from .sheets import Row, Sheet, text_of
+from ..model.labels import text_of
+from .sheets import Row, Sheet
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +50,7 @@ def simplify(title: object) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
 
 
-def _matches(row: Row, role: str, named: dict[str, str]) -> list[int]:
+def _matches(row: Row, role: str, named: Mapping[str, str]) -> list[int]:
     if role in named:
         for form in (text_of, simplify):
             wanted = form(named[role].strip())
@@ -66,7 +67,11 @@ def _matches(row: Row, role: str, named: dict[str, str]) -> list[int]:
     return []
 
 
-def find_header(sheet: Sheet, named: dict[str, str]) -> Row | None:
+def has_role(row: Row, role: str, named: Mapping[str, str]) -> bool:
+    return role in named or bool(_matches(row, role, named))
+
+
+def find_header(sheet: Sheet, named: Mapping[str, str]) -> Row | None:
     """Among the first rows, the one that names the most columns, if it names two or the demand."""
 
     def recognised(row: Row) -> int:
@@ -76,7 +81,9 @@ def find_header(sheet: Sheet, named: dict[str, str]) -> Row | None:
     return best if best is not None and recognised(best) >= 2 else None
 
 
-def recognise(sheet: Sheet, header: Row, named: dict[str, str], ignored: Sequence[str]) -> Columns:
+def recognise(
+    sheet: Sheet, header: Row, named: Mapping[str, str], ignored: Sequence[str]
+) -> Columns:
     titles = [text_of(cell) for cell in header.cells]
     skip = {simplify(title) for title in ignored}
     visible = Row(header.number, ["" if simplify(title) in skip else title for title in titles])
@@ -101,7 +108,7 @@ def recognise(sheet: Sheet, header: Row, named: dict[str, str], ignored: Sequenc
 
 
 def _choose_coordinates(
-    sheet: Sheet, header: Row, of: dict[str, int], named: dict[str, str]
+    sheet: Sheet, header: Row, of: dict[str, int], named: Mapping[str, str]
 ) -> None:
     pairs = [pair for pair in (("lat", "lon"), ("x", "y")) if set(pair) & set(named)]
     pairs = pairs or [pair for pair in (("lat", "lon"), ("x", "y")) if set(pair) <= set(of)]

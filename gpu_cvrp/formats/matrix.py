@@ -2,7 +2,7 @@
 
 import io
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +10,22 @@ import numpy as np
 
 from ..disk.text import NUMPY_MARK, read_bytes
 from ..errors import InputError
+from ..model.labels import match_ids, text_of
 from ..model.metrics import Floats
 from .numbers import NumberReader
-from .sheets import Row, Sheet, make_rows, read_sheets, text_of
+from .sheets import Row, Sheet, make_rows, read_sheets
 
 log = logging.getLogger(__name__)
 
 
 def read_matrix(source: Any, ids: Sequence[Any], encoding: str | None, decimal: str | None) -> Any:
-    """In the order of `ids`. The source is a file, a DataFrame or an array."""
+    """For an instance with these `ids`. The source is a file, a DataFrame or an array."""
     if hasattr(source, "columns"):
-        if all(type(axis).__name__ == "RangeIndex" for axis in source.axes):
-            return source.to_numpy()
+        has_positions = [type(axis).__name__ == "RangeIndex" for axis in source.axes]
+        if has_positions == [True, False] and source.shape[1] == len(source) + 1:
+            source = source.set_index(source.columns[0])  # as read_csv leaves the labels
+        if all(has_positions) or all(dtype.kind in "iuf" for dtype in source.dtypes):
+            return source  # the instance matches its labels
         table = [["", *source.columns], *map(list, source.itertuples())]
         return _from_sheet(
             Sheet("the matrix", make_rows(enumerate(table, 1), "the matrix")), ids, decimal
@@ -129,7 +133,7 @@ def _by_labels(
     shape = f"{len(rows)} rows and {width} columns for {len(ids)} nodes"
     places = []
     for axis, labels in (("row", down), ("column", across or down)):
-        found = _match_ids(labels, ids)
+        found = match_ids(labels, ids)
         for name in ids:
             if found.get(name) is None:
                 fault = "two" if name in found else "no"
@@ -138,19 +142,3 @@ def _by_labels(
     if max(places[0]) >= len(body):
         raise sheet.error(rows[-1], f"the matrix is not square ({shape}). It may be cut off.")
     return [body[at] for at in places[0]], [at + left for at in places[1]]
-
-
-def _match_ids(labels: Sequence[Any], ids: Sequence[Any]) -> dict[Any, int | None]:
-    """The place of each id among the labels, or None where it stands twice.
-
-    Case is overlooked only where that is both needed and safe.
-    """
-    is_safe = len({str(name).casefold() for name in ids}) == len(ids)
-    is_needed = not set(map(str, ids)) <= set(map(text_of, labels))
-    spell: Callable[[str], str] = str.casefold if is_safe and is_needed else str
-    by_text = {spell(str(name)): name for name in ids}
-    found: dict[Any, int | None] = {}
-    for place, label in enumerate(spell(text_of(label)) for label in labels):
-        if label in by_text:
-            found[by_text[label]] = None if by_text[label] in found else place
-    return found

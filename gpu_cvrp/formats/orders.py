@@ -2,15 +2,15 @@
 
 import logging
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
 from ..limits import LARGEST_NUMBER, MOST_CUSTOMERS
+from ..model.labels import text_of
 from .columns import Columns, find_header, recognise, simplify
 from .numbers import NumberReader
-from .sheets import Row, Sheet, text_of
+from .options import Options
+from .sheets import Row, Sheet
 
 log = logging.getLogger(__name__)
 
@@ -21,33 +21,22 @@ LABELS = {"lat": "latitude", "lon": "longitude"}
 BOUNDS = {"lat": 90, "lon": 180}
 
 
-@dataclass(frozen=True)
-class Layout:
-    """What the user has said about the table."""
-
-    named: dict[str, str]  # column titles by role
-    ignored: Sequence[str] = ()
-    depot: object = None
-    decimal: str | None = None
-    sheet: str | None = None
-
-
-def read_orders(sheets: list[Sheet], source: str, layout: Layout) -> dict[str, Any]:
+def read_orders(sheets: list[Sheet], source: str, options: Options) -> dict[str, Any]:
     """The arguments of an `Instance`."""
-    sheet, header = _choose_sheet(sheets, source, layout)
-    columns = recognise(sheet, header, layout.named, layout.ignored)
+    sheet, header = _choose_sheet(sheets, source, options)
+    columns = recognise(sheet, header, options.columns, options.ignore_columns)
     rows = _body(sheet, columns)
     ids = _ids(sheet, rows, columns)
     roles: list[str] = [role for role in ("demand", "lat", "lon", "x", "y") if role in columns.of]
     cells = (row.cell(columns.of[role]) for role in roles for row in rows)
-    reader = NumberReader(sheet, cells, layout.decimal)
+    reader = NumberReader(sheet, cells, options.decimal)
     values = {
         role: reader.read(
             [(row, columns.of[role]) for row in rows], LABELS.get(role, role), role in BOUNDS
         )
         for role in roles
     }
-    depot = _find_depot(sheet, rows, columns, ids, values["demand"], layout.depot)
+    depot = _find_depot(sheet, rows, columns, ids, values["demand"], options.depot)
     if values["demand"][depot]:
         raise sheet.error(rows[depot], f'the depot "{ids[depot]}" has a demand. Set it to 0.')
     values["demand"][depot] = 0.0
@@ -63,13 +52,13 @@ def read_orders(sheets: list[Sheet], source: str, layout: Layout) -> dict[str, A
     return found
 
 
-def _choose_sheet(sheets: list[Sheet], source: str, layout: Layout) -> tuple[Sheet, Row]:
+def _choose_sheet(sheets: list[Sheet], source: str, options: Options) -> tuple[Sheet, Row]:
     names = ", ".join(f'"{sheet.name}"' for sheet in sheets)
-    if layout.sheet is not None:
-        sheets = [sheet for sheet in sheets if sheet.name.casefold() == layout.sheet.casefold()]
+    if options.sheet is not None:
+        sheets = [sheet for sheet in sheets if sheet.name.casefold() == options.sheet.casefold()]
         if not sheets:
-            raise InputError(f'{source} has no sheet "{layout.sheet}". Its sheets: {names}.')
-    headers = [(sheet, row) for sheet in sheets if (row := find_header(sheet, layout.named))]
+            raise InputError(f'{source} has no sheet "{options.sheet}". Its sheets: {names}.')
+    headers = [(sheet, row) for sheet in sheets if (row := find_header(sheet, options.columns))]
     if len(headers) > 1:
         raise InputError(
             f"{source} has orders on several sheets. Choose among {names} with --sheet."

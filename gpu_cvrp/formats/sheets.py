@@ -39,12 +39,6 @@ class Sheet:
         return InputError(f"{self.source}, row {row.number}: {complaint}")
 
 
-def text_of(cell: Any) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(cell)
-
-
 def read_sheets(data: bytes, source: str, encoding: str | None = None) -> list[Sheet]:
     """By what the file holds, whatever it is called."""
     if data.startswith(OLD_EXCEL):
@@ -54,6 +48,12 @@ def read_sheets(data: bytes, source: str, encoding: str | None = None) -> list[S
     if is_archive(data):
         return _read_workbook(data, source)
     return [_read_csv(decode(data, source, encoding), source)]
+
+
+def sheet_of(frame: Any, source: str) -> Sheet:
+    """A DataFrame without its index. The header is row 1."""
+    cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    return Sheet(source, make_rows(enumerate([frame.columns, *cells], 1), source))
 
 
 def make_rows(numbered: Iterable[tuple[int, Iterable[Any]]], source: str) -> list[Row]:

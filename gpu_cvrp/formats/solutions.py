@@ -10,9 +10,10 @@ from ..disk.archive import is_archive
 from ..disk.text import decode, read_bytes
 from ..errors import InputError
 from ..model.instance import Instance
+from ..model.labels import text_of
 from .columns import simplify
 from .csv_output import inert
-from .sheets import Sheet, read_sheets, text_of
+from .sheets import Sheet, read_sheets, sheet_of
 from .vrplib_syntax import is_number
 
 FORMAT_VERSION = 1
@@ -48,6 +49,12 @@ def read_solution(path: Path, instance: Instance) -> Stored:
             else _from_sol(text, source, instance)
         )
     return stored._replace(routes=[route for route in stored.routes if route])
+
+
+def read_stop_frame(frame: Any, instance: Instance) -> Stored:
+    """A DataFrame with a row for each stop."""
+    source = "the DataFrame of the initial plan"
+    return _from_table([sheet_of(frame, source)], source, instance)
 
 
 def _from_sol(text: str, source: str, instance: Instance) -> Stored:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..limits import LARGEST_NUMBER, MOST_CUSTOMERS, MOST_MATRIX_NODES
-from . import metrics
+from . import labels, metrics
 from .metrics import Floats
 
 NO_ROAD = 2147483647
@@ -22,9 +22,10 @@ NO_ROAD = 2147483647
 class Instance:
     """Nodes are rows of `demands`, `coordinates` and `matrix`; `depot` is one of those rows.
 
-    A `matrix` decides the costs, and coordinates beside it serve for plots only. For the
-    great-circle metric they are (latitude, longitude). `service_time` counts toward `length_limit`
-    at each customer, and not toward the cost. Use `dataclasses.replace` to vary an instance.
+    A `matrix` decides the costs, and coordinates beside it serve for plots only. A DataFrame's
+    labels are matched with the `ids`. For the great-circle metric, coordinates are
+    (latitude, longitude). `service_time` counts toward `length_limit` at each customer, and not
+    toward the cost. Use `dataclasses.replace` to vary an instance.
     """
 
     demands: Any
@@ -47,6 +48,7 @@ class Instance:
     """More facts about each node, which the output tables carry along."""
 
     def __post_init__(self) -> None:
+        names = list(self.ids) or _labels_of(self.demands)
         self._set("demands", _numbers("demands", self.demands, dimensions=1))
         size = len(self.demands)
         if not 1 <= size <= MOST_CUSTOMERS + 1:
@@ -55,6 +57,8 @@ class Instance:
         self._set("ids", tuple(i.item() if isinstance(i, np.generic) else i for i in ids))
         self._check_options()
         self._check_nodes()
+        if hasattr(self.matrix, "iloc") and self.matrix.ndim == 2:
+            self._set("matrix", labels.arranged(self.matrix, names or self.ids))
         self._check_geometry()
 
     def __repr__(self) -> str:
@@ -147,6 +151,10 @@ class Instance:
         if not holds.all():
             row = int(np.argmin(holds))
             raise InputError(f'Node "{self.ids[row]}" (row {row}) {complaint}.')
+
+
+def _labels_of(series: Any) -> list[Any]:
+    return list(series.index) if hasattr(series, "iloc") else []
 
 
 def _numbers(label: str, values: Any, dimensions: int) -> Floats:

@@ -2,23 +2,34 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
 
+from ..errors import InputError
+from ..model import metrics
 from ..model.solution import Solution
-from .canvas import literal, new_axes, save
+from .canvas import count_generations, literal, new_axes, save
+from .fonts import add_fallbacks
 
 MOST_LABELS = 40
 
 
 def plot_routes(result: Solution, path: Path) -> None:
+    save(draw_routes(result), path)
+
+
+def draw_routes(result: Solution, given_axes: Any = None) -> Any:
     instance = result.instance
-    figure, axes = new_axes(8.5, 7.5)
-    places = instance.coordinates[:, :2]
-    if instance.metric in ("great-circle", "geo"):
-        places = places[:, ::-1]
+    if instance.coordinates is None:
+        raise InputError(f"A plot needs coordinates, and {instance.name} has none.")
+    figure, axes = new_axes(8.5, 7.5) if given_axes is None else (given_axes.figure, given_axes)
+    places = metrics.map_places(instance.metric, instance.coordinates)[:, :2].copy()
+    if instance.metric in metrics.RADIUS:
+        # Within half a turn of the depot, so that the antimeridian does not tear the map.
+        places[:, 0] -= 360 * np.round((places[:, 0] - places[instance.depot, 0]) / 360)
         axes.set(xlabel="longitude", ylabel="latitude")
         axes.set_aspect(1 / max(math.cos(math.radians(places[:, 1].mean())), 0.05), "datalim")
     else:
@@ -47,9 +58,10 @@ def plot_routes(result: Solution, path: Path) -> None:
             )
     for index in range(len(lines) if len(lines) <= 10 else 0):
         axes.plot([], [], color=colours[index], label=f"route {index + 1}")
-    figure.legend(loc="outside right upper", frameon=False)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     axes.set_title(f"{literal(instance.name)}: {len(lines)} routes, cost {result.cost:.8g}")
-    save(figure, path)
+    add_fallbacks(figure)
+    return figure
 
 
 def plot_convergence(result: Solution, path: Path) -> None:
@@ -60,9 +72,9 @@ def plot_convergence(result: Solution, path: Path) -> None:
     if result.instance.best_known is not None:
         axes.axhline(result.instance.best_known, color="grey", linestyle="--", label="best known")
         axes.legend(frameon=False)
+    count_generations(axes)
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.set(
-        xlabel="generation",
         ylabel="cost",
         title=f"{literal(result.instance.name)}: cost {result.cost:.8g}",
     )
