@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .errors import InfeasibleError, InputError
-from .version import __version__ as __version__
+from .version import __version__  # noqa: F401
 
 if TYPE_CHECKING:
     from .instance import Instance, read

@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from .formats.writing import write_solution
+from .instance import Instance
 from .model.solution import Solution, stop_table
 from .views.notebook import html_of
 
 
 class Result(Solution):
     """The best of the runs. It is always feasible, and scored in the instance's own units."""
+
+    instance: Instance
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with one row per stop."""

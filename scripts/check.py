@@ -22,8 +22,9 @@ def check_types_and_layers() -> int:
         for source in ("kernels", "data"):
             shutil.copytree(ROOT / source, tree / "gpu_cvrp" / source)
         options = [f"--config-file={ROOT}/pyproject.toml", f"--cache-dir={ROOT}/.mypy_cache"]
-        linter = [Path(sys.executable).with_name("lint-imports"), "--no-cache"]
-        layers = subprocess.run([*linter, f"--config={ROOT}/pyproject.toml"], cwd=tree)
+        shutil.copy(ROOT / "pyproject.toml", tree)
+        linter = Path(sys.executable).with_name("lint-imports")
+        layers = subprocess.run([str(linter), "--no-cache", "--no-logo"], cwd=tree)
         return max(layers.returncode, run("mypy", *options, "gpu_cvrp", "scripts", folder=tree))
 
 

@@ -8,10 +8,11 @@ from typing import Any
 import click
 from suites import print_header, print_row
 
-from gpu_cvrp import Instance, read
-from gpu_cvrp.bench.throughput import measure
+from gpu_cvrp import read
 from gpu_cvrp.engine.settings import Settings
+from gpu_cvrp.engine.timing import measure
 from gpu_cvrp.model.generate import random_instance
+from gpu_cvrp.model.instance import Instance
 
 
 def deap_rate(instance: Instance, seconds: float) -> float:

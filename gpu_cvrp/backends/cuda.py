@@ -11,8 +11,8 @@ import numpy as np
 from ..kernels.common.tables import WORD, Table
 from . import cuda_binaries
 from .base import Advance, Backend, Program, Stage, Worker
-from .cuda_binaries import BLOCK_THREADS, WARP, Binary
-from .cuda_device import describe_gpu, faults_explained, teams_at_once
+from .cuda_binaries import Binary
+from .cuda_device import BLOCK_THREADS, WARP, describe_gpu, faults_explained, teams_at_once
 
 log = logging.getLogger(__name__)
 

@@ -15,14 +15,9 @@ import numpy as np
 
 from ..disk.atomic import write_atomically
 from ..errors import InputError
-from ..kernels.common.team import LARGEST_CREW
-from .base import Stage, Worker
+from .base import Stage
 from .cache import kernel_folder
 from .cuda_device import teams_at_once
-
-WARP = 32
-BLOCK_THREADS = {Worker.THREAD: 64, Worker.TEAM: WARP, Worker.CREW: LARGEST_CREW}
-"""Small blocks spread a modest population over more multiprocessors."""
 
 
 class Binary(NamedTuple):

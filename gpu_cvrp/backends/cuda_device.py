@@ -10,6 +10,8 @@ from functools import cache
 from typing import NamedTuple
 
 from ..errors import DeviceError
+from ..kernels.common.team import LARGEST_CREW
+from .base import Worker
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +21,10 @@ TEAMS_AT_ONCE = 12
 """On a multiprocessor. The compiler keeps to the registers that allow so many."""
 TEAMS_FROM_SM_100 = 8
 """The assembler needs more registers for these."""
+
+WARP = 32
+BLOCK_THREADS = {Worker.THREAD: 64, Worker.TEAM: WARP, Worker.CREW: LARGEST_CREW}
+"""Small blocks spread a modest population over more multiprocessors."""
 
 CAUSES = {
     "outofmemory|memoryallocation": "is out of memory",

@@ -14,8 +14,7 @@ from numba.cuda import extending as cuda_extending
 from ..kernels.common import device, tables, team
 from ..kernels.common.device import wide
 from .base import Stage, Worker
-from .cuda_binaries import BLOCK_THREADS, WARP
-from .cuda_device import OLDEST_ARCHITECTURE, TEAMS_AT_ONCE
+from .cuda_device import BLOCK_THREADS, OLDEST_ARCHITECTURE, TEAMS_AT_ONCE, WARP
 
 ALL_LANES = 0xFFFFFFFF
 WARPS_IN_A_CREW = team.LARGEST_CREW // WARP

@@ -10,13 +10,14 @@ import click
 
 from ..engine.settings import ALGORITHMS
 from ..errors import InputError
-from .options import FILE, json_option, option
+from .help import complete_instance, option
+from .options import FILE, json_option
 from .signals import Interruption
 from .terminal import print_table, progress_bar
 
 
 @click.command()
-@click.argument("instance", required=False)
+@click.argument("instance", required=False, shell_complete=complete_instance)
 @option("--algorithm", type=click.Choice(ALGORITHMS),
         help="Default: both, or the one that --crossover belongs to.")  # fmt: skip
 @option("--backend", "backends", multiple=True, type=click.Choice(["cuda", "cpu", "numpy"]),
@@ -44,7 +45,7 @@ from .terminal import print_table, progress_bar
     help="For each measurement. Default: 0.3.",
 )
 @option("--output", "-o", type=FILE, help="Write the measurements to this CSV file.")
-@option("--plot", type=FILE, help="Draw them, as .png or .svg.")
+@option("--plot", type=FILE, help="Draw them, as .png, .svg or .pdf.")
 @json_option
 def bench(as_json: bool, **flags: Any) -> None:
     """Measure the GA's offspring and the hybrid's steps per second.

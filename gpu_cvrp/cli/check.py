@@ -8,14 +8,16 @@ from typing import Any
 import click
 
 from . import options
+from .help import complete_instance
 from .terminal import NO_SOLUTION, printable
 
 
 @click.command()
-@click.argument("instance")
+@click.argument("instance", shell_complete=complete_instance)
 @click.argument("solution", type=options.FILE)
 @options.json_option
 @options.problem_options
+@options.table_options
 def check(instance: str, solution: Path, as_json: bool, **flags: Any) -> None:
     """Score and validate a SOLUTION of an INSTANCE.
 

@@ -1,6 +1,5 @@
 """Flags that several commands share."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,21 +7,12 @@ import click
 
 from ..engine.settings import BACKENDS, PLACEMENTS, SURVIVORS
 from ..formats.options import KEYWORDS, ROLES
+from .help import option, section
 
 FILE = click.Path(path_type=Path, readable=False)
-option = click.option
 
-
-def together(*options: Any) -> Callable[[Any], Any]:
-    def apply(command: Any) -> Any:
-        for one in reversed(options):
-            command = one(command)
-        return command
-
-    return apply
-
-
-problem_options = together(
+problem_options = section(
+    "The problem",
     option("--capacity", type=float, help="What one vehicle carries."),
     option("--vehicles", type=int, help="At most this many routes. Unlimited by default."),
     option("--use-all-vehicles", is_flag=True, default=None, help="Exactly that many routes."),
@@ -31,6 +21,10 @@ problem_options = together(
     option("--open-routes", is_flag=True, default=None, help="Routes do not return to the depot."),
     option("--rounding", type=click.Choice(["nearest", "none"]), help="Of each distance."),
     option("--matrix", type=FILE, help="Distances or times, as CSV, xlsx or npy."),
+)  # fmt: skip
+
+table_options = section(
+    "Reading a table",
     option("--depot", metavar="ID", help="The depot's id in a table."),
     *(option(f"--{r}-column", metavar="NAME", help=f"A table's {r} column.") for r in ROLES),
     option("--ignore-column", "ignore_columns", metavar="NAME", multiple=True,
@@ -40,13 +34,15 @@ problem_options = together(
     option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in a table."),
 )  # fmt: skip
 
-machine_options = together(
+machine_options = section(
+    "Where it runs",
     option("--backend", type=click.Choice(BACKENDS), help="Default: auto."),
     option("--threads", type=int, help="CPU threads. Default: all cores."),
     option("--scheduler", metavar="ADDRESS", help="Spread the work over a Dask cluster."),
 )
 
-ga_options = together(
+operator_options = section(
+    "Genetic operators",
     option("--crossover-rate", type=float, metavar="P", help="Default: 1."),
     option("--mutation-rate", type=float, metavar="P", help="Default: 0.1 for ga, 0 for hybrid."),
     option(
@@ -54,13 +50,14 @@ ga_options = together(
         metavar="NAME",
         help="ga: roulette or tournament. hybrid: tournament or none.",
     ),
-    option("--survivor", type=click.Choice(SURVIVORS), help="ga only. Default: keep-better."),
+    option("--survivor", type=click.Choice(SURVIVORS), metavar="NAME",
+           help="ga only: keep-better (default), generational or elitist."),
     option("--placement", type=click.Choice(PLACEMENTS), help="Of depots, ga only. Default: swap."),
-)
+)  # fmt: skip
 
 json_option = option("--json", "as_json", is_flag=True, help="Print JSON, one object a line.")
 
 
 def take_reading(flags: dict[str, Any]) -> dict[str, Any]:
-    """Remove the `problem_options` from the flags, as arguments for `read`."""
+    """Remove the `problem_options` and `table_options` from the flags, as arguments for `read`."""
     return {name: flags.pop(name) for name in KEYWORDS if name in flags}

@@ -8,44 +8,72 @@ import click
 
 from ..engine.settings import ALGORITHMS
 from . import options
-from .options import FILE, option
+from .help import Sectioned, complete_crossover, complete_instance, option, section
+from .options import FILE
 from .signals import Interruption
 
+EXAMPLES = """\
+gpu-cvrp run villages-60
+gpu-cvrp run orders.xlsx --capacity 100 --output routes.xlsx --plot routes.png
+gpu-cvrp run orders.csv --capacity 100 --matrix roads.csv --vehicles 5
+gpu-cvrp run X-n101-k25 --time-limit 10 --json
+gpu-cvrp run one-way-25 --algorithm ga --crossover scx --generations 500 --runs 10
+gpu-cvrp run *.vrp --time-limit 60 --output plans
+"""
 
-@click.command()
-@click.argument("instances", nargs=-1, required=True, metavar="INSTANCE...")
-@option("--time-limit", type=float, metavar="SECONDS", help="For the whole command.")
-@option("--generations", type=int, help="Stop after this many. Gives the same result everywhere.")
-@option(
-    "--stall", type=int, metavar="GENERATIONS", help="Stop after this long with no improvement."
+
+@click.command(cls=Sectioned, epilog=EXAMPLES)
+@click.argument(
+    "instances", nargs=-1, required=True, metavar="INSTANCE...", shell_complete=complete_instance
 )
-@option("--target", type=float, metavar="COST", help="Stop at this cost.")
-@option(
-    "--output", "-o", type=FILE, help=".sol, .json, .csv, .xlsx or .geojson; for a batch, a folder."
-)
-@option("--output-format", type=click.Choice(["sol", "json", "csv", "xlsx", "geojson"]),
-        help="Of the files in an output folder. Default: sol.")  # fmt: skip
-@option("--plot", type=FILE, help="Draw the routes, as .png or .svg.")
-@option("--convergence", type=FILE, help="Draw the best cost by generation, as .png or .svg.")
-@options.json_option
-@option("--initial", type=FILE, help="Start from this solution.")
-@option("--checkpoint", type=FILE, help="Save the search here as it goes, and resume from it.")
 @options.problem_options
-@options.machine_options
-@option("--algorithm", type=click.Choice(ALGORITHMS), help="Default: hybrid.")
-@option("--seed", type=int, help="Default: 1.")
-@option("--runs", type=int, help="Independent populations; the best result counts.")
-@option("--population", type=int, help="Offspring per generation, in each run.")
-@option(
-    "--crossover",
-    metavar="NAME",
-    help="pmx, ox, aex, cx, gx, hx, mhx, scx or FILE.py:FUNCTION; hybrid also rpx, srex, none.",
+@options.table_options
+@section(
+    "When to stop",
+    option("--time-limit", type=float, metavar="SECONDS", help="For the whole command."),
+    option("--generations", type=int, help="After so many. Gives the same result everywhere."),
+    option("--stall", type=int, metavar="GENERATIONS", help="After so long with no improvement."),
+    option("--target", type=float, metavar="COST", help="At this cost."),
 )
-@options.ga_options
-@option("--islands", type=int, help="Solutions that the hybrid keeps.")
-@option("--steps", type=int, help="The hybrid's improvement steps per offspring.")
-@option("--immigration-rate", type=float, metavar="P", help="Share of new islands built afresh.")
-@option("--schedule", metavar="TEXT", help="Replays the cooling of a run that the clock stopped.")
+@section(
+    "Output",
+    option("--output", "-o", type=FILE,
+           help=".sol, .json, .csv, .xlsx or .geojson; for a batch, a folder."),
+    option("--output-format", type=click.Choice(["sol", "json", "csv", "xlsx", "geojson"]),
+           help="Of the files in an output folder. Default: sol."),
+    option("--plot", type=FILE, help="Draw the routes, as .png, .svg or .pdf."),
+    option("--convergence", type=FILE, help="Likewise the best cost by generation."),
+    options.json_option,
+)  # fmt: skip
+@section(
+    "Going on from earlier work",
+    option("--initial", type=FILE, help="Start from this solution."),
+    option("--checkpoint", type=FILE, help="Save the search here as it goes, and resume from it."),
+    option(
+        "--schedule", metavar="TEXT", help="Replay the cooling of a run that the clock stopped."
+    ),
+)
+@options.machine_options
+@section(
+    "The search",
+    option(
+        "--algorithm", type=click.Choice(ALGORITHMS), help="Default: hybrid. ga is the paper's."
+    ),
+    option("--seed", type=int, help="Default: 1."),
+    option("--runs", type=int, help="Independent populations; the best result counts."),
+    option("--population", type=int, help="Offspring per generation, in each run."),
+    option("--islands", type=int, help="Solutions that the hybrid keeps."),
+    option("--steps", type=int, help="The hybrid's improvement steps per offspring."),
+    option(
+        "--immigration-rate", type=float, metavar="P", help="Share of new islands built afresh."
+    ),
+)
+@section(
+    "Genetic operators",
+    option("--crossover", metavar="NAME", shell_complete=complete_crossover,
+           help="One of those below, or FILE.py:FUNCTION. Default: rpx for hybrid, scx for ga."),
+)  # fmt: skip
+@options.operator_options
 def run(instances: tuple[str, ...], **flags: Any) -> None:
     """Solve each INSTANCE: a VRPLIB, CSV or xlsx file, an example or a catalogue name.
 

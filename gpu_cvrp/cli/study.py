@@ -7,34 +7,36 @@ from typing import Any
 import click
 
 from . import options
-from .options import option
+from .help import Sectioned, complete_crossover, complete_instance, option, section
 from .signals import Interruption
 from .terminal import print_table, progress_bar
 
+EXAMPLES = """\
+gpu-cvrp study --output full
+gpu-cvrp study villages-60 --crossover ox,scx --runs 10 --generations 500 --output small
+"""
 
-@click.command()
-@click.argument("instances", nargs=-1, metavar="[INSTANCE]...")
-@option(
-    "--output", "-o", type=options.FILE, required=True, metavar="DIR", help="The study's folder."
-)
-@option(
-    "--crossover",
-    "--crossovers",
-    "crossovers",
-    multiple=True,
-    metavar="NAMES",
-    help="Names or FILE.py:FUNCTION, with commas or repeated; 'all' is the paper's eight.",
-)
-@option(
-    "--mutation", type=click.Choice(["both", "yes", "no"]), default="both", help="Default: both."
-)
-@option("--runs", type=int, help="Of each combination. Default: 50.")
-@option("--generations", type=int, help="Default: 5000.")
-@option("--population", type=int, help="Default: 50.")
-@option("--seed", type=int, help="Default: 1.")
-@options.ga_options
+
+@click.command(cls=Sectioned, epilog=EXAMPLES)
+@click.argument("instances", nargs=-1, metavar="[INSTANCE]...", shell_complete=complete_instance)
+@section(
+    "The design",
+    option("--output", "-o", type=options.FILE, required=True, metavar="DIR",
+           help="The study's folder."),
+    option("--crossover", "--crossovers", "crossovers", multiple=True, metavar="NAMES",
+           shell_complete=complete_crossover,
+           help="Names or FILE.py:FUNCTION, with commas or repeated; 'all' is the paper's eight."),
+    option("--mutation", type=click.Choice(["both", "yes", "no"]), default="both",
+           help="Default: both."),
+    option("--runs", type=int, help="Of each combination. Default: 50."),
+    option("--generations", type=int, help="Default: 5000."),
+    option("--population", type=int, help="Default: 50."),
+    option("--seed", type=int, help="Default: 1."),
+)  # fmt: skip
+@options.operator_options
 @options.machine_options
 @options.problem_options
+@options.table_options
 def study(instances: tuple[str, ...], **flags: Any) -> None:
     """Rerun the paper's experiment, on its sixteen instances or on yours.
 

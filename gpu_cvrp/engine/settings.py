@@ -14,6 +14,19 @@ ALGORITHMS = ("hybrid", "ga")
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 PAPER_CROSSOVERS = ("pmx", "ox", "aex", "cx", "gx", "hx", "mhx", "scx")
 ROUTE_CROSSOVERS = ("srex", "rpx", "none")
+CROSSOVER_NAMES = {
+    "pmx": "Partially mapped crossover",
+    "ox": "Order crossover",
+    "aex": "Alternating edges crossover",
+    "cx": "Cycle crossover",
+    "gx": "Greedy crossover",
+    "hx": "Heuristic crossover",
+    "mhx": "Modified heuristic crossover",
+    "scx": "Sequential constructive crossover",
+    "srex": "Selective route exchange (hybrid only)",
+    "rpx": "Route partition crossover (hybrid only)",
+    "none": "No crossover (hybrid only)",
+}
 SURVIVORS = ("generational", "keep-better", "elitist")
 PLACEMENTS = ("swap", "split")
 SELECTIONS = {"ga": ("roulette", "tournament"), "hybrid": ("tournament", "none")}

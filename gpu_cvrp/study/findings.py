@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..formats.catalogue import DATA
 from .design import Cell, Design
 from .folder import Runs
-from .statistics import Sample
+from .statistics import Sample, margin
 
 BLIND = ("pmx", "ox", "aex", "cx")
 PUBLISHED_RANKING = ("scx", "mhx", "hx", "gx", "aex", "pmx", "ox", "cx")
@@ -84,6 +84,10 @@ class Findings:
     def excess(self, instance: str, cost: float) -> float:
         yardstick = self.yardsticks[instance]
         return 100 * (cost - yardstick) / yardstick if yardstick else 0.0 * cost
+
+    def excess_margin(self, cell: Cell) -> float:
+        sample, yardstick = self.ours[cell].sample, self.yardsticks[cell.instance]
+        return 100 * margin(sample.sd, sample.size) / yardstick if yardstick else 0.0
 
     def instances_in(self, panel: Panel) -> list[str]:
         subjects = self.design.subjects if panel.mutation in self.design.mutations else {}

@@ -14,7 +14,9 @@ from .design import Cell, Design
 
 log = logging.getLogger(__name__)
 
-FORMAT, VERSION = "gpu-cvrp study", 1
+FORMAT, VERSION = "gpu-cvrp study", 2
+READABLE = (1, 2)
+"""The cells of version 1 have no `curve_sd`."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Runs:
     best_generations: list[int | None]
     seconds: float  # per run: its share of the launches' wall time
     curve: list[float | None]  # the runs' mean best so far, in the first generations
+    curve_sd: list[float | None] | None = None  # their sample standard deviation there
 
 
 class Folder:
@@ -77,12 +80,12 @@ class Folder:
         try:
             header = json.loads(manifest.read_bytes())
             is_ours, version = header["format"] == FORMAT, header["version"]
-            stored: dict[str, Any] = dict(header["design"]) if version == VERSION else {}
+            stored: dict[str, Any] = dict(header["design"]) if version in READABLE else {}
         except (OSError, ValueError, TypeError, KeyError):
             is_ours = False
         if not is_ours:
             raise InputError(f"{manifest} is damaged, or not a study's. Name another --output.")
-        if version != VERSION:
+        if version not in READABLE:
             raise InputError(f"{manifest} has format version {version}. Upgrade gpu-cvrp.")
         for name, value in self.design.identity().items():
             if stored.get(name) != value:

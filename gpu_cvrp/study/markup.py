@@ -50,8 +50,10 @@ def latex(table: Table) -> str:
     )
     caption = latex_text(re.sub(r"^Table \d+: (.)", lambda found: found[1].upper(), table.caption))
     lines = [
-        r"% Needs \usepackage{booktabs,longtable}", r"{\scriptsize\setlength{\tabcolsep}{3pt}",
-        rf"\begin{{longtable}}{{{_alignments(table)}}}", rf"\caption{{{caption}}} \\",
+        r"% Needs \usepackage{booktabs,longtable}, and LuaLaTeX for names in other scripts",
+        r"{\scriptsize\setlength{\tabcolsep}{3pt}",
+        rf"\begin{{longtable}}{{{_alignments(table)}}}",
+        rf"\caption{{{caption}}}\label{{tab:{table.name}}} \\",
         r"\toprule", head, r"\midrule", r"\endfirsthead", r"\toprule", head, r"\midrule",
         r"\endhead",
         *body, r"\bottomrule", r"\end{longtable}}",

@@ -9,10 +9,11 @@ from ..formats.csv_output import csv_text
 from ..version import __version__
 from ..views.canvas import render
 from . import markup
+from .comparisons import further_tables
 from .design import PAPER_SETTINGS
 from .figures import all_figures
 from .findings import Findings
-from .tables import Table, all_tables, run_rows
+from .tables import Table, papers_tables, run_rows
 
 SOURCE = (
     "Published figures are from Ahmed, Al-Otaibi, Al-Tameem and Saudagar, “Genetic Crossover "
@@ -46,7 +47,7 @@ FOLDED_FROM = 200
 def write_report(findings: Findings, folder: Path) -> Table:
     """Returns the ranking."""
     write_atomically(folder / "runs.csv", csv_text(run_rows(findings)))
-    tables = {table.name: table for table in all_tables(findings)}
+    tables = {table.name: table for table in (*papers_tables(findings), *further_tables(findings))}
     sections = {}
     for name, table in tables.items():
         write_atomically(folder / f"{name}.csv", csv_text([table.header, *table.rows]))
@@ -59,12 +60,15 @@ def write_report(findings: Findings, folder: Path) -> Table:
     for name, caption, figure in all_figures(findings):
         png = render(figure, "png")
         write_atomically(folder / f"{name}.png", png)
-        write_atomically(folder / f"{name}.svg", render(figure, "svg"))
+        for kind in ("svg", "pdf"):
+            write_atomically(folder / f"{name}.{kind}", render(figure, kind))
         address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
         image = f'<img alt="{escape(caption)}" src="{address}">'
         pictures[name] = _section(name, caption, image, True)
     lead = {
-        name: sections[name] for name in ("table14", "friedman", "mutation") if name in sections
+        name: sections[name]
+        for name in ("table14", "agreement", "friedman", "mutation")
+        if name in sections
     }
     write_atomically(folder / "report.html", _page(findings, lead | pictures | sections))
     return tables["table14"]

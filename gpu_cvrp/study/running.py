@@ -107,5 +107,10 @@ def _runs_of(outcomes: list[Outcome], share: float) -> Runs:
             None if one.cost is None else one.history[-1].generation for one in outcomes
         ],
         seconds=max(one.seconds for one in outcomes) * share / len(outcomes),
-        curve=[None if np.isnan(mean) else mean for mean in curves.mean(0).tolist()],
+        curve=_without_nan(curves.mean(0)),
+        curve_sd=_without_nan(curves.std(0, ddof=1)) if len(outcomes) > 1 else None,
     )
+
+
+def _without_nan(values: np.ndarray) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]

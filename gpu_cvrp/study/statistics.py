@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -23,6 +23,11 @@ class Sample(NamedTuple):
             return cls(0, math.nan, math.nan, math.nan)
         spread = float(np.std(values, ddof=1)) if len(values) > 1 else math.nan
         return cls(len(values), min(values), math.fsum(values) / len(values), spread)
+
+
+def margin(sd: Any, size: int) -> Any:
+    """Half the width of a mean's confidence interval, by Student's t. Takes an array too."""
+    return sd * (stats.t.ppf(1 - ALPHA / 2, size - 1) / math.sqrt(size) if size > 1 else math.nan)
 
 
 def _ratio(difference: float, variance: float) -> float:

@@ -1,4 +1,4 @@
-"""The study's tables, as rows of text."""
+"""The paper's Tables 6 to 14, as rows of text."""
 
 import itertools
 import math
@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .design import Cell
-from .findings import BLIND, PANELS, PUBLISHED_RANKING, Findings, Panel, Summary, mutation_words
-from .statistics import ALPHA, CRITICAL_T, Sample, friedman, holm, paper_t, welch
+from .findings import BLIND, PANELS, PUBLISHED_RANKING, Findings, Panel, Summary
+from .statistics import CRITICAL_T, Sample, paper_t
 
 MEASURES: dict[str, Callable[[Summary], str]] = {
-    "Best": lambda one: _text(one.sample.best, ".10g"),
-    "Mean": lambda one: _text(one.sample.mean),
-    "Excess (%)": lambda one: _text(one.excess),
-    "SD": lambda one: _text(one.sample.sd),
-    "Time (s)": lambda one: _text(one.seconds, ".3f"),
+    "Best": lambda one: number_text(one.sample.best, ".10g"),
+    "Mean": lambda one: number_text(one.sample.mean),
+    "Excess (%)": lambda one: number_text(one.excess),
+    "SD": lambda one: number_text(one.sample.sd),
+    "Time (s)": lambda one: number_text(one.seconds, ".3f"),
 }
 
 
@@ -28,19 +28,16 @@ class Table(NamedTuple):
     labels: int = 2  # leading columns that hold words
 
 
-def _text(number: float, style: str = ".2f") -> str:
+def number_text(number: float, style: str = ".2f") -> str:
     return "" if math.isnan(number) else format(number, style)
 
 
-def all_tables(findings: Findings) -> Iterator[Table]:
+def papers_tables(findings: Findings) -> Iterator[Table]:
     for panel in PANELS:
         if findings.instances_in(panel):
             yield _results(findings, panel)
             yield _t_values(findings, panel)
-    yield from (_ranking(findings), _friedman(findings))
-    if len(findings.design.mutations) == 2:
-        yield _mutation(findings)
-    yield _welch(findings)
+    yield _ranking(findings)
 
 
 def run_rows(findings: Findings) -> Iterator[list[Any]]:
@@ -61,7 +58,9 @@ def run_rows(findings: Findings) -> Iterator[list[Any]]:
         for run, (seed, cost, generation) in enumerate(
             zip(runs.seeds, runs.costs, runs.best_generations, strict=True)
         ):
-            excess = "" if cost is None else _text(findings.excess(cell.instance, cost), ".4f")
+            excess = (
+                "" if cost is None else number_text(findings.excess(cell.instance, cost), ".4f")
+            )
             yield [
                 *cell,
                 run,
@@ -115,7 +114,7 @@ def _t_values(findings: Findings, panel: Panel) -> Table:
         for rival, baseline in contests:
             pair = [source.get(Cell(name, one, panel.mutation)) for one in (rival, baseline)]
             t = paper_t(pair[0].sample, pair[1].sample) if pair[0] and pair[1] else math.nan
-            values.append(_text(t))
+            values.append(number_text(t))
             winners.append(label(baseline if t > 0 else rival) if abs(t) > CRITICAL_T else "")
         if any(values) or not suffix:
             rows += [[name, f"t{suffix}", *values], [name, f"Better{suffix}", *winners]]
@@ -145,7 +144,7 @@ def _ranking(findings: Findings) -> Table:
             else ()
         )
         beaten = ", ".join(map(findings.label, inferior)), ", ".join(printed).upper()
-        rows.append([findings.label(name), *beaten, _text(samples[name].mean)])
+        rows.append([findings.label(name), *beaten, number_text(samples[name].mean)])
     header = [
         "Crossover",
         "Inferior crossovers",
@@ -159,82 +158,3 @@ def _ranking(findings: Findings) -> Table:
         rows,
         3,
     )
-
-
-def _friedman(findings: Findings) -> Table:
-    design, rows = findings.design, []
-    for mutation, (suffix, source) in itertools.product(
-        design.mutations, {"": findings.ours, ", published": findings.theirs}.items()
-    ):
-        cells = [
-            [Cell(name, one, mutation) for one in design.crossovers] for name in design.subjects
-        ]
-        if all(cell in source for block in cells for cell in block):
-            ranks, statistic, p = friedman(
-                [[source[cell].sample.mean for cell in block] for block in cells]
-            )
-            rows.append(
-                [
-                    mutation_words(mutation) + suffix,
-                    *map(_text, ranks),
-                    _text(statistic),
-                    _text(p, ".3g"),
-                ]
-            )
-    header = ["Runs", *map(findings.label, design.crossovers), "Chi-squared", "p"]
-    return Table(
-        "friedman",
-        "Friedman's test over the instances, with mean ranks (1 is best)",
-        header,
-        rows,
-        1,
-    )
-
-
-def _mutation(findings: Findings) -> Table:
-    rows = []
-    for crossover in findings.design.crossovers:
-        pairs = [
-            [findings.ours[Cell(name, crossover, m)] for m in ("no", "yes")]
-            for name in findings.design.subjects
-        ]
-        tests = [welch(without.sample, mutated.sample) for without, mutated in pairs]
-        clear = [
-            t for (t, _), p in zip(tests, holm([p for _, p in tests]), strict=True) if p < ALPHA
-        ]
-        means = np.mean([[one.excess for one in pair] for pair in pairs], axis=0)
-        counts = sum(t > 0 for t in clear), sum(t < 0 for t in clear)
-        rows.append([findings.label(crossover), *map(_text, means), *map(str, counts)])
-    header = [
-        "Crossover",
-        "Excess without (%)",
-        "Excess with (%)",
-        "Instances helped",
-        "Instances harmed",
-    ]
-    return Table(
-        "mutation",
-        "The effect of mutation, by Welch's test with Holm's correction",
-        header,
-        rows,
-        1,
-    )
-
-
-def _welch(findings: Findings) -> Table:
-    design, rows = findings.design, []
-    pairs = list(itertools.combinations(design.crossovers, 2))
-    for name, mutation in itertools.product(design.subjects, design.mutations):
-        tests = [
-            welch(*(findings.ours[Cell(name, one, mutation)].sample for one in pair))
-            for pair in pairs
-        ]
-        for pair, (t, p), adjusted in zip(pairs, tests, holm([p for _, p in tests]), strict=True):
-            labels = list(map(findings.label, pair))
-            better = labels[t > 0] if adjusted < ALPHA else ""
-            rows.append(
-                [name, mutation, *labels, _text(t), _text(p, ".4g"), _text(adjusted, ".4g"), better]
-            )
-    header = ["Instance", "Mutation", "First", "Second", "t", "p", "p, Holm", "Better"]
-    caption = "Welch's test of every pair, with Holm's correction by instance and mutation"
-    return Table("welch", caption, header, rows, 4)

@@ -48,7 +48,8 @@ def columns(kind: type, memory: np.ndarray) -> Any:
 
 def blank_row(kind: type[Row]) -> Row:
     """For the host: a row of zeros, to fill in."""
-    return _structure(kind)()
+    row: Any = kind
+    return _structure(row)()
 
 
 class Table(Generic[Row]):

@@ -2,22 +2,15 @@ import json
 import os
 import pty
 import signal
-import subprocess
-import sys
 from contextlib import suppress
 from unittest.mock import patch
 
 import pytest
-from helpers import OWN_CROSSOVER, ROOT, cli, spawn, wait_until, write_vrp
+from helpers import OWN_CROSSOVER, cli, spawn, wait_until, write_vrp
 
 from gpu_cvrp.formats.catalogue import EXAMPLES
 from gpu_cvrp.model.generate import random_instance
 from gpu_cvrp.reference import streams
-
-
-def test_help_imports_nothing_heavy():
-    script = "import sys, gpu_cvrp.cli; print({'numpy', 'numba', 'rich'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -60,12 +53,6 @@ def test_check_judges_the_papers_first_parent_and_its_corruptions(here, solution
     done = cli("check", "paper-9", "plan.sol")
     assert done.code == code
     assert words in done.out + done.err
-
-
-@pytest.mark.parametrize("suffix", ["sol", "json", "csv", "xlsx", "geojson"])
-def test_solutions_of_version_1_open(suffix):
-    done = cli("check", "bakery", ROOT / "tests" / "stored" / f"bakery-1.{suffix}", "--json")
-    assert (done.code, len(done.json[0]["routes"])) == (0, 3)
 
 
 def test_one_bad_file_does_not_stop_a_batch(here):

@@ -1,10 +1,9 @@
 import json
-import shutil
 import threading
 
 import numpy as np
 import pytest
-from helpers import ROOT, cli, spawn, wait_until, write_vrp
+from helpers import cli, spawn, wait_until, write_vrp
 
 from gpu_cvrp import InputError, solve
 from gpu_cvrp.model.generate import random_instance
@@ -65,13 +64,3 @@ def test_a_damaged_or_foreign_checkpoint_is_refused_and_left(here, damage, insta
     with pytest.raises(InputError, match=message):
         solve(instance, generations=50, seed=seed, checkpoint="saved")
     assert (here / "saved").read_bytes() == content
-
-
-@pytest.mark.parametrize("algorithm", ["hybrid", "ga"])
-def test_a_checkpoint_of_version_1_resumes(here, algorithm):
-    shutil.copy(ROOT / "tests" / "stored" / f"{algorithm}-1.checkpoint", "saved")
-    done = cli(
-        "run", "villages-60", "--algorithm", algorithm, "--generations", 20, "--checkpoint", "saved"
-    )
-    assert done.code == 0
-    assert "Resuming saved at generation 10" in done.err

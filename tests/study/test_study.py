@@ -11,6 +11,8 @@ from helpers import OWN_CROSSOVER, ROOT, benchmark_files, cli, spawn, wait_until
 
 from gpu_cvrp import solve
 from gpu_cvrp.model.generate import random_instance
+from gpu_cvrp.study.design import Cell
+from gpu_cvrp.study.findings import published
 
 SMALL = ["study", "one-way-25", "--crossover", "ox,scx", "--runs", 3, "--generations", 10]
 
@@ -28,7 +30,7 @@ def test_a_study_writes_every_table_and_figure_from_its_runs(here):
     assert cli("study", *files, "--runs", 4, "--generations", 20, "--output", "out").code == 0
     names = {path.name for path in (here / "out").iterdir()}
     assert names >= {f"table{n}.{kind}" for n in range(6, 15) for kind in ("csv", "md", "tex")}
-    assert names >= {f"figure{n}.png" for n in range(3, 9)} | {
+    assert names >= {f"figure{n}.{kind}" for n in range(3, 9) for kind in ("png", "pdf")} | {
         "welch.csv",
         "friedman.csv",
         "report.html",
@@ -47,6 +49,13 @@ def test_a_study_writes_every_table_and_figure_from_its_runs(here):
         pmx[key] for key in ("Best", "Mean", "SD", "Excess (%)", "Mean, published")
     ] == pytest.approx(expected, abs=0.006)
     assert table("out/table7.csv")[2]["PMX vs AEX"] == "5.92"
+    agreement = table("out/agreement.csv")
+    printed = statistics.mean(published()[Cell(file.stem, "pmx", "yes")].excess for file in files)
+    assert float(agreement[0]["Published"]) == pytest.approx(printed, abs=0.06)
+    duels = [
+        row for row in table("out/welch.csv") if (row["First"], row["Better"]) == ("PMX", "SCX")
+    ]
+    assert table("out/wins.csv")[-1]["PMX"] == str(len(duels)) != "0"
 
 
 def test_each_row_of_runs_can_be_replayed_from_its_seed(here):
@@ -116,9 +125,3 @@ def test_a_folder_of_other_files_is_left_alone(here):
     (here / "runs.csv").write_text("mine")
     assert cli(*SMALL, "--output", here).code == 2
     assert (here / "runs.csv").read_text() == "mine"
-
-
-def test_a_study_of_version_1_opens_whole(here):
-    shutil.copytree(ROOT / "tests" / "stored" / "study-1", "out")
-    assert "4 of 4 cells are already" in cli(*SMALL, "--output", "out").err
-    assert len(table("out/runs.csv")) == 12

@@ -1,0 +1,62 @@
+"""Whatever users stored with a release opens whole."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from helpers import ROOT, cli
+
+from gpu_cvrp import solve
+
+STORED = ROOT / "tests" / "stored"
+KINDS = {"bakery-*.*", "*.checkpoint", "study-*", "crossover-*.py"}
+
+
+def samples(pattern):
+    assert pattern in KINDS
+    return pytest.mark.parametrize("sample", sorted(STORED.glob(pattern)), ids=lambda one: one.name)
+
+
+def test_every_sample_is_of_a_kind_that_is_tested():
+    by_kind = [set(STORED.glob(pattern)) for pattern in KINDS]
+    assert all(by_kind)
+    assert set(STORED.glob("[!_]*")) == set().union(*by_kind)
+
+
+@samples("bakery-*.*")
+def test_a_solution_opens_and_starts_a_search(sample):
+    stored = json.loads((STORED / "bakery-1.json").read_text())
+    done = cli("check", "bakery", sample, "--json")
+    assert (done.code, done.json[0]["routes"]) == (0, stored["routes"])
+    assert solve("bakery", initial=sample, generations=0).cost <= stored["cost"]
+
+
+@samples("*.checkpoint")
+def test_a_checkpoint_resumes_with_its_history(here, sample):
+    shutil.copy(sample, "saved")
+    with np.load(sample) as file:
+        header = json.loads(file["header"].tobytes())
+    (history,), settings = header["histories"], {"algorithm": header["settings"]["algorithm"]}
+    same = solve("villages-60", checkpoint="saved", generations=header["generation"], **settings)
+    assert [list(point) for point in same.history] == history
+    later = solve("villages-60", checkpoint="saved", generations=20, **settings)
+    assert (later.generations, later.cost <= same.cost) == (20, True)
+
+
+@samples("study-*")
+def test_a_study_opens_whole(here, sample):
+    shutil.copytree(sample, "out")
+    flags = ["--crossover", "ox,scx", "--runs", 3, "--generations", 10, "--output", "out"]
+    assert "4 of 4 cells are already" in cli("study", "one-way-25", *flags).err
+    costs = [c for path in sample.glob("cells/*") for c in json.loads(path.read_text())["costs"]]
+    rows = (here / "out" / "runs.csv").read_text().splitlines()[1:]
+    assert sorted(float(row.split(",")[5]) for row in rows) == sorted(costs)
+
+
+@samples("crossover-*.py")
+def test_a_users_crossover_still_compiles_and_agrees_with_the_reference(sample):
+    settings = {"algorithm": "ga", "crossover": str(sample), "population": 8, "generations": 6}
+    compiled, plain = (solve("one-way-25", backend=one, **settings) for one in ("cpu", "numpy"))
+    assert compiled.routes == plain.routes
+    assert compiled.cost < compiled.history[0].cost
