@@ -3,7 +3,8 @@
 import logging
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -70,7 +71,12 @@ def sweep_of(program: Program, arguments: tuple[Any, ...]) -> tuple[Entry, float
         folder = kernel_folder() if program.operator is None else None
         notice = _Notice(program.algorithm, is_kept=folder is not None)
         started = time.perf_counter()
-        with event.install_listener("numba:compile", notice):
+        # The hybrid's loops are a few turns long. Vectorised, its step takes half as long again.
+        settings = {
+            "CACHE_DIR": str(folder or ""),
+            "LOOP_VECTORIZE": int(program.algorithm == "ga"),
+        }
+        with event.install_listener("numba:compile", notice), _configured(settings):
             _entries[works] = _load(sweep, tuple(map(numba.typeof, arguments)), folder)
         return _entries[works], time.perf_counter() - started if notice.was_given else 0.0
 
@@ -109,8 +115,14 @@ def _load(sweep: FunctionType, signature: tuple[Any, ...], folder: Path | None) 
 
 
 def _dispatcher(sweep: FunctionType, folder: Path | None) -> Any:
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    return numba.njit(nogil=True, cache=bool(folder), _nrt=False, no_cfunc_wrapper=True)(sweep)
+
+
+@contextmanager
+def _configured(settings: dict[str, Any]) -> Iterator[None]:
+    previous = {name: getattr(numba.config, name) for name in settings}
+    vars(numba.config).update(settings)
     try:
-        return numba.njit(nogil=True, cache=bool(folder), _nrt=False, no_cfunc_wrapper=True)(sweep)
+        yield
     finally:
-        numba.config.CACHE_DIR = previous
+        vars(numba.config).update(previous)

@@ -20,7 +20,7 @@ LARGE_GROUP = 1500
 CORE_GROUP = 250
 """Customers below which another core is better spent on an island than on a group."""
 LEAST_GROUP_CUSTOMERS, LEAST_GROUP_ROUTES = 40, 3
-BYTES_PER_CUSTOMER = 300
+BYTES_PER_CUSTOMER = 380
 """In an island with one copy of each group. Further copies take less."""
 
 STEPS_PER_CUSTOMER = 8

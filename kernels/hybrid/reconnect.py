@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..common.device import device_function, inline_function, keep_out_of_line, wide
 from ..common.streams import Dice, roll
 from ..common.team import lane, sync, team_first, team_size
-from .step import Step, added_excess, arc_between, connect, grow, neighbour, note
+from .step import NEARBY, Step, added_excess, arc_between, connect, grow, note
 
 CANDIDATES = 16
 TRIES = 4
@@ -32,7 +32,7 @@ def _draw_joint(step: Step, dice: Dice, attempt: int) -> Joint:
     stops = step.stops
     one = roll(dice, 2 * attempt, step.customers)
     choice = roll(dice, 2 * attempt + 1, wide(4 * CANDIDATES))
-    other = neighbour(step, stops[one].node, choice >> 2)
+    other = step.nearby[one * NEARBY + (choice >> 2)]
     ahead, other_ahead = not (step.symmetric and choice & 1), not (step.symmetric and choice & 2)
     rest = stops[one].after if ahead else stops[one].before
     lead = stops[other].before if other_ahead else stops[other].after

@@ -20,9 +20,9 @@ from ..common.problem import (
 from ..common.streams import Dice, fork, roll
 from ..common.team import lane, own_bits, sync, team_min, team_share, team_size, team_votes
 from .step import (
-    ANCHORS,
     IDLE_ANCHOR,
     MOST_REMOVED,
+    MOST_STRINGS,
     NEARBY,
     NOWHERE,
     STRING_ANCHORS,
@@ -32,7 +32,6 @@ from .step import (
     added_excess,
     connect,
     grow,
-    neighbour,
     note,
 )
 
@@ -122,37 +121,54 @@ def _fullest(problem: Problem, customer: Stop, terms: Terms) -> int:
 
 
 @inline_function
-def _neighbours_with_room(step: Step, customer: Stop, terms: Terms) -> int:
-    """The nearest few, as bits by their ranks, which takes no branch that could be mispredicted."""
-    fullest = step.problem.capacity - customer.demand + terms.promising
-    node, found = customer.node, wide(0)
-    for base in range(0, NEARBY, team_size()):
+def _beyond(bits: int, count: int) -> int:
+    """Without the lowest so many."""
+    for _ in range(count):
+        bits &= bits - 1
+    return bits
+
+
+@inline_function
+def _with_room(step: Step, number: int, fullest: int, first: int, last: int) -> int:
+    """As bits by the neighbours' ranks, which takes no branch that could be mispredicted."""
+    found = wide(0)
+    for base in range(first, last, team_size()):
         rank, fits = base + lane(), False
-        if rank < NEARBY:
-            step.anchors[rank] = stop = neighbour(step, node, rank)
+        if rank < last:
+            step.anchors[rank] = stop = step.nearby[number * NEARBY + rank]
             fits = step.routes[step.stops[stop].route].load <= fullest
         found |= team_votes(fits) << base
-    farther = found
-    for _ in range(TRIED):
-        farther &= farther - 1
-    return found ^ farther
+    return found
+
+
+@inline_function
+def _neighbours_with_room(step: Step, number: int, terms: Terms) -> int:
+    """The nearest few. A lone lane often finds them in the first half."""
+    fullest = step.problem.capacity - step.stops[number].demand + terms.promising
+    half = min(NEARBY // 2 * team_size(), NEARBY)
+    found = _with_room(step, number, fullest, wide(0), half)
+    if _beyond(found, TRIED - 1) == 0:
+        found |= _with_room(step, number, fullest, half, wide(NEARBY))
+    return found ^ _beyond(found, TRIED)
 
 
 @inline_function
 def _ruined_with_room(step: Step, customer: Stop, strings: int, terms: Terms) -> int:
     """Likewise the strings' anchors, and an empty route."""
     fullest, idle = _fullest(step.problem, customer, terms), step.routes[NOWHERE]
-    found, base = wide(0), wide(STRING_ANCHORS)
-    end = min(STRING_ANCHORS + 2 * strings, ANCHORS)  # the bound lets a compiler drop a warp's loop
+    found = base = wide(0)
+    end = 2 * min(strings, MOST_STRINGS)  # the bound lets a compiler drop a warp's loop
     while base < end:
-        route = step.routes[step.stops[step.anchors[min(base + lane(), end - 1)]].route]
-        fits = (route.load <= fullest) & (route.count > 0) & (base + lane() < end)
-        found, base = found | team_votes(fits) << base, base + team_size()
+        # An even lane answers for both anchors of a string.
+        index = base + lane()
+        route = step.routes[step.anchors[STRING_ANCHORS + min(index | 1, end - 1)] - step.customers]
+        fits = (route.load <= fullest) & (route.count > 0) & (index < end) & (index & 1 == 0)
+        found, base = found | 3 * team_votes(fits) << base, base + max(team_size(), 2)
     if lane() == 0:
         step.anchors[IDLE_ANCHOR] = step.customers + idle.next_idle
     # By the triangle inequality, the start of a route with room costs no more than a new route.
     needless = _is_simple(step) & (found != 0) & (terms.affordable == 0)
-    return found | wide((idle.count > 0) & (not needless)) << IDLE_ANCHOR
+    return found << STRING_ANCHORS | wide((idle.count > 0) & (not needless)) << IDLE_ANCHOR
 
 
 @inline_function
@@ -172,9 +188,12 @@ def _best_offer(
         else:
             into, back = distance(problem, before.node, node), distance(problem, anchor.node, node)
         early, late = into + there - before.arc, back + onward - anchor.arc
-        price = _price(problem, step.routes[anchor.route], customer, min(early, late), rate)
+        price = min(early, late)
+        if rate != 0:
+            price = _price(problem, step.routes[anchor.route], customer, price, rate)
         best = min(best, (price << PLACE_BITS) + 2 * index + wide(early < late))
-        visit.into, visit.there, visit.back, visit.onward = into, there, back, onward
+        if team_size() > 1:  # a GPU would wait as long to read them again, and a core would not
+            visit.into, visit.there, visit.back, visit.onward = into, there, back, onward
     return best
 
 
@@ -194,6 +213,8 @@ def _cheapest_nearby(step: Step, customer: Stop, anchors: int, rate: int) -> Pla
         return Place(wide(NO_PLACE), wide(0), wide(0))
     index = (best & ((1 << PLACE_BITS) - 1)) >> 1
     anchor, visit = step.anchors[index], step.visits[index]
+    if team_size() == 1:
+        return _place_behind(step, step.stops[anchor].before if best & 1 else anchor, customer.node)
     if best & 1:
         return Place(step.stops[anchor].before, visit.into, visit.there)
     return Place(anchor, visit.back, visit.onward)
@@ -237,9 +258,10 @@ def choose_place(
         stop = _cheapest_anywhere(step, customer, terms, fork(dice, index))
     else:
         overlooked = min(roll(dice, MOST_REMOVED + 1 + index, wide(OVERLOOK_NEIGHBOUR)), NEARBY)
-        anchors = _neighbours_with_room(step, customer, terms) & ~(1 << overlooked)
+        anchors = _neighbours_with_room(step, step.queue[index], terms) & ~(1 << overlooked)
         anchors |= _ruined_with_room(step, customer, strings, terms)
-        return _cheapest_nearby(step, customer, anchors, terms.rate)
+        all_fit = terms.affordable == 0 and step.problem.length_limit == 0
+        return _cheapest_nearby(step, customer, anchors, 0 if all_fit else terms.rate)
     if stop == NO_PLACE:
         return Place(stop, wide(0), wide(0))
     return _place_behind(step, stop, customer.node)

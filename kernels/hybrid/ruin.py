@@ -110,8 +110,7 @@ def ruin(step: Step, mean_route: int, dice: Dice) -> tuple[int, int, int, int]:
         sync()
         if lane() == 0:
             gap = _remove_string(step, centre, size, removed, dice, strings * ROLLS)
-            # A gap at the depot needs no anchor of its own.
-            step.anchors[STRING_ANCHORS + 2 * strings] = min(gap, step.customers)
+            step.anchors[STRING_ANCHORS + 2 * strings] = gap
             step.anchors[STRING_ANCHORS + 2 * strings + 1] = step.customers + number
         sync()
         cost += route.length - length + size * problem.service

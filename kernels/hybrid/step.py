@@ -66,6 +66,7 @@ class Step(NamedTuple):
     routes: Table[Route]
     accepted: Routes  # as they were before the present move
     kept: Table[int]  # [stop]: the next one, in the state that will become the offspring
+    nearby: Table[int]  # [customer * NEARBY + rank]: `neighbour`, looked up beforehand
     noted: Table[int]  # the stops whose arcs the move has changed, under their count in entry 0
     removed: Table[int]
     keys: Table[int]  # by which the removed stops are sorted

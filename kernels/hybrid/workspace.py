@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..common.chromosome import Chromosome
-from ..common.device import HUGE, Array, device_function, inline_function, small, wide
+from ..common.device import HUGE, Array, device_function, inline_function, quotient, small, wide
 from ..common.problem import Problem, distance
 from ..common.tables import Table, amounts_in, numbers_in, table_of, words
 from ..common.team import lane, sync, team_count, team_memory, team_share, team_size, team_sum
@@ -11,6 +11,7 @@ from .step import (
     ANCHORS,
     MOST_NOTED,
     MOST_REMOVED,
+    NEARBY,
     NOWHERE,
     Route,
     Routes,
@@ -19,6 +20,7 @@ from .step import (
     Visit,
     connect,
     copy_routes,
+    neighbour,
     route_excess,
 )
 
@@ -35,7 +37,8 @@ NOTED_AT = VISITS_AT + ANCHORS * words(Visit)
 JOURNAL_WORDS = NOTED_AT + MOST_NOTED // 2 + 1
 """The least that a team's own memory must hold."""
 GROUP_WORDS = 2 * (STOP_WORDS + ROUTE_WORDS) + 1
-GENE_WORDS = 2 * STOP_WORDS + GROUP_WORDS
+NEARBY_WORDS = NEARBY // 2
+GENE_WORDS = 2 * STOP_WORDS + GROUP_WORDS + NEARBY_WORDS
 """A group's ordinary memory: so much for itself, and for each customer with a route of its own."""
 
 
@@ -73,15 +76,17 @@ def _kept_in(far: Array, customers: int, depots: int) -> Table[int]:
 def lay_out(around: Surroundings, customers: int, depots: int, desk: Array, far: Array) -> Step:
     """The lists go into the team's own memory if they fit, and otherwise into `far`."""
     (near, room), size = team_memory(desk), words_of_group(customers, depots)
+    nearby_at = size + (customers + depots + 1) // 2
     if JOURNAL_WORDS + size <= room:
         present = _routes_at(near, wide(JOURNAL_WORDS), customers, depots)
     else:
-        present = _routes_at(far, size + (customers + depots + 1) // 2, customers, depots)
+        present = _routes_at(far, nearby_at + customers * NEARBY_WORDS, customers, depots)
     return Step(
         around.problem, around.symmetric, numbers_in(around.neighbours, 0, around.neighbours.size),
         numbers_in(around.gene_of, 0, len(around.gene_of)), around.first_gene,
         customers, depots, present.stops, present.routes,
         _routes_at(far, wide(0), customers, depots), _kept_in(far, customers, depots),
+        numbers_in(far, nearby_at, customers * NEARBY),
         numbers_in(near, NOTED_AT, MOST_NOTED + 1), numbers_in(near, REMOVED_AT, MOST_REMOVED),
         amounts_in(near, 0, MOST_REMOVED), numbers_in(near, QUEUE_AT, MOST_REMOVED),
         numbers_in(near, ANCHORS_AT, ANCHORS), visits_in(near, VISITS_AT, ANCHORS),
@@ -116,6 +121,9 @@ def load_group(step: Step, group: Chromosome) -> tuple[int, int]:
     problem, stops = step.problem, step.stops
     used = _link_customers(step, group)
     sync()
+    for entry in team_share(step.customers * NEARBY):
+        number = quotient(entry, wide(NEARBY))
+        step.nearby[entry] = neighbour(step, stops[number].node, entry - number * NEARBY)
     cost = excess = wide(0)
     for number in team_share(step.depots):
         depot, route = step.customers + number, step.routes[number]
