@@ -29,6 +29,12 @@ def here(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For a study that is about something else: drawing takes most of a small one's time."""
+    monkeypatch.setattr("gpu_cvrp.study.report.all_figures", lambda findings: ())
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A file's tests share a process, unless they name a group of their own."""

@@ -52,6 +52,7 @@ def latex(table: Table) -> str:
     lines = [
         r"% Needs \usepackage{booktabs,longtable}, and LuaLaTeX for names in other scripts",
         r"{\scriptsize\setlength{\tabcolsep}{3pt}",
+        r"\setlength{\LTleft}{0pt plus 1fill minus 1fill}\setlength{\LTright}{\LTleft}",
         rf"\begin{{longtable}}{{{_alignments(table)}}}",
         rf"\caption{{{caption}}}\label{{tab:{table.name}}} \\",
         r"\toprule", head, r"\midrule", r"\endfirsthead", r"\toprule", head, r"\midrule",

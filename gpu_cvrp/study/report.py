@@ -59,6 +59,7 @@ def write_report(findings: Findings, folder: Path) -> Table:
     pictures = {}
     for name, caption, figure in all_figures(findings):
         png = render(figure, "png")
+        figure.set_layout_engine("none")  # it is laid out now, which takes most of the time
         write_atomically(folder / f"{name}.png", png)
         for kind in ("svg", "pdf"):
             write_atomically(folder / f"{name}.{kind}", render(figure, kind))

@@ -71,9 +71,12 @@ def _cheapest_parent_arc(problem: Problem, trail: Trail, kind: int, last: int) -
 def _cheapest_of_sample(
     problem: Problem, unvisited: Array, left: int, last: int, rng: Array
 ) -> int:
-    choice, lowest = NONE, HUGE
-    for index in range(min(left, MHX_SAMPLE)):
-        customer = wide(unvisited[random_below(rng, left) if left > MHX_SAMPLE else index])
+    choice, lowest, count = wide(NONE), wide(HUGE), min(left, MHX_SAMPLE)
+    upcoming = wide(unvisited[random_below(rng, left) if left > MHX_SAMPLE else 0])
+    for index in range(1, count + 1):
+        customer = upcoming
+        if index < count:  # a lone GPU thread has the next one on its way while it prices this
+            upcoming = wide(unvisited[random_below(rng, left) if left > MHX_SAMPLE else index])
         cost = distance(problem, last, customer)
         if cost < lowest:
             choice, lowest = customer, cost

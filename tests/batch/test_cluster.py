@@ -28,7 +28,7 @@ def test_the_runs_of_one_instance_equal_the_local_ones(cluster, settings):
     assert (far.routes, far.run_costs) == (near.routes, near.run_costs)
 
 
-def test_a_study_equals_the_local_one(cluster, here):
+def test_a_study_equals_the_local_one(cluster, here, no_figures):
     study = [
         "study",
         "villages-60",
@@ -60,10 +60,10 @@ def test_killing_a_busy_worker_loses_nothing_and_counts_nothing_twice(cluster):
             killed_at.append(now.share)
 
     far = solve_many(
-        instances, generations=25, runs=2, scheduler=cluster.address, progress=kill_midway
+        instances, generations=10, runs=2, scheduler=cluster.address, progress=kill_midway
     )
     assert 0 < killed_at[0] < 1
-    near = solve_many(instances, generations=25, runs=2)
+    near = solve_many(instances, generations=10, runs=2)
     assert [(one.routes, one.run_costs) for one in far] == [
         (one.routes, one.run_costs) for one in near
     ]

@@ -97,7 +97,7 @@ def test_the_runs_that_finish_count_when_others_are_lost(cluster):
     assert (far.code, "2 run(s) are lost" in far.err) == (2, True)
 
 
-def test_a_study_keeps_the_cells_that_do_not_fail(cluster, here):
+def test_a_study_keeps_the_cells_that_do_not_fail(cluster, here, no_figures):
     break_workers(cluster, lambda pack: pack.settings.crossover == "ox")
     study = ["study", "one-way-25", "--crossover", "ox,scx", "--runs", 2, "--generations", 3]
     done = cli(*study, "--output", "out", "--scheduler", cluster.address)

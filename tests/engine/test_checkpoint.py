@@ -26,14 +26,14 @@ def saved_generation(path):
         return json.loads(file["header"].tobytes())["generation"]
 
 
-@pytest.mark.parametrize(("algorithm", "generations"), [("hybrid", 150), ("ga", 15_000)])
-def test_a_killed_run_ends_like_an_unbroken_one(here, algorithm, generations):
-    write_vrp("in.vrp", random_instance(300, 1))
-    command = ["run", "in.vrp", "--algorithm", algorithm, "--generations", generations, "--json"]
-    with spawn(*command, "--checkpoint", "saved", "--threads", 1) as process:
+@pytest.mark.parametrize("flags", [["--schedule", "0:500"], ["--algorithm", "ga"]], ids=str)
+def test_a_killed_run_ends_like_an_unbroken_one(here, flags):
+    command = ["run", write_vrp("in.vrp", random_instance(300, 1)), *flags, "--json"]
+    endless = ["--generations", 10**9, "--threads", 1]
+    with spawn(*command, *endless, "--checkpoint", "saved") as process:
         wait_until(lambda: (here / "saved").exists() and saved_generation("saved") > 0)
         process.kill()
-    assert saved_generation("saved") < generations
+    command += ["--generations", saved_generation("saved") * 3 // 2 + 1]
     resumed = cli(*command, "--checkpoint", "saved")
     assert "Resuming" in resumed.err
     assert resumed.json[0]["routes"] == cli(*command).json[0]["routes"]

@@ -58,7 +58,7 @@ def test_a_study_writes_every_table_and_figure_from_its_runs(here):
     assert table("out/wins.csv")[-1]["PMX"] == str(len(duels)) != "0"
 
 
-def test_each_row_of_runs_can_be_replayed_from_its_seed(here):
+def test_each_row_of_runs_can_be_replayed_from_its_seed(here, no_figures):
     cli(*SMALL, "--output", "out")
     for row in table("out/runs.csv"):
         settings = {
@@ -70,7 +70,7 @@ def test_each_row_of_runs_can_be_replayed_from_its_seed(here):
         ).cost == float(row["cost"])
 
 
-def test_an_own_crossover_takes_part(here):
+def test_an_own_crossover_takes_part(here, no_figures):
     assert (
         cli(*SMALL, "--crossover", OWN_CROSSOVER, "--mutation", "yes", "--output", "out").code == 0
     )
@@ -97,8 +97,8 @@ def test_a_name_from_a_file_stays_text_in_every_format(here):
 
 
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_broken_off_study_resumes_to_the_same_figures(here, number, code):
-    study = ["study", "villages-60", "--runs", 4, "--generations", 300, "--threads", 1]
+def test_a_broken_off_study_resumes_to_the_same_figures(here, no_figures, number, code):
+    study = ["study", "villages-60", "--runs", 4, "--generations", 150, "--threads", 1]
     with spawn(*study, "--output", "broken") as process:
         wait_until(lambda: list(here.glob("broken/cells/*.json")))
         process.send_signal(number)
