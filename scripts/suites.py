@@ -13,6 +13,10 @@ SUITES: dict[str, Sequence[str]] = {
         "X-n167-k10", "X-n190-k8", "X-n242-k48", "X-n270-k35", "X-n294-k50", "X-n322-k28",
         "X-n351-k40", "X-n401-k29", "X-n449-k29", "X-n573-k30",
     ),
+    "xl": (
+        "XL-n1328-k19", "XL-n1701-k562", "XL-n1981-k13", "XL-n2028-k617", "XL-n2634-k17",
+        "XL-n2867-k120", "XL-n3147-k232", "XL-n4535-k1134", "XL-n5288-k1246", "XL-n6034-k61",
+    ),
     "paper": PAPER_INSTANCES,
     "roads": ("Loggi-n401-k23", "ORTEC-n405-k18", "Loggi-n901-k42"),
     "real": ("CMT1", "CMT6", "CMT13", "Golden_1", "Golden_5", "Golden_9", "Golden_13", "Golden_17"),
