@@ -60,6 +60,7 @@ CASES = {
         [SMALL],
         HYBRID | {"immigration_rate": 0.6, "mutation_rate": 0.7, "generations": 9},
     ),
+    "hybrid prelude": ([SMALL], HYBRID | {"generations": 34, "steps": 8, "population": 3}),
     "hybrid no selection": ([SMALL], HYBRID | {"selection": "none", "crossover_rate": 0.7}),
     "hybrid all vehicles": ([replace(SMALL, vehicles=11, use_all_vehicles=True)], HYBRID),
     "hybrid length limit": (

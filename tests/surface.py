@@ -103,7 +103,8 @@ def _columns(label, header):
 def _run(command):
     with (
         patch.object(sys, "argv", ["gpu-cvrp", *command.split()]), patch("signal.signal"),
-        patch.object(cli, "show_log"), redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()),
+        patch.object(cli, "show_log"), redirect_stderr(StringIO()),
+        redirect_stdout(StringIO()) as out,
     ):  # fmt: skip
         try:
             cli.main()

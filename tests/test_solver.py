@@ -163,3 +163,11 @@ def test_bad_settings_are_named(settings, message):
 def test_the_ga_refuses_by_name_what_it_cannot_honour(rules, name):
     with pytest.raises(InputError, match=name):
         solve(replace(MEDIUM, **rules), algorithm="ga")
+
+
+def test_a_run_has_cooled_once_before_a_tenth_of_its_budget():
+    instance = random_instance(300, 2)
+    whole, planned = (solve(instance, generations=count, steps=400) for count in (400, 40))
+    early = min(point.cost for point in whole.history if point.generation <= 40)
+    first = whole.history[0].cost
+    assert first - early > 0.7 * (first - planned.cost)

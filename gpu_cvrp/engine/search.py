@@ -12,6 +12,7 @@ from ..kernels.common import record
 from ..kernels.common.problem import FORBIDDEN
 from ..kernels.common.tables import Table
 from ..kernels.hybrid import islands
+from ..kernels.hybrid.islands import PRELUDE, WHOLE
 from ..model.instance import Instance
 from ..model.scoring import Routes, plain
 from ..model.solution import Improvement
@@ -88,11 +89,12 @@ class Search:
             pace.from_progress = islands.progress_at(pace, 0, start)
             pace.from_generation, pace.to_generation = start, stop
         span = min(schedule[0][1] - schedule[0][0], self.plans[0].stall or 1 << 40)
-        sized = [(plan, one.customers) for plan, one in zip(self.plans, self.problems, strict=True)]
+        pairs, prelude = list(zip(self.plans, self.problems, strict=True)), span * PRELUDE // WHOLE
         self.backend.write_columns(
             self.job.tables.dials,
-            hottest=[hottest_level(plan, customers, span) for plan, customers in sized],
-            crossing_gap=[plan.crossing_gap(customers, span) for plan, customers in sized],
+            hottest=[hottest_level(plan, problem, span) for plan, problem in pairs],
+            prelude_hottest=[hottest_level(plan, problem, prelude) for plan, problem in pairs],
+            crossing_gap=[plan.crossing_gap(problem.customers, span) for plan, problem in pairs],
         )
         self.backend.write_columns(self.job.tables.pace, **vars(pace))
 

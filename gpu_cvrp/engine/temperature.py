@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from ..kernels.hybrid.improve import THRESHOLD_BITS
-from .fixed_point import Integers
+from .fixed_point import Encoded, Integers
 from .plan import Plan
 
 COLDEST = 0.04
 """Times the mean arc to a customer's nearest eight."""
 DOUBLINGS = 5.0
 """From the coldest to the hottest, given time enough."""
+USUAL_STOPS = 20
+"""In a route, up to which that holds."""
 LEVELS_PER_DOUBLING = 32
 
 
@@ -20,11 +22,17 @@ def coldest(plan: Plan, spacing: int) -> int:
     return max(1, int(spacing * COLDEST * 2 ** (0.88 * _copy_doublings(plan))))
 
 
-def hottest_level(plan: Plan, customers: int, generations: int) -> int:
+def hottest_level(plan: Plan, problem: Encoded, generations: int) -> int:
     """A short search starts cooler: it has no time to rebuild what heat would melt."""
-    depth = generations * plan.steps * plan.groups * plan.copies // customers
-    doublings = min(DOUBLINGS, 0.6 * depth.bit_length() - 1) - 0.25 * _copy_doublings(plan)
-    return max(0, round(doublings * LEVELS_PER_DOUBLING))
+    depth = generations * plan.steps * plan.groups * plan.copies // problem.customers
+    doublings = min(DOUBLINGS, 0.6 * depth.bit_length() - 1) * _stretch(problem)
+    return max(0, round((doublings - 0.25 * _copy_doublings(plan)) * LEVELS_PER_DOUBLING))
+
+
+def _stretch(problem: Encoded) -> float:
+    """Long routes need more heat to change their shape."""
+    routes = max(int(problem.demand.sum()) / problem.facts.capacity, 1)
+    return 1 + min(max(0.12 * math.log2(problem.customers / routes / USUAL_STOPS), 0), 0.26)
 
 
 def _copy_doublings(plan: Plan) -> float:

@@ -9,7 +9,7 @@ from ..kernels.common import crossover as kinds
 from ..kernels.common.chromosome import Chromosome
 from ..kernels.common.problem import problem_of
 from ..kernels.hybrid import improve, workspace
-from ..kernels.hybrid.islands import EPOCHS, WHOLE, Island
+from ..kernels.hybrid.islands import EPOCHS, PRELUDE, WHOLE, Dials, Island
 from ..kernels.hybrid.renewal import (
     CROSSES,
     FIRST,
@@ -38,10 +38,8 @@ def generation(job: Any, run: int, number: int, operator: Callable[..., None] | 
     renewed = [_renew(model, elders, fields, island, number, operator) for island in range(count)]
     islands = []
     for island, (routes, mine) in enumerate(zip(renewed, fields, strict=True)):
-        own_progress = (
-            progress * (progress * EPOCHS % WHOLE) // WHOLE if mine.newcomer else progress
-        )
-        routes, mine.rate = _improve_island(model, routes, island, number, own_progress, mine.rate)
+        cooling = _cooling(job.tables.dials[model.index], progress, bool(mine.newcomer))
+        routes, mine.rate = _improve_island(model, routes, island, number, cooling, mine.rate)
         mine.excess, mine.cost = model.value(routes)
         mine.merit = mine.merit + (mine.cost - mine.merit) // 4 if number > 0 else mine.cost
         model.write(job.state.members, rows[island], routes)
@@ -56,6 +54,15 @@ def _progress(job: Any, number: int) -> int:
     done += (WHOLE - done) * (min(number, stop) - start) // max(stop - start, 1)
     period = job.record.stall
     return max(done, WHOLE * ((number - 1) % period + 1) // period) if period else done
+
+
+def _cooling(dials: Dials, progress: int, is_newcomer: bool) -> tuple[int, int]:
+    """The level at which the present cooling began, and how far it has got."""
+    hottest, start, end = dials.hottest, PRELUDE, WHOLE
+    if progress <= PRELUDE:
+        hottest, start, end = dials.prelude_hottest, 0, PRELUDE
+    cooled = WHOLE * (progress - start) // (end - start)
+    return hottest, cooled * (progress * EPOCHS % WHOLE) // WHOLE if is_newcomer else cooled
 
 
 def _renew(
@@ -101,14 +108,15 @@ def _renew(
 
 
 def _improve_island(
-    model: Model, routes: Routes, island: int, number: int, progress: int, rate: int
+    model: Model, routes: Routes, island: int, number: int, cooling: tuple[int, int], rate: int
 ) -> tuple[Routes, int]:
     """Each group's best offspring, and the mean of the offspring's prices of excess."""
     rules, tables = model.job.rules, model.job.tables
     dice, dials = Dice.of(model.seed, number, island, GROUPING), tables.dials[model.index]
     groups = divide(model, routes, rules.groups, dice)
     gene_of = np.argsort([*(c for group in groups for c in tour_of(group)), 0]).astype(np.uint32)
-    warmth = int(tables.warmth[dials.hottest * (WHOLE - progress) // WHOLE])
+    hottest, progress = cooling
+    warmth = int(tables.warmth[hottest * (WHOLE - progress) // WHOLE])
     effort = improve.Effort(
         dials.steps if number > 0 else 0, dials.coldest * warmth // 256, tables.thresholds,
         dials.spacing, rate, WHOLE - progress <= WHOLE // 64,

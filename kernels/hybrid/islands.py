@@ -11,6 +11,8 @@ from ..common.tables import Table
 WHOLE = 1 << 16
 """Progress through the annealing schedule is a whole number out of this."""
 EPOCHS = 32
+PRELUDE = WHOLE // 16
+"""A short cooling comes before the long one, so that a run stopped early has good routes."""
 
 
 class Rules(NamedTuple):
@@ -32,6 +34,7 @@ class Dials:
     spacing: int  # a typical short arc
     coldest: int
     hottest: int  # a level of `warmth`
+    prelude_hottest: int
     crossing_gap: int  # epochs from one round of crossovers to the next
 
 

@@ -9,7 +9,7 @@ that first stage is in `renewal`.
 from typing import NamedTuple
 
 from ..common.chromosome import Chromosome, chromosome, is_better, section
-from ..common.device import HUGE, Array, inline_function, small, wide
+from ..common.device import HUGE, Array, inline_function, quotient, small, wide
 from ..common.problem import facts_of, problem_of
 from ..common.record import has_ended, is_record, note_generation
 from ..common.streams import GROUPING, IMPROVING, dice_of
@@ -27,7 +27,7 @@ from ..common.team import (
 )
 from .grouping import Group, form_groups
 from .improve import UNCHANGED, Effort, improve
-from .islands import EPOCHS, WHOLE, Island, Job, progress_at
+from .islands import EPOCHS, PRELUDE, WHOLE, Island, Job, progress_at
 from .roster import crew_clone
 from .workspace import (
     GENE_WORDS,
@@ -60,10 +60,15 @@ def regroup(job: Job, run: int, island: int, generation: int, desk: int) -> None
 def _effort(job: Job, instance: int, island: Island, generation: int) -> Effort:
     tables, dials = job.tables, job.tables.dials[instance]
     progress = progress_at(tables.pace[0], job.record.stall, generation)
+    hottest, in_epoch = dials.hottest, progress * EPOCHS % WHOLE
+    if progress <= PRELUDE:
+        hottest, progress = dials.prelude_hottest, progress * (WHOLE // PRELUDE)
+    else:
+        progress = quotient((progress - PRELUDE) * (WHOLE // PRELUDE), wide(WHOLE // PRELUDE - 1))
     if island.newcomer != 0:
         # An immigrant catches up on the whole schedule within its first epoch.
-        progress = progress * (progress * EPOCHS % WHOLE) // WHOLE
-    temperature = dials.coldest * tables.warmth[dials.hottest * (WHOLE - progress) // WHOLE] >> 8
+        progress = progress * in_epoch // WHOLE
+    temperature = dials.coldest * tables.warmth[hottest * (WHOLE - progress) // WHOLE] >> 8
     steps, keep_best = dials.steps if generation > 0 else 0, progress >= WHOLE - WHOLE // 64
     return Effort(steps, temperature, tables.thresholds, dials.spacing, island.rate, keep_best)
 
