@@ -12,8 +12,8 @@ COLDEST = 0.04
 """Times the mean arc to a customer's nearest eight."""
 DOUBLINGS = 5.0
 """From the coldest to the hottest, given time enough."""
-USUAL_STOPS = 20
-"""In a route, up to which that holds."""
+USUAL_STOPS, LONG_STOPS = 20, 90
+"""In a route."""
 LEVELS_PER_DOUBLING = 32
 
 
@@ -25,14 +25,15 @@ def coldest(plan: Plan, spacing: int) -> int:
 def hottest_level(plan: Plan, problem: Encoded, generations: int) -> int:
     """A short search starts cooler: it has no time to rebuild what heat would melt."""
     depth = generations * plan.steps * plan.groups * plan.copies // problem.customers
-    doublings = min(DOUBLINGS, 0.6 * depth.bit_length() - 1) * _stretch(problem)
+    longer = _length_of_routes(problem)
+    doublings = min(DOUBLINGS, 0.6 * depth.bit_length() - 1 + longer) * (1 + 0.26 * longer)
     return max(0, round((doublings - 0.25 * _copy_doublings(plan)) * LEVELS_PER_DOUBLING))
 
 
-def _stretch(problem: Encoded) -> float:
-    """Long routes need more heat to change their shape."""
-    routes = max(int(problem.demand.sum()) / problem.facts.capacity, 1)
-    return 1 + min(max(0.12 * math.log2(problem.customers / routes / USUAL_STOPS), 0), 0.26)
+def _length_of_routes(problem: Encoded) -> float:
+    """From 0 to 1. Long routes need more heat to lose their first shape, however short the time."""
+    stops = problem.customers / max(int(problem.demand.sum()) / problem.facts.capacity, 1)
+    return min(max(math.log(stops / USUAL_STOPS, LONG_STOPS / USUAL_STOPS), 0), 1)
 
 
 def _copy_doublings(plan: Plan) -> float:
