@@ -3,6 +3,10 @@ BIN := .venv/bin
 # The tests compile the CUDA kernels, which needs no GPU but has no wheels for macOS.
 EXTRAS := dev,cluster$(if $(filter Darwin,$(shell uname)),,$(shell echo ,cuda12))
 
+# Installing takes half the time without compiling every module, so Python must keep those it uses.
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
+
 .PHONY: run test lint
 
 run: .venv/installed
@@ -18,9 +22,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(INSTALL) .
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$(EXTRAS)]"
+	$(INSTALL) ".[$(EXTRAS)]"
 	touch $@ .venv/installed

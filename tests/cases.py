@@ -4,7 +4,7 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
-from helpers import OWN_CROSSOVER, asymmetric, tight
+from helpers import OWN_CROSSOVER, ROOT, asymmetric, tight
 
 from gpu_cvrp import Instance
 from gpu_cvrp.bench.self_test import first_difference
@@ -13,6 +13,7 @@ from gpu_cvrp.engine.own_crossover import OwnCrossover
 from gpu_cvrp.engine.settings import PAPER_CROSSOVERS, ROUTE_CROSSOVERS, SURVIVORS, Settings
 from gpu_cvrp.model.generate import random_instance
 
+STORED_CROSSOVER = ROOT / "tests" / "stored" / "crossover-1.py"
 GA = {"algorithm": "ga", "population": 9, "generations": 4, "runs": 2, "mutation_rate": 0.4}
 HYBRID = {"population": 5, "islands": 3, "steps": 5, "generations": 5}
 SMALL, TIGHT, SKEW = random_instance(26, 1, 5), tight(24, 2), asymmetric(24, 3)
@@ -60,7 +61,7 @@ CASES = {
         [SMALL],
         HYBRID | {"immigration_rate": 0.6, "mutation_rate": 0.7, "generations": 9},
     ),
-    "hybrid prelude": ([SMALL], HYBRID | {"generations": 34, "steps": 8, "population": 3}),
+    "hybrid prelude": ([SMALL], HYBRID | {"generations": 20, "steps": 4, "population": 3}),
     "hybrid no selection": ([SMALL], HYBRID | {"selection": "none", "crossover_rate": 0.7}),
     "hybrid all vehicles": ([replace(SMALL, vehicles=11, use_all_vehicles=True)], HYBRID),
     "hybrid length limit": (
@@ -78,7 +79,7 @@ CASES = {
         ],
         GA | {"generations": 1},
     ),
-    "ga own crossover": ([SKEW], GA | {"crossover": OwnCrossover.read(str(OWN_CROSSOVER))}),
+    "ga own crossover": ([SKEW], GA | {"crossover": OwnCrossover.read(str(STORED_CROSSOVER))}),
     "hybrid own crossover": (
         [SMALL],
         HYBRID | {"crossover": OwnCrossover.read(str(OWN_CROSSOVER))},

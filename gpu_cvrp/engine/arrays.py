@@ -183,6 +183,7 @@ def _hybrid_arrays(
         backend.zeros((rows, plan.groups * words(Group)), np.int64),
         backend.zeros((rows, nodes), np.uint32),
         backend.zeros((copies, list_words), np.int64),
+        backend.table(islands.Heat, rows),
         backend.table(islands.Outcome, runs * plan.population),
     )
     return state, scratch

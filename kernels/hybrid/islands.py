@@ -57,6 +57,13 @@ class Island:
     newcomer: int  # whether it was built afresh in this epoch
 
 
+class Heat:
+    """Of one island in this generation."""
+
+    temperature: int
+    keeps_best: int  # whether a cooling is at its end
+
+
 class Outcome:
     """Of one offspring."""
 
@@ -89,6 +96,7 @@ class Scratch(NamedTuple):
     groups: Array  # [row, word]: a table of `grouping.Group`
     gene_of: Array  # [row, node]
     lists: Array  # [row * copies + copy, word]: the offspring of all its groups, side by side
+    heats: Table[Heat]  # [row]
     outcomes: Table[Outcome]  # [run * population + slot]
 
 

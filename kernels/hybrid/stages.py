@@ -27,7 +27,7 @@ from ..common.team import (
 )
 from .grouping import Group, form_groups
 from .improve import UNCHANGED, Effort, improve
-from .islands import EPOCHS, PRELUDE, WHOLE, Island, Job, progress_at
+from .islands import EPOCHS, PRELUDE, WHOLE, Job, progress_at
 from .roster import crew_clone
 from .workspace import (
     GENE_WORDS,
@@ -42,35 +42,38 @@ groups_in = table_of(Group)
 
 
 @inline_function
-def regroup(job: Job, run: int, island: int, generation: int, desk: int) -> None:
-    """A crew divides one island into groups."""
-    if has_ended(job.record, run):
-        return
-    rules, scratch, problem = job.rules, job.scratch, problem_of(job.batch, run)
-    row = run * rules.islands + island
-    form_groups(
-        problem, chromosome(scratch.renewed, row, problem.customers),
-        chromosome(scratch.grouped, row, problem.customers),
-        groups_in(scratch.groups[row], 0, rules.groups), rules.groups, scratch.gene_of[row],
-        scratch.benches[row], dice_of(job.batch.seeds[run], generation, island, wide(GROUPING)),
-    )  # fmt: skip
-
-
-@inline_function
-def _effort(job: Job, instance: int, island: Island, generation: int) -> Effort:
-    tables, dials = job.tables, job.tables.dials[instance]
+def _set_heat(job: Job, run: int, row: int, generation: int) -> None:
+    """Ahead of breeding, which has no registers to spare for this."""
+    tables, dials = job.tables, job.tables.dials[job.batch.instance_of[run]]
     progress = progress_at(tables.pace[0], job.record.stall, generation)
     hottest, in_epoch = dials.hottest, progress * EPOCHS % WHOLE
     if progress <= PRELUDE:
         hottest, progress = dials.prelude_hottest, progress * (WHOLE // PRELUDE)
     else:
         progress = quotient((progress - PRELUDE) * (WHOLE // PRELUDE), wide(WHOLE // PRELUDE - 1))
-    if island.newcomer != 0:
+    if job.state.islands[row].newcomer != 0:
         # An immigrant catches up on the whole schedule within its first epoch.
         progress = progress * in_epoch // WHOLE
-    temperature = dials.coldest * tables.warmth[hottest * (WHOLE - progress) // WHOLE] >> 8
-    steps, keep_best = dials.steps if generation > 0 else 0, progress >= WHOLE - WHOLE // 64
-    return Effort(steps, temperature, tables.thresholds, dials.spacing, island.rate, keep_best)
+    heat = job.scratch.heats[row]
+    heat.temperature = dials.coldest * tables.warmth[hottest * (WHOLE - progress) // WHOLE] >> 8
+    heat.keeps_best = progress >= WHOLE - WHOLE // 64
+
+
+@inline_function
+def regroup(job: Job, run: int, island: int, generation: int, desk: int) -> None:
+    """A crew divides one island into groups, and sets its temperature."""
+    if has_ended(job.record, run):
+        return
+    rules, scratch, problem = job.rules, job.scratch, problem_of(job.batch, run)
+    row = run * rules.islands + island
+    if member() == 0:
+        _set_heat(job, run, row, generation)
+    form_groups(
+        problem, chromosome(scratch.renewed, row, problem.customers),
+        chromosome(scratch.grouped, row, problem.customers),
+        groups_in(scratch.groups[row], 0, rules.groups), rules.groups, scratch.gene_of[row],
+        scratch.benches[row], dice_of(job.batch.seeds[run], generation, island, wide(GROUPING)),
+    )  # fmt: skip
 
 
 class Berth(NamedTuple):
@@ -116,7 +119,11 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
         )  # fmt: skip
         step = lay_out(around, customers, berth.depots, scratch.desks[desk], berth.lists)
         luck = dice_of(batch.seeds[run], generation, slot, wide(IMPROVING))
-        effort = _effort(job, instance, island, generation)
+        dials, heat = job.tables.dials[instance], scratch.heats[berth.row]
+        effort = Effort(
+            dials.steps if generation > 0 else 0, heat.temperature, job.tables.thresholds,
+            dials.spacing, island.rate, heat.keeps_best != 0,
+        )  # fmt: skip
         cost, excess, rate = improve(step, effort, berth.parent, luck)
     if lane() == 0:
         outcome.cost, outcome.excess, outcome.rate = cost, excess, rate

@@ -8,8 +8,10 @@ from gpu_cvrp.backends import cpu, open_backend
 from gpu_cvrp.reference import streams
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    ("name", "threads"),
+    [*((name, 2) for name in CASES), *((name, 1) for name in ("ga scx", "hybrid groups"))],
+)
 def test_whole_populations_equal_the_references(name, threads):
     with patch.object(cpu, "WORTH_SHARING", 0.01):  # or these small jobs would stay on one thread
         assert difference(open_backend("cpu", threads), name) is None

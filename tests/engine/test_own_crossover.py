@@ -1,6 +1,8 @@
 import pytest
 from helpers import OWN_CROSSOVER, ROOT, cli
 
+from gpu_cvrp.backends import cuda_device
+
 HEAD = "def mine(first, second, child, scratch, problem, rng):\n"
 
 
@@ -27,10 +29,21 @@ def test_the_documented_example_is_the_one_that_is_tested():
         ("def mine(:\n", "does not load"),
     ],
 )
-def test_a_broken_crossover_gets_a_clear_error(here, source, message):
+def test_a_broken_crossover_gets_a_clear_error(here, monkeypatch, source, message):
     (here / "mine.py").write_text(source)
+    # Simulated, the kernels' own guard runs without being compiled.
+    monkeypatch.setattr(cuda_device, "is_simulated", lambda: True)
+    flags = ["--backend", "cpu" if "compile" in message else "cuda", "--population", 4]
     done = cli(
-        "run", "villages-60", "--algorithm", "ga", "--crossover", "mine.py", "--generations", 2
+        "run",
+        "villages-60",
+        "--algorithm",
+        "ga",
+        "--crossover",
+        "mine.py",
+        "--generations",
+        2,
+        *flags,
     )
     assert (done.code, done.out) == (2, "")
     assert message in done.err

@@ -72,7 +72,20 @@ def test_each_row_of_runs_can_be_replayed_from_its_seed(here, no_figures):
 
 def test_an_own_crossover_takes_part(here, no_figures):
     assert (
-        cli(*SMALL, "--crossover", OWN_CROSSOVER, "--mutation", "yes", "--output", "out").code == 0
+        cli(
+            *SMALL,
+            "--crossover",
+            OWN_CROSSOVER,
+            "--mutation",
+            "yes",
+            "--output",
+            "out",
+            "--backend",
+            "numpy",
+            "--population",
+            10,
+        ).code
+        == 0
     )
     assert float(table("out/table9.csv")[0]["nearest_parent vs SCX"]) > 0
 
@@ -80,7 +93,7 @@ def test_an_own_crossover_takes_part(here, no_figures):
 def test_a_name_from_a_file_stays_text_in_every_format(here):
     name = r"=1|<script>$x^{$ & \input{a}_"
     write_vrp("odd.vrp", replace(random_instance(8, 1), name=name))
-    assert cli("study", "odd.vrp", *SMALL[2:], "--output", "out").code == 0
+    assert cli("study", "odd.vrp", *SMALL[2:], "--mutation", "no", "--output", "out").code == 0
     tags, texts, parser = [], [], HTMLParser()
     parser.handle_starttag, parser.handle_data = (
         lambda tag, attributes: tags.append(tag),
