@@ -109,6 +109,10 @@ def test_without_ids_a_matrix_frame_follows_the_demands_or_its_own_rows():
 def test_labels_that_do_not_fit_are_never_passed_over(caplog):
     with pytest.raises(InputError, match=r'no row.* labelled "c"'):
         Instance([0, 3, 4], 9, matrix=COSTS, ids=["depot", "a", "c"])
+    with pytest.raises(InputError, match=r"no row.* labelled"):
+        solve(ORDERS.assign(id=list("pqr")), capacity=9, demand_column="crates", matrix=COSTS)
+    with pytest.raises(InputError, match="2 by 2 matrix"):
+        Instance([0, 3], 9, matrix=pandas.DataFrame(COSTS.to_numpy()))
     assert solve(Instance([0, 3, 4], 9, matrix=COSTS, ids=[7, 8, 9])).routes == [[8, 9]]
     assert "None of the matrix's labels is an id" in caplog.text
 

@@ -24,7 +24,8 @@ def read_matrix(source: Any, ids: Sequence[Any], encoding: str | None, decimal: 
         has_positions = [type(axis).__name__ == "RangeIndex" for axis in source.axes]
         if has_positions == [True, False] and source.shape[1] == len(source) + 1:
             source = source.set_index(source.columns[0])  # as read_csv leaves the labels
-        if all(has_positions) or all(dtype.kind in "iuf" for dtype in source.dtypes):
+        is_numeric = all(dtype.kind in "iuf" for dtype in source.dtypes)
+        if all(has_positions) or (is_numeric and any(match_ids(axis, ids) for axis in source.axes)):
             return source  # the instance matches its labels
         table = [["", *source.columns], *map(list, source.itertuples())]
         return _from_sheet(

@@ -59,6 +59,8 @@ def _with_one_set(down: list[Any], across: list[Any]) -> tuple[list[Any], list[A
 
 def _names_nodes(labels: list[Any], ids: list[Any]) -> bool:
     """Positions on either side may be no names at all, so they count only if all of them fit."""
+    if _are_positions(labels) and _are_positions(ids):
+        return False
     found = match_ids(labels, ids)
     is_whole = len(found) == len(ids)
     if is_whole and _are_positions(labels) and not _are_positions([found[name] for name in ids]):
