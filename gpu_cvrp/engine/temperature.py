@@ -14,6 +14,7 @@ DOUBLINGS = 5.0
 """From the coldest to the hottest, given time enough."""
 USUAL_STOPS, LONG_STOPS = 20, 90
 """In a route."""
+MOST_COPY_DOUBLINGS = 2.5
 LEVELS_PER_DOUBLING = 32
 
 
@@ -25,7 +26,8 @@ def coldest(plan: Plan, spacing: int) -> int:
 def hottest_level(plan: Plan, problem: Encoded, generations: int) -> int:
     """A short search starts cooler: it has no time to rebuild what heat would melt."""
     depth = generations * plan.steps * plan.groups * plan.copies // problem.customers
-    longer = _length_of_routes(problem)
+    # Several copies run warm enough for long routes already.
+    longer = _length_of_routes(problem) * (1 - _copy_doublings(plan) / MOST_COPY_DOUBLINGS)
     doublings = min(DOUBLINGS, 0.6 * depth.bit_length() - 1 + longer) * (1 + 0.26 * longer)
     return max(0, round((doublings - 0.25 * _copy_doublings(plan)) * LEVELS_PER_DOUBLING))
 
@@ -37,7 +39,7 @@ def _length_of_routes(problem: Encoded) -> float:
 
 
 def _copy_doublings(plan: Plan) -> float:
-    return min(math.log2(plan.copies), 2.5)
+    return min(math.log2(plan.copies), MOST_COPY_DOUBLINGS)
 
 
 def thresholds() -> Integers:
