@@ -56,7 +56,7 @@ def _set_heat(job: Job, run: int, row: int, generation: int) -> None:
         progress = progress * in_epoch // WHOLE
     heat = job.scratch.heats[row]
     heat.temperature = dials.coldest * tables.warmth[hottest * (WHOLE - progress) // WHOLE] >> 8
-    heat.keeps_best = progress >= WHOLE - WHOLE // 64
+    heat.keeps_best = wide(progress >= WHOLE - WHOLE // 64)
 
 
 @inline_function
