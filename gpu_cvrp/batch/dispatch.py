@@ -24,7 +24,6 @@ from ..model.instance import Instance
 from ..model.scoring import name_some
 from ..model.solution import Improvement, Solution
 from ..model.warm_start import adapt
-from .cluster import evolve_on_cluster
 from .packs import Packed, make_packs, settle
 
 log = logging.getLogger(__name__)
@@ -76,6 +75,8 @@ def solve_each(
         packs = make_packs(instances, settled, gpu)
         finished = _evolve_in_turn([(at, replace(p, **extras)) for at, p in packs], watch, started)
     else:
+        from .cluster import evolve_on_cluster  # which loads asyncio and ssl
+
         finished = evolve_on_cluster(scheduler, instances, settings, extras, watch, started)
     yield from _gather(instances, finished, settings)
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click import option
 
 from ..engine.settings import ALGORITHMS
 from ..errors import InputError
-from .help import complete_instance, option
+from .help import complete_instance
 from .options import FILE, json_option
 from .signals import Interruption
 from .terminal import print_table, progress_bar

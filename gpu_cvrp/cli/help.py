@@ -12,14 +12,6 @@ from ..engine.settings import CROSSOVER_NAMES
 OTHER = "Other"
 
 
-class Flag(click.Option):
-    section = OTHER
-
-
-def option(*names: str, **details: Any) -> Callable[[Any], Any]:
-    return click.option(*names, cls=Flag, **details)
-
-
 def section(title: str, *options: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """Flags that stand together under a heading."""
 

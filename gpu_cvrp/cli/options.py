@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click import option
 
 from ..engine.settings import BACKENDS, PLACEMENTS, SURVIVORS
 from ..formats.options import KEYWORDS, ROLES
-from .help import option, section
+from .help import section
 
 FILE = click.Path(path_type=Path, readable=False)
 

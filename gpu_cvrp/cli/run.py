@@ -5,10 +5,11 @@ import time
 from typing import Any
 
 import click
+from click import option
 
 from ..engine.settings import ALGORITHMS
 from . import options
-from .help import Sectioned, complete_crossover, complete_instance, option, section
+from .help import Sectioned, complete_crossover, complete_instance, section
 from .options import FILE
 from .signals import Interruption
 

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click import option
 
 from . import options
-from .help import Sectioned, complete_crossover, complete_instance, option, section
+from .help import Sectioned, complete_crossover, complete_instance, section
 from .signals import Interruption
 from .terminal import print_table, progress_bar
 

@@ -10,8 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..batch.packs import make_packs, settle
-from ..batch.supervision import Supervisor
-from ..batch.workers import connect
 from ..engine.evolution import Pack, evolve
 from ..engine.fallback import Fallback
 from ..engine.outcome import Outcome
@@ -56,6 +54,9 @@ def _evolve(
 ) -> Iterator[tuple[Batched, int, list[Outcome] | InputError]]:
     """Each cell's batch, its place in that, and its runs."""
     if scheduler is not None:
+        from ..batch.supervision import Supervisor  # which loads asyncio and ssl
+        from ..batch.workers import connect
+
         with connect(scheduler) as workers:
             batches = _batches(design, cells, workers.slots.total())
             supervisor = Supervisor(workers, [pack for _, pack in batches], None)

@@ -15,13 +15,14 @@ import numpy as np
 from gpu_cvrp.backends import Worker, open_backend
 from gpu_cvrp.engine.search import Search
 from gpu_cvrp.kernels.common.tables import Table
+from gpu_cvrp.kernels.hybrid.islands import PRELUDE, WHOLE
 
 from .launch import Cost
 from .stand_in import DeviceArray, EmulatedGpu, Launch
 
 TEAMS_SAMPLED, FOUNDERS_SAMPLED = 12, 2
 MOMENTS = (0.1, 0.5, 0.9)
-"""Shares of the cooling at which generations are sampled."""
+"""Shares of the long cooling at which generations are sampled."""
 RECOMBINING = "hybrid.renew at an epoch"
 
 
@@ -76,7 +77,7 @@ def sample_stages(gpu: EmulatedGpu, search: Search, generations: int) -> Samples
     search.backend.write_columns(search.job.tables.dials, crossing_gap=1)  # so every sample crosses
     for share in MOMENTS:
         # The jump begins a new epoch. A second renewal then shows what an ordinary one costs.
-        generation = 1 + int(share * generations)
+        generation = 1 + int((PRELUDE + share * (WHOLE - PRELUDE)) * generations / WHOLE)
         renewing, *_ = costs = _sample(gpu, search, generation)
         costs[0] = gpu.run(_launches(gpu, search, generation)[0])
         stages[RECOMBINING].append(renewing)
