@@ -10,7 +10,7 @@ from ..kernels.common import problem as kernel
 from ..kernels.hybrid.step import NEIGHBOURS
 from .fixed_point import Encoded, Integers
 
-CELLS_AT_ONCE = 1 << 18
+CELLS_AT_ONCE = 1 << 15
 
 
 @dataclass
