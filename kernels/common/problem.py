@@ -145,6 +145,28 @@ def distance(problem: Problem, origin: int, destination: int) -> int:
 
 
 @inline_function
+def _rounded_root(problem: Problem, square: int) -> int:
+    return (root(square) + problem.round_bias) & problem.round_mask
+
+
+@inline_function
+def distances_from(problem: Problem, origin: int, a: int, b: int, c: int) -> tuple[int, int, int]:
+    """To three other nodes. Reading all their points first, a GPU waits for memory only once."""
+    if problem.metric == MATRIX or problem.metric > PLANE or problem.open_routes != 0:
+        return (
+            distance(problem, origin, a), distance(problem, origin, b), distance(problem, origin, c)
+        )  # fmt: skip
+    points, x, y = problem.points, problem.points[origin].x, problem.points[origin].y
+    ax, ay, bx, by = points[a].x, points[a].y, points[b].x, points[b].y
+    cx, cy = points[c].x, points[c].y
+    return (
+        _rounded_root(problem, (ax - x) * (ax - x) + (ay - y) * (ay - y)),
+        _rounded_root(problem, (bx - x) * (bx - x) + (by - y) * (by - y)),
+        _rounded_root(problem, (cx - x) * (cx - x) + (cy - y) * (cy - y)),
+    )
+
+
+@inline_function
 def as_simple(problem: Problem, metric: int) -> Problem:
     """The same problem, known to have this metric, closed routes and no length limit.
 

@@ -14,6 +14,7 @@ from ..common.problem import (
     Problem,
     as_simple,
     distance,
+    distances_from,
     overload,
     overrun,
 )
@@ -181,11 +182,9 @@ def _best_offer(
         index, anchors = lowest_bit(anchors), anchors & (anchors - 1)
         anchor, visit = stops[step.anchors[index]], step.visits[index]
         before, after = stops[anchor.before], stops[anchor.after]
-        there = back = distance(problem, node, anchor.node)
-        onward = distance(problem, node, after.node)
-        if symmetric:  # the node's own row of the matrix is in the cache
-            into = distance(problem, node, before.node)
-        else:
+        there, onward, into = distances_from(problem, node, anchor.node, after.node, before.node)
+        back = there
+        if not symmetric:  # otherwise the node's own row of the matrix will do, which is cached
             into, back = distance(problem, before.node, node), distance(problem, anchor.node, node)
         early, late = into + there - before.arc, back + onward - anchor.arc
         price = min(early, late)
