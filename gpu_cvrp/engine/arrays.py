@@ -21,7 +21,7 @@ from ..kernels.hybrid import islands, workspace
 from ..kernels.hybrid.grouping import Group
 from ..kernels.hybrid.improve import LEAST_RATE
 from ..kernels.hybrid.route_crossovers import BENCH_WORDS
-from . import temperature
+from . import tuning
 from .fixed_point import Encoded
 from .neighbours import survey
 from .plan import Plan
@@ -197,15 +197,12 @@ def _hybrid_tables(
     arrays = (
         _stack([found.nearest for found in surveys]),
         _stack([found.pairs for found in surveys]),
-        temperature.thresholds(),
-        temperature.warmth(),
+        tuning.thresholds(),
+        tuning.warmth(),
     )
     dials, pace = backend.table(islands.Dials, len(problems)), backend.table(islands.Pace, 1)
-    spacings = [found.spacing for found in surveys]
-    backend.write_columns(
-        dials, steps=[plan.steps for plan in plans], spacing=spacings, crossing_gap=1,
-        coldest=list(map(temperature.coldest, plans, spacings)),
-    )  # fmt: skip
+    rows = list(map(tuning.dials_of, plans, problems, [found.spacing for found in surveys]))
+    backend.write_columns(dials, **{name: [row[name] for row in rows] for name in rows[0]})
     backend.write_columns(pace, from_progress=islands.WHOLE)
     # To begin with, a tenth of a load too much costs about as much as one more route.
     rates = [max(found.reach >> 12, LEAST_RATE) for found in surveys]

@@ -13,6 +13,8 @@ from ..model.instance import Instance
 from .settings import Settings
 
 ISLANDS, MOST_ISLANDS = 4, 32
+ISLAND_STEPS = 16
+"""Times the square of the customers. An island gains less from further steps than a new one does."""
 COPIES = 6
 """Offspring of one group, beyond which a wide population does better to add an island."""
 LARGE_GROUP = 1500
@@ -55,7 +57,9 @@ def shape_of(
     cores = 1 if settings.backend == "numpy" else settings.threads or available_cores()
 
     busy = math.ceil(cores / runs) if seconds is not None and not on_gpu else 1
-    islands, groups = _narrow(customers, most, settings, busy)
+    speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"])
+    run_steps = 0 if seconds is None or on_gpu else int(seconds * speed / settings.runs)
+    islands, groups = _narrow(customers, most, settings, busy, run_steps)
     population = settings.population or islands * groups
     if on_gpu and settings.population is None:
         room = gpu.free_bytes // 2 // (BYTES_PER_CUSTOMER * customers) * most
@@ -70,8 +74,7 @@ def shape_of(
     if on_gpu:
         steps = _gpu_steps(customers // groups, int(_fewest_routes(instance)))
     elif seconds is not None:
-        speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"])
-        affordable = int(seconds * speed / (LEAST_GENERATIONS * population * settings.runs))
+        affordable = run_steps // (LEAST_GENERATIONS * population)
         steps = min(steps, max(affordable, 1 if settings.backend == "numpy" else LEAST_STEPS))
     walkable = int(MOST_ROUTE_STEPS * max(_fewest_routes(instance), 1) / customers)
     return Shape(
@@ -95,14 +98,17 @@ def _fewest_islands(settings: Settings) -> int:
     return 1 if settings.crossover is None else 2
 
 
-def _narrow(customers: int, most: int, settings: Settings, cores: int) -> tuple[int, int]:
-    """Islands and groups with no copies, for so many cores."""
+def _narrow(
+    customers: int, most: int, settings: Settings, cores: int, steps: int
+) -> tuple[int, int]:
+    """Islands and groups with no copies, for so many cores and steps."""
     if customers > LARGE_GROUP:
         rounds = math.ceil(customers / LARGE_GROUP / max(cores, 2))
         groups = min(most, rounds * max(cores, 2))
         return settings.islands or max(cores // groups, _fewest_islands(settings)), groups
-    groups = max(1, min(most, customers // CORE_GROUP, cores // ISLANDS))
-    threads = cores * math.ceil(ISLANDS / cores)
+    islands = min(max(steps // (ISLAND_STEPS * max(customers, 1) ** 2), ISLANDS), MOST_ISLANDS)
+    groups = max(1, min(most, customers // CORE_GROUP, cores // islands))
+    threads = cores * math.ceil(islands / cores)
     return settings.islands or min(threads // groups, 1024), groups
 
 

@@ -21,7 +21,7 @@ from .fixed_point import Encoded, encode
 from .own_crossover import not_a_permutation
 from .plan import Plan, make_plan
 from .settings import Settings
-from .temperature import hottest_level
+from .tuning import hottest_level
 
 
 class Snapshot(NamedTuple):

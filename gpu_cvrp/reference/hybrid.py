@@ -1,7 +1,7 @@
 """One generation of the hybrid. Its improvement step is the kernels' own, uncompiled."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,12 @@ from .model import Model, Routes, openings, tour_of
 from .streams import GROUPING, IMPROVING, MATING, Dice, Stream
 
 
+class Walk(NamedTuple):
+    routes: Routes  # where it ended
+    rate: int
+    lowest: int  # cost on the way
+
+
 def generation(job: Any, run: int, number: int, operator: Callable[..., None] | None) -> None:
     model, count = Model(job, run), job.rules.islands
     if model.has_ended:
@@ -35,13 +41,17 @@ def generation(job: Any, run: int, number: int, operator: Callable[..., None] | 
     rows = range(run * count, (run + 1) * count)
     fields, progress = [job.state.islands[row] for row in rows], _progress(job, number)
     elders = [model.read(job.state.members, row) for row in rows]
+    begins_epoch = number == 0 or progress * EPOCHS // WHOLE > fields[0].epoch
     renewed = [_renew(model, elders, fields, island, number, operator) for island in range(count)]
     islands = []
     for island, (routes, mine) in enumerate(zip(renewed, fields, strict=True)):
         cooling = _cooling(job.tables.dials[model.index], progress, bool(mine.newcomer))
-        routes, mine.rate = _improve_island(model, routes, island, number, cooling, mine.rate)
-        mine.excess, mine.cost = model.value(routes)
-        mine.merit = mine.merit + (mine.cost - mine.merit) // 4 if number > 0 else mine.cost
+        routes, mine.rate, lowest = _improve_island(
+            model, routes, island, number, cooling, mine.rate
+        )
+        excess, mine.cost = model.value(routes)
+        mine.merit = lowest if begins_epoch or excess != mine.excess else min(mine.merit, lowest)
+        mine.excess = excess
         model.write(job.state.members, rows[island], routes)
         islands.append(routes)
     leader = min(islands, key=model.value)
@@ -109,8 +119,8 @@ def _renew(
 
 def _improve_island(
     model: Model, routes: Routes, island: int, number: int, cooling: tuple[int, int], rate: int
-) -> tuple[Routes, int]:
-    """Each group's best offspring, and the mean of the offspring's prices of excess."""
+) -> Walk:
+    """Each group's best offspring, with the mean of all offspring's prices of excess."""
     rules, tables = model.job.rules, model.job.tables
     dice, dials = Dice.of(model.seed, number, island, GROUPING), tables.dials[model.index]
     groups = divide(model, routes, rules.groups, dice)
@@ -119,25 +129,26 @@ def _improve_island(
     warmth = int(tables.warmth[hottest * (WHOLE - progress) // WHOLE])
     effort = improve.Effort(
         dials.steps if number > 0 else 0, dials.coldest * warmth // 256, tables.thresholds,
-        dials.spacing, rate, WHOLE - progress <= WHOLE // 64,
+        dials, rate, WHOLE - progress <= WHOLE // 64,
     )  # fmt: skip
     merged: Routes = []
-    rates = []
+    rates, lowest = [], 0
     for index, fleet in enumerate(share_vehicles(model, groups, dice)):
         stride = rules.islands * rules.groups
         slots = range(index * rules.islands + island, rules.population, stride)
         lucks = [Dice.of(model.seed, number, slot, IMPROVING) for slot in slots]
         offspring = [_anneal(model, groups[index], fleet, gene_of, effort, one) for one in lucks]
-        merged += min((child for child, _ in offspring), key=model.value)
-        rates.append(sum(price for _, price in offspring) // len(offspring))
-    return merged, sum(rates) // len(rates)
+        best = min(offspring, key=lambda one: model.value(one.routes))
+        merged, lowest = merged + best.routes, lowest + best.lowest
+        rates.append(sum(one.rate for one in offspring) // len(offspring))
+    return Walk(merged, sum(rates) // len(rates), lowest)
 
 
 def _anneal(
     model: Model, group: Routes, fleet: int, gene_of: Any, effort: improve.Effort, luck: Dice
-) -> tuple[Routes, int]:
+) -> Walk:
     if not (tour := tour_of(group)):
-        return [], effort.rate
+        return Walk([], effort.rate, 0)
     parent, child = (Chromosome(np.array(tour), np.array(openings(group), int)) for _ in range(2))
     around = workspace.Surroundings(
         problem_of(model.job.batch, model.run), bool(model.facts.symmetric),
@@ -147,7 +158,7 @@ def _anneal(
     far = np.zeros(len(tour) * workspace.GENE_WORDS + workspace.GROUP_WORDS, np.int64)
     depots = workspace.depots_of_group(len(tour), len(group), fleet)
     step = workspace.lay_out(around, len(tour), depots, near, far)
-    _, _, rate = improve.improve(step, effort, parent, np.uint64(luck.key))
+    _, _, rate, lowest = improve.improve(step, effort, parent, np.uint64(luck.key))
     workspace.write_offspring(far, depots, parent, child)
     routes = np.split(child.tour, np.flatnonzero(child.opens)[1:])
-    return [route.tolist() for route in routes], int(rate) or effort.rate
+    return Walk([route.tolist() for route in routes], int(rate) or effort.rate, int(lowest))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..common.chromosome import Chromosome
 from ..common.device import HUGE, Array, inline_function, small, wide
 from ..common.streams import Dice, fork, roll
+from .islands import Dials
 from .reconnect import reconnect
 from .recreate import NO_PLACE, choose_place, insert, sort_removed, terms_of
 from .ruin import ruin
@@ -36,22 +37,22 @@ class Effort(NamedTuple):
     steps: int
     temperature: int
     thresholds: Array  # quantiles of -ln(u), times 2**THRESHOLD_BITS
-    spacing: int  # a typical short arc
+    dials: Dials
     rate: int  # the price of a unit of excess
     keep_best: bool
 
 
 @inline_function
 def _ruin_and_recreate(
-    step: Step, mean_route: int, spacing: int, allowance: int, rate: int, dice: Dice
+    step: Step, mean_route: int, dials: Dials, allowance: int, rate: int, dice: Dice
 ) -> tuple[int, int]:
     """Returns the change in cost, which is HUGE for a step that was given up, and in excess."""
     rarity = 1 if step.customers <= SMALL_GROUP else THOROUGH_ONE_IN * (1 + (step.customers >> 7))
     thorough = roll(dice, wide(THOROUGH), rarity) == 0
-    removed, strings, cost, excess = ruin(step, mean_route, dice)
+    removed, strings, cost, excess = ruin(step, mean_route, dials.removed, dice)
     dice = fork(dice, wide(0))
     sort_removed(step, removed, dice)
-    terms = terms_of(rate, allowance - cost - rate * excess, spacing)
+    terms = terms_of(rate, allowance - cost - rate * excess, dials.spacing)
     index = wide(0)
     while index < removed:
         # By the triangle inequality an insertion never gains, so a lost step can end early.
@@ -77,16 +78,18 @@ def _adapt(rate: int, excess: int, temperature: int) -> int:
 
 
 @inline_function
-def improve(step: Step, effort: Effort, parent: Chromosome, luck: Dice) -> tuple[int, int, int]:
+def improve(
+    step: Step, effort: Effort, parent: Chromosome, luck: Dice
+) -> tuple[int, int, int, int]:
     """Anneal from `parent`, and keep the last state with the least excess seen as the offspring.
 
     In a small or infeasible group the walk may pass through infeasible states: the price of excess
-    rises while it is in one and falls while it is not. Returns the offspring's cost and excess, and
-    the final price.
+    rises while it is in one and falls while it is not. Returns the offspring's cost and excess,
+    the final price, and the lowest cost seen with that excess.
     """
     cost, excess = load_group(step, parent)
     mean_route = small(step.customers // (step.depots - 1 - step.routes[NOWHERE].count))
-    kept_cost, kept_excess, settled = cost, excess, effort.steps == 0
+    kept_cost, kept_excess, lowest, settled = cost, excess, cost, effort.steps == 0
     is_kept = True  # such a state is copied only when the walk leaves it for a worse one
     lenient = step.customers <= LENIENT_GROUP or excess > 0
     rate = effort.rate if lenient else MOST_RATE
@@ -102,10 +105,10 @@ def improve(step: Step, effort: Effort, parent: Chromosome, luck: Dice) -> tuple
                 rate = _adapt(rate, excess, effort.temperature)
             moved = True
             more_cost, more_excess = _ruin_and_recreate(
-                step, mean_route, effort.spacing, allowance, rate, dice
+                step, mean_route, effort.dials, allowance, rate, dice
             )
         else:
-            moved, more_cost, more_excess = reconnect(step, allowance, rate, dice)
+            moved, more_cost, more_excess = reconnect(step, effort.dials, allowance, rate, dice)
         if not moved:
             continue
         accepts = more_cost + rate * more_excess <= allowance
@@ -114,6 +117,7 @@ def improve(step: Step, effort: Effort, parent: Chromosome, luck: Dice) -> tuple
             worse = effort.keep_best and cost > kept_cost
             keeps = excess < kept_excess or (excess == kept_excess and not worse)
             if keeps:
+                lowest = cost if excess < kept_excess else min(lowest, cost)
                 kept_cost, kept_excess = cost, excess
             elif is_kept:
                 keep_accepted(step)
@@ -125,4 +129,4 @@ def improve(step: Step, effort: Effort, parent: Chromosome, luck: Dice) -> tuple
         keep_accepted(step)
     if not settled:  # the second half of the walk was wasted
         rate = min(rate + (rate >> 2), MOST_RATE)
-    return kept_cost, kept_excess, rate if lenient else UNCHANGED
+    return kept_cost, kept_excess, rate if lenient else UNCHANGED, lowest

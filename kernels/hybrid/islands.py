@@ -36,6 +36,10 @@ class Dials:
     hottest: int  # a level of `warmth`
     prelude_hottest: int
     crossing_gap: int  # epochs from one round of crossovers to the next
+    removed: int  # customers, by an average ruin
+    attempts: int  # at a reconnection in each step: first the exchanges, then the shifts
+    exchanges: int
+    margin: int  # what an exchange may lose at its joint, in the hope of winning it back
 
 
 class Pace:
@@ -52,7 +56,7 @@ class Island:
     cost: int
     excess: int
     rate: int  # the price of a unit of excess
-    merit: int  # a running mean of the cost, since a single one is mostly thermal noise
+    merit: int  # its lowest cost in this epoch, since the last is mostly thermal noise
     epoch: int
     newcomer: int  # whether it was built afresh in this epoch
 
@@ -62,6 +66,7 @@ class Heat:
 
     temperature: int
     keeps_best: int  # whether a cooling is at its end
+    begins_epoch: int
 
 
 class Outcome:
@@ -70,6 +75,7 @@ class Outcome:
     cost: int
     excess: int
     rate: int
+    lowest: int  # cost that it had with this excess
 
 
 class Tables(NamedTuple):

@@ -1,76 +1,55 @@
-"""Replacing two arcs by two others: 2-opt inside a route, and an exchange of tails between two.
+"""Moves that replace a few arcs: 2-opt inside a route, and the exchanges and shifts of stretches.
 
 Ruin and recreate moves a dozen customers at a time, so alone it cannot carry over a long stretch.
 """
 
-from typing import NamedTuple
-
-from ..common.device import device_function, inline_function, keep_out_of_line, wide
-from ..common.streams import Dice, roll
-from ..common.team import lane, sync, team_first, team_size
-from .step import NEARBY, Step, added_excess, arc_between, connect, grow, note
+from ..common.device import HUGE, inline_function, wide
+from ..common.streams import Dice
+from ..common.team import lane, sync, team_min, team_size
+from .exchange import STOP_BITS, best_deal, exchange
+from .islands import Dials
+from .joints import Joint, arc_to_next, carry, draw_joint, join
+from .step import Step, arc_between, route_excess
 
 CANDIDATES = 16
-TRIES = 4
-
-
-class Joint(NamedTuple):
-    """New arcs from `one` to `other` and from `lead` to `rest`."""
-
-    one: int
-    other: int
-    lead: int
-    rest: int
-    ahead: bool  # whether `one`'s route is read forwards, which only symmetric costs leave open
-    other_ahead: bool
-    cost: int  # the change; 0 for a pair that cannot be joined
+"""Neighbours to join a customer to. A shift must gain at once, and so looks at half as many."""
+ATTEMPT_AT = 2 * STOP_BITS
+"""An offer is a deal under the number of its attempt."""
+REVERSAL = 0
+"""As a deal. No exchange gives and takes the same stop."""
 
 
 @inline_function
-def _draw_joint(step: Step, dice: Dice, attempt: int) -> Joint:
-    """Between a random customer and one of its neighbours."""
-    stops = step.stops
-    one = roll(dice, 2 * attempt, step.customers)
-    choice = roll(dice, 2 * attempt + 1, wide(4 * CANDIDATES))
-    other = step.nearby[one * NEARBY + (choice >> 2)]
-    ahead, other_ahead = not (step.symmetric and choice & 1), not (step.symmetric and choice & 2)
-    rest = stops[one].after if ahead else stops[one].before
-    lead = stops[other].before if other_ahead else stops[other].after
-    cost = wide(0)
-    turns = ahead != other_ahead and one != other
-    if other < step.customers and (stops[one].route != stops[other].route or turns):
-        cost = arc_between(step, one, other) + arc_between(step, lead, rest)
-        cost -= stops[one if ahead else rest].arc + stops[lead if other_ahead else other].arc
-    return Joint(one, other, lead, rest, ahead, other_ahead, cost)
+def _joint_of(step: Step, dials: Dials, dice: Dice, attempt: int) -> Joint:
+    return draw_joint(step, dice, attempt, CANDIDATES >> wide(attempt >= dials.exchanges))
 
 
-@device_function
-def _join(step: Step, origin: int, destination: int) -> None:
-    connect(step.stops, origin, destination, arc_between(step, origin, destination))
-    note(step.noted, origin)
-
-
-@device_function
-def _reverse(step: Step, before: int, last: int) -> None:
-    """The stops after `before`, up to `last`. Needs symmetric costs."""
-    keep_out_of_line()
-    stops = step.stops
-    first, beyond = stops[before].after, stops[last].after
-    stop, onward, arc = first, stops[first].after, stops[first].arc
-    while stop != last:
-        following, next_arc = stops[onward].after, stops[onward].arc
-        connect(stops, onward, stop, arc)
-        note(step.noted, onward)
-        stop, onward, arc = onward, following, next_arc
-    _join(step, before, last)
-    _join(step, first, beyond)
+@inline_function
+def _deal_at(step: Step, dials: Dials, joint: Joint, swaps: bool, allowance: int, rate: int) -> int:
+    """HUGE if there is none within the allowance."""
+    one, rest, lead, other, ahead, other_ahead = joint
+    if (other >= step.customers) | (other == one) | (other == rest) | (lead == one):
+        return HUGE
+    within = step.stops[one].route == step.stops[other].route
+    if swaps & within & (ahead == other_ahead):
+        return HUGE
+    budget = allowance - arc_between(step, one, other)
+    budget += arc_to_next(step, one, rest, ahead) + arc_to_next(step, lead, other, other_ahead)
+    # What is left to pay, the far ends may win back; but they seldom win much.
+    bridge, leeway = wide(0), budget - (dials.spacing >> 1)
+    if swaps:
+        bridge = arc_between(step, lead, rest)
+        leeway = budget - bridge + (0 if within else dials.margin)
+    if leeway < 0:
+        return HUGE
+    if swaps & within:
+        return REVERSAL
+    return best_deal(step, joint, swaps, bridge, budget, leeway, rate)
 
 
 @inline_function
 def _comes_first(step: Step, one: int, other: int) -> bool:
-    """Of two stops of a route. Walking from both finds out within the distance between them."""
-    if max(one, other) >= step.customers:
-        return one > other
+    """Of two customers of a route. Walking from both finds out within the stops between them."""
     mine, theirs = one, other
     while mine != other and theirs != one and max(mine, theirs) < step.customers:
         mine, theirs = step.stops[mine].after, step.stops[theirs].after
@@ -78,94 +57,51 @@ def _comes_first(step: Step, one: int, other: int) -> bool:
 
 
 @inline_function
-def _two_opt(step: Step, joint: Joint, allowance: int, rate: int) -> tuple[bool, int]:
-    number = step.stops[joint.one].route
-    excess = added_excess(step.problem, step.routes[number], wide(0), joint.cost)
-    if joint.cost + rate * excess > allowance:
-        return False, wide(0)
-    sync()
-    if lane() == 0:
-        cut, other_cut = (joint.one, joint.other) if joint.ahead else (joint.rest, joint.lead)
-        if not _comes_first(step, cut, other_cut):
-            cut, other_cut = other_cut, cut
-        _reverse(step, cut, other_cut)
-        step.routes[number].length += joint.cost
-    sync()
-    return True, excess
+def _two_opt(step: Step, joint: Joint) -> None:
+    """For lane 0."""
+    one, rest, lead, other, ahead, _ = joint
+    if _comes_first(step, one, other) != ahead:
+        one, rest, lead, other = other, lead, rest, one
+    carry(step, one, ahead, other, rest, not ahead)
+    join(step, rest, lead, ahead)
 
 
 @inline_function
-def _tail(step: Step, stop: int, forward: bool) -> tuple[int, int, int]:
-    """The customers, load and length from `stop` to the depot, in either direction."""
-    stops = step.stops
-    count = load = length = wide(0)
-    while stop < step.customers:
-        onward = stops[stop].after if forward else stops[stop].before
-        count, load = count + 1, load + stops[stop].demand
-        length += stops[stop if forward else onward].arc
-        stop = onward
-    return count, load, length + count * step.problem.service
-
-
-@device_function
-def _attach(step: Step, before: int, stop: int, count: int) -> None:
-    """Let a route end, after `before`, with so many customers of another from `stop` on."""
-    keep_out_of_line()
-    stops, route = step.stops, step.stops[before].route
-    if count > 0:
-        _join(step, before, stop)
-    for _ in range(count):
-        stops[stop].route = route
-        note(step.noted, stop)
-        before, stop = stop, stops[stop].after
-    _join(step, before, step.customers + route)
+def _totals(step: Step, route: int, other_route: int) -> tuple[int, int]:
+    """The length and the excess of two routes, or of one that is named twice."""
+    one, other, twice = step.routes[route], step.routes[other_route], wide(route == other_route)
+    excess = route_excess(step.problem, one.load, one.length)
+    excess += route_excess(step.problem, other.load, other.length)
+    return (one.length + other.length) >> twice, excess >> twice
 
 
 @inline_function
-def _exchange_tails(step: Step, joint: Joint, allowance: int, rate: int) -> tuple[bool, int]:
-    problem, stops, routes = step.problem, step.stops, step.routes
-    route, other_route = stops[joint.one].route, stops[joint.other].route
-    count, load, length = _tail(step, joint.rest, joint.ahead)
-    other_count, other_load, other_length = _tail(step, joint.other, joint.other_ahead)
-    more_load = other_load - load
-    more_length = other_length - length + arc_between(step, joint.one, joint.other)
-    more_length -= stops[joint.one if joint.ahead else joint.rest].arc
-    excess = added_excess(problem, routes[route], more_load, more_length)
-    excess += added_excess(problem, routes[other_route], -more_load, joint.cost - more_length)
-    empties = count == 0 and joint.lead >= step.customers
-    if joint.cost + rate * excess > allowance or (empties and problem.use_all != 0):
-        return False, wide(0)
-    sync()
-    if lane() == 0:
-        for number, forward in ((route, joint.ahead), (other_route, joint.other_ahead)):
-            if not forward:
-                _reverse(step, step.customers + number, stops[step.customers + number].before)
-        _attach(step, joint.one, joint.other, other_count)
-        _attach(step, joint.lead, joint.rest, count)
-        grow(routes, route, other_count - count, more_load, more_length)
-        grow(routes, other_route, count - other_count, -more_load, joint.cost - more_length)
-    sync()
-    return True, excess
+def reconnect(
+    step: Step, dials: Dials, allowance: int, rate: int, dice: Dice
+) -> tuple[bool, int, int]:
+    """Make the first of a few attempts that looks affordable, length limits aside.
 
-
-@inline_function
-def reconnect(step: Step, allowance: int, rate: int, dice: Dice) -> tuple[bool, int, int]:
-    """Try the first of a few joints whose cost is allowed.
-
-    Returns whether it was made, and the change in cost and in excess.
+    Returns whether there was one, and the change in cost and in excess.
     """
-    attempt = wide(0)
-    while attempt < TRIES:
-        cost = _draw_joint(step, dice, min(attempt + lane(), TRIES - 1)).cost
-        passed = team_first(cost != 0 and cost <= allowance)
-        attempt += passed
-        if passed < team_size():
-            break
-    if attempt >= TRIES:
+    offer, base = HUGE, wide(0)
+    while offer == HUGE and base < dials.attempts:
+        attempt, base = base + lane(), base + team_size()
+        if attempt < dials.attempts:
+            joint = _joint_of(step, dials, dice, attempt)
+            deal = _deal_at(step, dials, joint, attempt < dials.exchanges, allowance, rate)
+            offer = min(attempt << ATTEMPT_AT | deal, HUGE)
+        offer = team_min(offer)
+    if offer == HUGE:
         return False, wide(0), wide(0)
-    joint = _draw_joint(step, dice, attempt)
-    if step.stops[joint.one].route == step.stops[joint.other].route:
-        made, excess = _two_opt(step, joint, allowance, rate)
-    else:
-        made, excess = _exchange_tails(step, joint, allowance, rate)
-    return made, joint.cost, excess
+    joint = _joint_of(step, dials, dice, offer >> ATTEMPT_AT)
+    route, other_route = step.stops[joint.one].route, step.stops[joint.other].route
+    length, excess = _totals(step, route, other_route)
+    sync()
+    if lane() == 0:
+        if offer & ((1 << ATTEMPT_AT) - 1) == REVERSAL:
+            _two_opt(step, joint)
+        else:
+            exchange(step, joint, offer)
+    sync()
+    new_length, new_excess = _totals(step, route, other_route)
+    return True, new_length - length, new_excess - excess

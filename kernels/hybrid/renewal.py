@@ -123,6 +123,7 @@ def renew_with(mate: Mate) -> Callable[[Job, int, int, int, int], None]:
             crosses = may_cross and _happens(dice, CROSSES, rules.crossover_rate)
         crew_sync()
         if member() == 0:
+            job.scratch.heats[row].begins_epoch = wide(generation == 0 or epoch > fields.epoch)
             fields.epoch, fields.newcomer = epoch, wide(founds) if competes else fields.newcomer
 
         parent = chromosome(members, base + first, problem.customers)

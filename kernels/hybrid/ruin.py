@@ -16,7 +16,7 @@ from .step import (
     note,
 )
 
-MEAN_REMOVED = 10
+MOST_MEAN_REMOVED = 10
 LONGEST_STRING = 10
 """Together these remove at most `step.MOST_REMOVED` customers, in `step.MOST_STRINGS` strings."""
 STRINGS, CENTRE, SIZE, SPLITS, STAYING, STAY_AT, BACKWARDS, ROLLS = range(8)
@@ -93,12 +93,12 @@ def _next_centre(step: Step, node: int, rank: int, strings: int) -> int:
 
 
 @inline_function
-def ruin(step: Step, mean_route: int, dice: Dice) -> tuple[int, int, int, int]:
+def ruin(step: Step, mean_route: int, mean_removed: int, dice: Dice) -> tuple[int, int, int, int]:
     """Returns the customers and strings removed, and the change in cost and in excess."""
     problem = step.problem
     longest = min(LONGEST_STRING, max(mean_route, 2))
-    # Chosen so that about MEAN_REMOVED customers go, whatever the length of the routes.
-    wanted = 1 + (roll(dice, wide(STRINGS), quotient(1024 * MEAN_REMOVED, 1 + longest) - 256) >> 8)
+    # Chosen so that about `mean_removed` customers go, whatever the length of the routes.
+    wanted = 1 + (roll(dice, wide(STRINGS), quotient(1024 * mean_removed, 1 + longest) - 256) >> 8)
     centre = roll(dice, wide(CENTRE), step.customers)
     node = step.stops[centre].node
     removed = strings = cost = excess = rank = wide(0)

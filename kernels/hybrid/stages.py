@@ -109,7 +109,7 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
         job.state.islands[berth.row],
         scratch.outcomes[run * job.rules.population + slot],
     )
-    cost, excess, rate = wide(0), wide(0), wide(UNCHANGED)
+    cost, excess, rate, lowest = wide(0), wide(0), wide(UNCHANGED), wide(0)
     customers = small(len(berth.parent.tour))
     if customers > 0:
         instance = batch.instance_of[run]
@@ -122,11 +122,11 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
         dials, heat = job.tables.dials[instance], scratch.heats[berth.row]
         effort = Effort(
             dials.steps if generation > 0 else 0, heat.temperature, job.tables.thresholds,
-            dials.spacing, island.rate, heat.keeps_best != 0,
+            dials, island.rate, heat.keeps_best != 0,
         )  # fmt: skip
-        cost, excess, rate = improve(step, effort, berth.parent, luck)
+        cost, excess, rate, lowest = improve(step, effort, berth.parent, luck)
     if lane() == 0:
-        outcome.cost, outcome.excess, outcome.rate = cost, excess, rate
+        outcome.cost, outcome.excess, outcome.rate, outcome.lowest = cost, excess, rate, lowest
 
 
 @inline_function
@@ -146,12 +146,16 @@ def merge(job: Job, run: int, first_slot: int, generation: int, desk: int) -> No
             cost, excess, winner = outcome.cost, outcome.excess, copy
         rates += usual_rate if outcome.rate == UNCHANGED else outcome.rate
     least = team_min(excess)
-    lowest = team_min(cost if excess == least else HUGE)
-    winner, rates = team_min(winner if (excess, cost) == (least, lowest) else HUGE), team_sum(rates)
+    cheapest = team_min(cost if excess == least else HUGE)
+    winner, rates = (
+        team_min(winner if (excess, cost) == (least, cheapest) else HUGE),
+        team_sum(rates),
+    )
     sync()
     if lane() == 0:
         outcome = scratch.outcomes[base]
-        outcome.cost, outcome.excess, outcome.rate = lowest, least, rates // copies
+        outcome.cost, outcome.excess, outcome.rate = cheapest, least, rates // copies
+        outcome.lowest = scratch.outcomes[base + winner * stride].lowest
 
     berth = _berth(job, run, first_slot + winner * stride)
     stop = berth.start + len(berth.parent.tour)
@@ -161,18 +165,21 @@ def merge(job: Job, run: int, first_slot: int, generation: int, desk: int) -> No
 
 
 @inline_function
-def _add_up(job: Job, run: int, number: int, generation: int) -> None:
+def _add_up(job: Job, run: int, number: int) -> None:
     """A team totals one island's groups."""
     rules = job.rules
-    cost = excess = rate = wide(0)
+    cost = excess = rate = lowest = wide(0)
     for group in team_share(rules.groups):
         outcome = job.scratch.outcomes[run * rules.population + group * rules.islands + number]
         cost, excess, rate = cost + outcome.cost, excess + outcome.excess, rate + outcome.rate
-    cost, excess, rate = team_sum(cost), team_sum(excess), team_sum(rate)
+        lowest += outcome.lowest
+    cost, excess, rate, lowest = team_sum(cost), team_sum(excess), team_sum(rate), team_sum(lowest)
     if lane() == 0:
-        island = job.state.islands[run * rules.islands + number]
+        row = run * rules.islands + number
+        island = job.state.islands[row]
+        is_afresh = job.scratch.heats[row].begins_epoch != 0 or excess != island.excess
+        island.merit = lowest if is_afresh else min(island.merit, lowest)
         island.cost, island.excess, island.rate = cost, excess, rate // rules.groups
-        island.merit = cost if generation == 0 else island.merit + ((cost - island.merit) >> 2)
 
 
 @inline_function
@@ -182,7 +189,7 @@ def conclude(job: Job, run: int, only: int, generation: int, desk: int) -> None:
         return
     record, islands, count = job.record, job.state.islands, job.rules.islands
     for number in range(member() // team_size(), count, crew_size() // team_size()):
-        _add_up(job, run, number, generation)
+        _add_up(job, run, number)
     crew_sync()
     best = run * count
     for row in range(best + 1, best + count):

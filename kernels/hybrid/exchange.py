@@ -1,0 +1,72 @@
+"""Two stretches that begin at a joint change places. Either may have any length.
+
+This is the cross-exchange. Stretches that run to the depot make it an exchange of tails, and with
+nothing given in return it is a *shift*, or Or-opt, which also works inside one route.
+"""
+
+from ..common.device import HUGE, inline_function, wide
+from ..common.problem import overload
+from .joints import Joint, arc_to_next, carry, join, next_stop
+from .step import Step, arc_between
+
+STOP_BITS = 20
+"""A deal names the last stop given, or `lead` if none is, above the last stop taken."""
+LONGEST_SHIFT = 50
+
+
+@inline_function
+def best_deal(
+    step: Step, joint: Joint, swaps: bool, bridge: int, budget: int, leeway: int, rate: int
+) -> int:
+    """The cheapest whose far ends and excess cost at most `budget`, or else HUGE.
+
+    The stretch with the smaller load grows, so that one walk finds the deals that the vehicles can
+    take. `bridge` is the arc from `lead` to `rest`, and `leeway` the most to pay for overload.
+    """
+    stops, customers, capacity = step.stops, step.customers, step.problem.capacity
+    route, other_route = stops[joint.one].route, stops[joint.other].route
+    room = capacity - step.routes[route].load
+    other_room = capacity - step.routes[other_route].load
+    if route == other_route:
+        room = other_room = HUGE >> 1
+    excess = overload(room, wide(0)) + overload(other_room, wide(0))
+    given, mine, taken, theirs = joint.lead, joint.rest, joint.lead, joint.other
+    best, gain, left = HUGE, wide(0), customers if swaps else LONGEST_SHIFT
+    while left > 0:
+        can_take = (theirs < customers) & (theirs != joint.one) & (theirs != joint.rest)
+        can_give = swaps & (mine < customers)
+        if not (can_take | can_give):
+            break
+        # Choices between values, since no branch here could be predicted.
+        takes = can_take & ((gain <= 0) | (not can_give))
+        stop = theirs if takes else mine
+        onward = next_stop(step, stop, joint.other_ahead if takes else joint.ahead)
+        gain += stops[stop].demand if takes else -stops[stop].demand
+        taken, theirs = (stop, onward) if takes else (taken, theirs)
+        given, mine = (given, mine) if takes else (stop, onward)
+        price = rate * (overload(room, gain) + overload(other_room, -gain) - excess)
+        left -= 1
+        if price <= leeway:
+            price += arc_between(step, taken, mine) + arc_between(step, given, theirs)
+            price -= arc_to_next(step, taken, theirs, joint.other_ahead)
+            if given != joint.lead:
+                price += bridge - arc_to_next(step, given, mine, joint.ahead)
+            empties = min(given, theirs) >= customers
+            if price <= budget and not (empties and step.problem.use_all != 0):
+                best, budget = given << STOP_BITS | taken, price
+        elif not swaps:
+            break
+    return best
+
+
+@inline_function
+def exchange(step: Step, joint: Joint, deal: int) -> None:
+    """For lane 0."""
+    given, taken = deal >> STOP_BITS & ((1 << STOP_BITS) - 1), deal & ((1 << STOP_BITS) - 1)
+    mine = joint.rest if given == joint.lead else next_stop(step, given, joint.ahead)
+    theirs = next_stop(step, taken, joint.other_ahead)
+    carry(step, joint.one, joint.ahead, joint.other, taken, joint.other_ahead)
+    if given != joint.lead:
+        carry(step, joint.lead, joint.other_ahead, joint.rest, given, joint.ahead)
+    join(step, taken, mine, joint.ahead)
+    join(step, given, theirs, joint.other_ahead)
