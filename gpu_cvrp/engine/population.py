@@ -18,10 +18,12 @@ ISLAND_STEPS = 16
 COPIES = 6
 """Offspring of one group, beyond which a wide population does better to add an island."""
 LARGE_GROUP = 1500
-"""Customers that stay within a core's cache. A larger instance gets one island of such groups."""
+"""Customers that stay within a core's cache. A larger instance is divided into such groups."""
 CORE_GROUP = 250
 """Customers below which another core is better spent on an island than on a group."""
 LEAST_GROUP_CUSTOMERS, LEAST_GROUP_ROUTES = 40, 3
+SHORT_STOPS, LONG_STOPS = (10, 4), (20, 90)
+"""In a route: from where it begins to count as short, or as long, to where it does in full."""
 BYTES_PER_CUSTOMER = 380
 """In an island with one copy of each group. Further copies take less."""
 
@@ -58,8 +60,10 @@ def shape_of(
 
     busy = math.ceil(cores / runs) if seconds is not None and not on_gpu else 1
     speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"])
-    run_steps = 0 if seconds is None or on_gpu else int(seconds * speed / settings.runs)
-    islands, groups = _narrow(customers, most, settings, busy, run_steps)
+    run_steps = None if seconds is None or on_gpu else int(seconds * speed / settings.runs)
+    wanted = max(_islands_worth(instance, run_steps), _fewest_islands(settings))
+    islands, groups = _narrow(customers, most, settings.islands or wanted, busy)
+    islands = settings.islands or islands
     population = settings.population or islands * groups
     if on_gpu and settings.population is None:
         room = gpu.free_bytes // 2 // (BYTES_PER_CUSTOMER * customers) * most
@@ -73,7 +77,7 @@ def shape_of(
     steps = min(steps, max(MOST_GENERATION_STEPS // population, GPU_STEPS))
     if on_gpu:
         steps = _gpu_steps(customers // groups, int(_fewest_routes(instance)))
-    elif seconds is not None:
+    elif run_steps is not None:
         affordable = run_steps // (LEAST_GENERATIONS * population)
         steps = min(steps, max(affordable, 1 if settings.backend == "numpy" else LEAST_STEPS))
     walkable = int(MOST_ROUTE_STEPS * max(_fewest_routes(instance), 1) / customers)
@@ -98,18 +102,29 @@ def _fewest_islands(settings: Settings) -> int:
     return 1 if settings.crossover is None else 2
 
 
-def _narrow(
-    customers: int, most: int, settings: Settings, cores: int, steps: int
-) -> tuple[int, int]:
-    """Islands and groups with no copies, for so many cores and steps."""
+def how_much(stops: float, span: tuple[int, int]) -> float:
+    """From 0 to 1, as the stops of a route go from one end of the span to the other."""
+    return min(max(math.log(max(stops, 1) / span[0], span[1] / span[0]), 0), 1)
+
+
+def _islands_worth(instance: Instance, steps: int | None) -> int:
+    """For so many steps in all, if they are known."""
+    customers = max(len(instance.customers), 1)
+    if steps is None:
+        return ISLANDS if customers <= LARGE_GROUP else 1
+    # Long routes freeze into one of many shapes, so choosing among several pays sooner.
+    variety = 1 + 3 * how_much(customers / max(_fewest_routes(instance), 1), LONG_STOPS)
+    return min(max(int(steps * variety / (ISLAND_STEPS * customers**2)), 1), MOST_ISLANDS)
+
+
+def _narrow(customers: int, most: int, islands: int, cores: int) -> tuple[int, int]:
+    """At least so many islands, and their groups, so that the cores have equal shares."""
+    groups = max(1, min(customers // CORE_GROUP, cores // islands))
     if customers > LARGE_GROUP:
-        rounds = math.ceil(customers / LARGE_GROUP / max(cores, 2))
-        groups = min(most, rounds * max(cores, 2))
-        return settings.islands or max(cores // groups, _fewest_islands(settings)), groups
-    islands = min(max(steps // (ISLAND_STEPS * max(customers, 1) ** 2), ISLANDS), MOST_ISLANDS)
-    groups = max(1, min(most, customers // CORE_GROUP, cores // islands))
-    threads = cores * math.ceil(islands / cores)
-    return settings.islands or min(threads // groups, 1024), groups
+        side_by_side = math.ceil(max(cores, 2) / islands)
+        groups = side_by_side * math.ceil(customers / LARGE_GROUP / side_by_side)
+    groups = min(groups, most)
+    return min(cores * math.ceil(islands * groups / cores) // groups, 1024), groups
 
 
 def _wide_islands(population: int, most: int, settings: Settings) -> int:

@@ -8,13 +8,12 @@ from ..kernels.hybrid.improve import THRESHOLD_BITS
 from ..kernels.hybrid.ruin import MOST_MEAN_REMOVED
 from .fixed_point import Encoded, Integers
 from .plan import Plan
+from .population import LONG_STOPS, SHORT_STOPS, how_much
 
 COLDEST = 0.04
 """Times the mean arc to a customer's nearest eight."""
 DOUBLINGS = 5.0
 """From the coldest to the hottest, given time enough."""
-SHORT_STOPS, LONG_STOPS = (10, 4), (20, 90)
-"""In a route: from where it begins to count as short, or as long, to where it does in full."""
 MOST_COPY_DOUBLINGS = 2.5
 LEVELS_PER_DOUBLING = 32
 EXCHANGES, SHIFTS = 6, 24
@@ -55,9 +54,8 @@ def _floor_doublings(problem: Encoded) -> float:
 
 
 def _how_much(problem: Encoded, span: tuple[int, int]) -> float:
-    """From 0 to 1, as the stops of a route go from one end of the span to the other."""
-    stops = problem.customers / max(int(problem.demand.sum()) / problem.facts.capacity, 1)
-    return min(max(math.log(max(stops, 1) / span[0], span[1] / span[0]), 0), 1)
+    routes = max(int(problem.demand.sum()) / problem.facts.capacity, 1)
+    return how_much(problem.customers / routes, span)
 
 
 def _copy_doublings(plan: Plan) -> float:
