@@ -167,7 +167,9 @@ def test_the_ga_refuses_by_name_what_it_cannot_honour(rules, name):
 
 def test_a_run_has_cooled_once_before_a_tenth_of_its_budget():
     instance = random_instance(300, 2)
-    whole, planned = (solve(instance, generations=count, steps=400) for count in (400, 40))
-    early = min(point.cost for point in whole.history if point.generation <= 40)
-    first = whole.history[0].cost
-    assert first - early > 0.7 * (first - planned.cost)
+    gains = np.zeros(2)
+    for seed in range(6):
+        whole, planned = (solve(instance, generations=n, steps=200, seed=seed) for n in (400, 40))
+        early = min(point.cost for point in whole.history if point.generation <= 40)
+        gains += whole.history[0].cost - np.array([early, planned.cost])
+    assert gains[0] > 0.7 * gains[1]

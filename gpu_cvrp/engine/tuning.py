@@ -19,22 +19,25 @@ LEVELS_PER_DOUBLING = 32
 EXCHANGES, SHIFTS = 6, 24
 """Attempts in a step. Only long routes get the shifts."""
 WIDE = 256
-"""Offspring that only a GPU has. It is slow to walk along routes, so it tries fewer exchanges."""
+"""Offspring that only a GPU has. It is slow to walk along routes, so it walks less."""
+WIDE_EXCHANGES, WIDE_REACH = 4, 48
 
 
 def dials_of(plan: Plan, problem: Encoded, spacing: int) -> dict[str, int]:
     """Those that do not depend on the schedule."""
     short, long = _how_much(problem, SHORT_STOPS), _how_much(problem, LONG_STOPS)
     exchanges, shifts, margin = EXCHANGES, round(SHIFTS * long), (1 + long) / 2
+    reach = problem.customers
     if plan.population >= WIDE:
-        exchanges, shifts, margin = 4, 0, short / 2
+        exchanges, shifts, margin, reach = WIDE_EXCHANGES, 0, short / 2, WIDE_REACH
     # Keeping the best of several copies cools the search by itself, so they anneal warmer.
     warmer = 0.88 * _copy_doublings(plan) + _floor_doublings(problem)
     return {
         "steps": plan.steps, "spacing": spacing, "crossing_gap": 1,
         "coldest": max(1, int(spacing * COLDEST * 2**warmer)),
-        "removed": round(MOST_MEAN_REMOVED - 3 * short - 2 * long),
-        "exchanges": exchanges, "attempts": exchanges + shifts, "margin": int(spacing * margin),
+        "removed": round(MOST_MEAN_REMOVED - 3 * max(short, long)),
+        "exchanges": exchanges, "attempts": exchanges + shifts, "reach": reach,
+        "margin": int(spacing * margin),
     }  # fmt: skip
 
 

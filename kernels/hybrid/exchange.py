@@ -4,6 +4,8 @@ This is the cross-exchange. Stretches that run to the depot make it an exchange 
 nothing given in return it is a *shift*, or Or-opt, which also works inside one route.
 """
 
+from typing import NamedTuple
+
 from ..common.device import HUGE, inline_function, wide
 from ..common.problem import overload
 from .joints import Joint, arc_to_next, carry, join, next_stop
@@ -11,18 +13,25 @@ from .step import Step, arc_between
 
 STOP_BITS = 20
 """A deal names the last stop given, or `lead` if none is, above the last stop taken."""
-LONGEST_SHIFT = 50
+
+
+class Walk(NamedTuple):
+    """From a joint, in search of a deal."""
+
+    swaps: bool  # or else it only takes
+    reach: int  # stops to walk past, in both routes together
+    bridge: int  # the arc from `lead` to `rest`
+    budget: int  # for the far ends and the overload
+    leeway: int  # for the overload alone
 
 
 @inline_function
-def best_deal(
-    step: Step, joint: Joint, swaps: bool, bridge: int, budget: int, leeway: int, rate: int
-) -> int:
-    """The cheapest whose far ends and excess cost at most `budget`, or else HUGE.
+def best_deal(step: Step, joint: Joint, walk: Walk, rate: int) -> int:
+    """The cheapest within the budget, or else HUGE.
 
-    The stretch with the smaller load grows, so that one walk finds the deals that the vehicles can
-    take. `bridge` is the arc from `lead` to `rest`, and `leeway` the most to pay for overload.
+    The stretch with the smaller load grows, so one walk finds the deals that both vehicles can take.
     """
+    swaps, left, bridge, budget, leeway = walk
     stops, customers, capacity = step.stops, step.customers, step.problem.capacity
     route, other_route = stops[joint.one].route, stops[joint.other].route
     room = capacity - step.routes[route].load
@@ -31,7 +40,7 @@ def best_deal(
         room = other_room = HUGE >> 1
     excess = overload(room, wide(0)) + overload(other_room, wide(0))
     given, mine, taken, theirs = joint.lead, joint.rest, joint.lead, joint.other
-    best, gain, left = HUGE, wide(0), customers if swaps else LONGEST_SHIFT
+    best, gain = HUGE, wide(0)
     while left > 0:
         can_take = (theirs < customers) & (theirs != joint.one) & (theirs != joint.rest)
         can_give = swaps & (mine < customers)

@@ -39,6 +39,7 @@ class Dials:
     removed: int  # customers, by an average ruin
     attempts: int  # at a reconnection in each step: first the exchanges, then the shifts
     exchanges: int
+    reach: int  # the most stops that an exchange moves
     margin: int  # what an exchange may lose at its joint, in the hope of winning it back
 
 

@@ -41,33 +41,39 @@ def draw_joint(step: Step, dice: Dice, attempt: int, candidates: int) -> Joint:
 
 
 @inline_function
-def _link(step: Step, stop: int, onward: int, ahead: bool, arc: int) -> None:
+def _link(step: Step, stop: int, onward: int, ahead: bool, arc: int) -> int:
+    """Returns the change in their route's length."""
     origin, destination = (stop, onward) if ahead else (onward, stop)
-    step.routes[step.stops[origin].route].length += arc - step.stops[origin].arc
+    change = arc - step.stops[origin].arc
     connect(step.stops, origin, destination, arc)
     note(step.noted, origin)
+    return change
 
 
 @device_function
 def carry(step: Step, behind: int, ahead: bool, first: int, last: int, read_ahead: bool) -> None:
-    """Lay the stops from `first` to `last` next to `behind`. The caller joins the loose ends."""
+    """Lay the stops from `first` to `last` next to `behind`. The caller joins the loose ends.
+
+    A route's length stays the sum of the arcs that leave its stops, whatever they lead to.
+    """
     keep_out_of_line()
     stops, stop, arc = step.stops, first, arc_between(step, behind, first)
     source, target = stops[first].route, stops[behind].route
-    count = load = wide(0)
+    count = load = length = change = wide(0)
     while behind != last:
         onward = next_stop(step, stop, read_ahead)
+        count, load, length = count + 1, load + stops[stop].demand, length + stops[stop].arc
         next_arc = arc_to_next(step, stop, onward, read_ahead)
-        step.routes[source].length -= stops[stop].arc
-        step.routes[target].length += stops[stop].arc
-        stops[stop].route, count, load = target, count + 1, load + stops[stop].demand
-        _link(step, behind, stop, ahead, arc)
+        stops[stop].route = target
+        change += _link(step, behind, stop, ahead, arc)
         behind, stop, arc = stop, onward, next_arc
-    grow(step.routes, target, count, load, count * step.problem.service)
-    grow(step.routes, source, -count, -load, -count * step.problem.service)
+    length += count * step.problem.service
+    grow(step.routes, target, count, load, length + change)
+    grow(step.routes, source, -count, -load, -length)
 
 
 @device_function
 def join(step: Step, stop: int, onward: int, ahead: bool) -> None:
     keep_out_of_line()
-    _link(step, stop, onward, ahead, arc_between(step, stop, onward))
+    change = _link(step, stop, onward, ahead, arc_between(step, stop, onward))
+    step.routes[step.stops[stop].route].length += change

@@ -6,13 +6,14 @@ Ruin and recreate moves a dozen customers at a time, so alone it cannot carry ov
 from ..common.device import HUGE, inline_function, wide
 from ..common.streams import Dice
 from ..common.team import lane, sync, team_min, team_size
-from .exchange import STOP_BITS, best_deal, exchange
+from .exchange import STOP_BITS, Walk, best_deal, exchange
 from .islands import Dials
 from .joints import Joint, arc_to_next, carry, draw_joint, join
 from .step import Step, arc_between, route_excess
 
 CANDIDATES = 16
 """Neighbours to join a customer to. A shift must gain at once, and so looks at half as many."""
+LONGEST_SHIFT = 50
 ATTEMPT_AT = 2 * STOP_BITS
 """An offer is a deal under the number of its attempt."""
 REVERSAL = 0
@@ -44,7 +45,8 @@ def _deal_at(step: Step, dials: Dials, joint: Joint, swaps: bool, allowance: int
         return HUGE
     if swaps & within:
         return REVERSAL
-    return best_deal(step, joint, swaps, bridge, budget, leeway, rate)
+    reach = dials.reach if swaps else LONGEST_SHIFT
+    return best_deal(step, joint, Walk(swaps, reach, bridge, budget, leeway), rate)
 
 
 @inline_function
