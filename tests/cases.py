@@ -45,6 +45,10 @@ CASES = {
         [random_instance(330, 5, 110)],
         HYBRID | {"population": 12, "islands": 2, "steps": 12, "generations": 2},
     ),
+    "hybrid long routes one way": (
+        [replace(asymmetric(70, 5), capacity=200, length_limit=900, service_time=3)],
+        HYBRID | {"population": 2, "islands": 2, "generations": 3},
+    ),
     "hybrid short routes": (
         [random_instance(400, 6, 1.4)],
         HYBRID | {"population": 10, "islands": 2, "generations": 2, "crossover": "srex"},

@@ -55,16 +55,19 @@ def best_deal(step: Step, joint: Joint, walk: Walk, rate: int) -> int:
         given, mine = (given, mine) if takes else (stop, onward)
         price = rate * (overload(room, gain) + overload(other_room, -gain) - excess)
         left -= 1
-        if price <= leeway:
-            price += arc_between(step, taken, mine) + arc_between(step, given, theirs)
-            price -= arc_to_next(step, taken, theirs, joint.other_ahead)
-            if given != joint.lead:
-                price += bridge - arc_to_next(step, given, mine, joint.ahead)
+        if price > leeway:
+            left *= wide(swaps)  # a shift only gets heavier
+            continue
+        price += arc_between(step, taken, mine) - arc_to_next(
+            step, taken, theirs, joint.other_ahead
+        )
+        if given != joint.lead:
+            price += bridge - arc_to_next(step, given, mine, joint.ahead)
+        if price <= budget:  # which is rare, and so spares most of these distances
+            price += arc_between(step, given, theirs)
             empties = min(given, theirs) >= customers
             if price <= budget and not (empties and step.problem.use_all != 0):
                 best, budget = given << STOP_BITS | taken, price
-        elif not swaps:
-            break
     return best
 
 

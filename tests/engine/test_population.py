@@ -45,3 +45,13 @@ def test_long_tours_are_crossed_less_often_only_in_a_shallow_search():
     assert by_tours.crossing_gap(6000, 960) == 4
     assert by_tours.crossing_gap(6000, 10**6) == 1
     assert by_tours.crossing_gap(1000, 1) == by_routes.crossing_gap(6000, 1) == 1
+
+
+def test_time_buys_islands_and_a_short_run_puts_its_cores_on_one():
+    def shape(instance, seconds):
+        plan = make_plan(instance, Settings(backend="cpu", threads=2), seconds)
+        return plan.islands, plan.groups
+
+    usual, long_routes = random_instance(1000, 1, 15), random_instance(1000, 1, 100)
+    assert [shape(usual, seconds) for seconds in (5, 64, 10**5)] == [(1, 2), (4, 1), (32, 1)]
+    assert shape(long_routes, 64) == (16, 1)

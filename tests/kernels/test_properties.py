@@ -46,13 +46,18 @@ def test_offspring_are_permutations_whose_cost_matches_a_rescore(crossover, plac
 
 @given(
     st.sampled_from(PAPER_CROSSOVERS + ROUTE_CROSSOVERS), st.integers(1, 130), seeds,
-    st.sampled_from(["asymmetric", "open", "tight", "use all", "length limit", "long routes"]),
+    st.sampled_from([
+        "asymmetric", "open", "tight", "use all", "length limit", "long routes", "long one way",
+    ]),
 )  # fmt: skip
 def test_the_hybrids_incremental_costs_equal_a_rescore(crossover, size, seed, kind):
     instance = {
         "asymmetric": lambda: asymmetric(size, seed),
         "open": lambda: replace(random_instance(size, seed), open_routes=True),
         "long routes": lambda: random_instance(3 * size, seed, 150),
+        "long one way": lambda: replace(
+            asymmetric(size, seed), capacity=300, length_limit=700, service_time=4
+        ),
         "tight": lambda: tight(size, seed),
         "use all": lambda: replace(
             random_instance(size, seed), vehicles=1 + size // 3, use_all_vehicles=True
