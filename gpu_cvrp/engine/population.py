@@ -14,7 +14,7 @@ from .settings import Settings
 
 ISLANDS, MOST_ISLANDS = 4, 32
 ISLAND_STEPS = 16
-"""Times the square of the customers. An island gains less from further steps than a new one does."""
+"""Times the square of the customers. Further steps are better spent on another island."""
 COPIES = 6
 """Offspring of one group, beyond which a wide population does better to add an island."""
 LARGE_GROUP = 1500

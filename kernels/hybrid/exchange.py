@@ -29,7 +29,7 @@ class Walk(NamedTuple):
 def best_deal(step: Step, joint: Joint, walk: Walk, rate: int) -> int:
     """The cheapest within the budget, or else HUGE.
 
-    The stretch with the smaller load grows, so one walk finds the deals that both vehicles can take.
+    The stretch with the smaller load grows, so one walk finds the deals that fit the vehicles.
     """
     swaps, left, bridge, budget, leeway = walk
     stops, customers, capacity = step.stops, step.customers, step.problem.capacity
