@@ -6,7 +6,7 @@ nothing given in return it is a *shift*, or Or-opt, which also works inside one 
 
 from typing import NamedTuple
 
-from ..common.device import HUGE, inline_function, wide
+from ..common.device import HUGE, inline_function, small, wide
 from ..common.problem import overload
 from .joints import Joint, arc_to_next, carry, join, next_stop
 from .step import Step, arc_between
@@ -38,7 +38,8 @@ def best_deal(step: Step, joint: Joint, walk: Walk, rate: int) -> int:
     other_room = capacity - step.routes[other_route].load
     if route == other_route:
         room = other_room = HUGE >> 1
-    excess = overload(room, wide(0)) + overload(other_room, wide(0))
+    paid = rate * (overload(room, wide(0)) + overload(other_room, wide(0)))
+    budget, leeway = budget + paid, leeway + paid
     given, mine, taken, theirs = joint.lead, joint.rest, joint.lead, joint.other
     best, gain = HUGE, wide(0)
     while left > 0:
@@ -53,14 +54,13 @@ def best_deal(step: Step, joint: Joint, walk: Walk, rate: int) -> int:
         gain += stops[stop].demand if takes else -stops[stop].demand
         taken, theirs = (stop, onward) if takes else (taken, theirs)
         given, mine = (given, mine) if takes else (stop, onward)
-        price = rate * (overload(room, gain) + overload(other_room, -gain) - excess)
-        left -= 1
+        price = rate * (overload(room, gain) + overload(other_room, -gain))
+        left = small(left - 1)
         if price > leeway:
-            left *= wide(swaps)  # a shift only gets heavier
+            left = left if swaps else 0  # a shift only gets heavier
             continue
-        price += arc_between(step, taken, mine) - arc_to_next(
-            step, taken, theirs, joint.other_ahead
-        )
+        price += arc_between(step, taken, mine)
+        price -= arc_to_next(step, taken, theirs, joint.other_ahead)
         if given != joint.lead:
             price += bridge - arc_to_next(step, given, mine, joint.ahead)
         if price <= budget:  # which is rare, and so spares most of these distances

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..common.chromosome import Chromosome
 from ..common.device import HUGE, Array, inline_function, small, wide
 from ..common.streams import Dice, fork, roll
+from ..common.team import lane, sync
 from .islands import Dials
 from .reconnect import reconnect
 from .recreate import NO_PLACE, choose_place, insert, sort_removed, terms_of
@@ -89,12 +90,15 @@ def improve(
     """
     cost, excess = load_group(step, parent)
     mean_route = small(step.customers // (step.depots - 1 - step.routes[NOWHERE].count))
-    kept_cost, kept_excess, lowest, settled = cost, excess, cost, effort.steps == 0
+    score, settled = step.score, effort.steps == 0
+    if lane() == 0:
+        score.cost, score.excess, score.lowest = cost, excess, cost
+    sync()
     is_kept = True  # such a state is copied only when the walk leaves it for a worse one
     lenient = step.customers <= LENIENT_GROUP or excess > 0
     rate = effort.rate if lenient else MOST_RATE
 
-    turn = turns = small(effort.steps * TURNS)
+    turn = small(effort.steps * TURNS)
     while turn > 0:  # a GPU has no registers to spare for a range
         turn = small(turn - 1)
         dice = fork(luck, turn)
@@ -114,19 +118,20 @@ def improve(
         accepts = more_cost + rate * more_excess <= allowance
         if accepts:
             cost, excess = cost + more_cost, excess + more_excess
-            worse = effort.keep_best and cost > kept_cost
-            keeps = excess < kept_excess or (excess == kept_excess and not worse)
-            if keeps:
-                lowest = cost if excess < kept_excess else min(lowest, cost)
-                kept_cost, kept_excess = cost, excess
-            elif is_kept:
+            worse = effort.keep_best and cost > score.cost
+            keeps = excess < score.excess or (excess == score.excess and not worse)
+            if is_kept and not keeps:
                 keep_accepted(step)
             is_kept = keeps
         settle(step, accepts)
-        settled |= excess == 0 and 2 * turn <= turns
+        if accepts and is_kept and lane() == 0:
+            score.lowest = cost if excess < score.excess else min(score.lowest, cost)
+            score.cost, score.excess = cost, excess
+        settled = settled or (excess == 0 and 2 * turn <= TURNS * effort.dials.steps)
 
     if is_kept:
         keep_accepted(step)
     if not settled:  # the second half of the walk was wasted
         rate = min(rate + (rate >> 2), MOST_RATE)
-    return kept_cost, kept_excess, rate if lenient else UNCHANGED, lowest
+    sync()
+    return score.cost, score.excess, rate if lenient else UNCHANGED, score.lowest

@@ -6,7 +6,7 @@ from ..common.chromosome import Chromosomes
 from ..common.device import Array, device_function
 from ..common.problem import Batch
 from ..common.record import Record
-from ..common.tables import Table
+from ..common.tables import Small, Table
 
 WHOLE = 1 << 16
 """Progress through the annealing schedule is a whole number out of this."""
@@ -36,11 +36,11 @@ class Dials:
     hottest: int  # a level of `warmth`
     prelude_hottest: int
     crossing_gap: int  # epochs from one round of crossovers to the next
-    removed: int  # customers, by an average ruin
-    attempts: int  # at a reconnection in each step: first the exchanges, then the shifts
-    exchanges: int
-    reach: int  # the most stops that an exchange moves
     margin: int  # what an exchange may lose at its joint, in the hope of winning it back
+    removed: Small  # customers, by an average ruin
+    attempts: Small  # at a reconnection in each step: first the exchanges, then the shifts
+    exchanges: Small
+    reach: Small  # the most stops that an exchange moves
 
 
 class Pace:

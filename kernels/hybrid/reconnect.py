@@ -3,7 +3,7 @@
 Ruin and recreate moves a dozen customers at a time, so alone it cannot carry over a long stretch.
 """
 
-from ..common.device import HUGE, inline_function, wide
+from ..common.device import HUGE, inline_function, small, wide
 from ..common.streams import Dice
 from ..common.team import lane, sync, team_min, team_size
 from .exchange import STOP_BITS, Walk, best_deal, exchange
@@ -87,7 +87,7 @@ def reconnect(
     """
     offer, base = HUGE, wide(0)
     while offer == HUGE and base < dials.attempts:
-        attempt, base = base + lane(), base + team_size()
+        attempt, base = small(base + lane()), small(base + team_size())
         if attempt < dials.attempts:
             joint = _joint_of(step, dials, dice, attempt)
             deal = _deal_at(step, dials, joint, attempt < dials.exchanges, allowance, rate)

@@ -54,6 +54,14 @@ class Visit:
     onward: int
 
 
+class Score:
+    """Of the state that will become the offspring. A GPU has no registers to spare for it."""
+
+    cost: int
+    excess: int
+    lowest: int  # cost that the walk has had with this excess
+
+
 class Step(NamedTuple):
     problem: Problem
     symmetric: bool
@@ -66,6 +74,7 @@ class Step(NamedTuple):
     routes: Table[Route]
     accepted: Routes  # as they were before the present move
     kept: Table[int]  # [stop]: the next one, in the state that will become the offspring
+    score: Score
     nearby: Table[int]  # [customer * NEARBY + rank]: `neighbour`, looked up beforehand
     noted: Table[int]  # the stops whose arcs the move has changed, under their count in entry 0
     removed: Table[int]

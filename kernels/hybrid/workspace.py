@@ -15,6 +15,7 @@ from .step import (
     NOWHERE,
     Route,
     Routes,
+    Score,
     Step,
     Stop,
     Visit,
@@ -25,6 +26,7 @@ from .step import (
 )
 
 stops_in, routes_in, visits_in = table_of(Stop), table_of(Route), table_of(Visit)
+scores_in = table_of(Score)
 
 SPARE_ROUTES = 4
 """Empty routes that a group gets, if it has the vehicles."""
@@ -34,7 +36,8 @@ STOP_WORDS, ROUTE_WORDS = words(Stop), words(Route)
 REMOVED_AT, QUEUE_AT, ANCHORS_AT = MOST_REMOVED, MOST_REMOVED * 3 // 2, MOST_REMOVED * 2
 VISITS_AT = ANCHORS_AT + ANCHORS // 2 + 1
 NOTED_AT = VISITS_AT + ANCHORS * words(Visit)
-JOURNAL_WORDS = NOTED_AT + MOST_NOTED // 2 + 1
+SCORE_AT = NOTED_AT + MOST_NOTED // 2 + 1
+JOURNAL_WORDS = SCORE_AT + words(Score)
 """The least that a team's own memory must hold."""
 GROUP_WORDS = 2 * (STOP_WORDS + ROUTE_WORDS) + 1
 NEARBY_WORDS = NEARBY // 2
@@ -86,7 +89,7 @@ def lay_out(around: Surroundings, customers: int, depots: int, desk: Array, far:
         numbers_in(around.gene_of, 0, len(around.gene_of)), around.first_gene,
         customers, depots, present.stops, present.routes,
         _routes_at(far, wide(0), customers, depots), _kept_in(far, customers, depots),
-        numbers_in(far, nearby_at, customers * NEARBY),
+        scores_in(near, SCORE_AT, 1)[0], numbers_in(far, nearby_at, customers * NEARBY),
         numbers_in(near, NOTED_AT, MOST_NOTED + 1), numbers_in(near, REMOVED_AT, MOST_REMOVED),
         amounts_in(near, 0, MOST_REMOVED), numbers_in(near, QUEUE_AT, MOST_REMOVED),
         numbers_in(near, ANCHORS_AT, ANCHORS), visits_in(near, VISITS_AT, ANCHORS),
