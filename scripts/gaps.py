@@ -59,6 +59,7 @@ def main(names: list[str], common: str, variants: list[str], seeds: int) -> None
         print_row(name, *np.mean(table[-1], axis=0), np.min(table[-1]))
     runs = np.reshape(table, (-1, len(variants)))
     print_row("Mean", *runs.mean(axis=0), "")
+    print_row("Share at the best known", *(runs < 1e-9).mean(axis=0), "")
     if seeds > 1:
         print_row("Standard error", *standard_error(np.mean(table, axis=0)), "")
     if len(variants) > 1 and len(runs) > 1:
