@@ -98,8 +98,9 @@ def _fewest_routes(instance: Instance) -> float:
 
 
 def _fewest_islands(settings: Settings) -> int:
-    """A crossover that the user chose needs two."""
-    return 1 if settings.crossover is None else 2
+    """Whatever the user chose for renewing the islands needs two."""
+    rates = settings.crossover_rate, settings.mutation_rate, settings.immigration_rate
+    return 2 if settings.crossover or settings.selection == "tournament" or any(rates) else 1
 
 
 def how_much(stops: float, span: tuple[int, int]) -> float:

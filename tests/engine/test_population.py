@@ -23,6 +23,12 @@ def test_a_chosen_crossover_gets_two_islands_to_cross(instance, population):
     assert make_plan(instance, Settings(crossover="ox", population=population)).islands >= 2
 
 
+def test_a_short_run_still_has_islands_to_renew_if_the_user_said_how():
+    instance = random_instance(1000, 1)
+    for chosen in ({"immigration_rate": 0.5}, {"mutation_rate": 0.1}, {"selection": "tournament"}):
+        assert make_plan(instance, Settings(backend="cpu", threads=1, **chosen), 1).islands == 2
+
+
 def test_one_large_instance_fills_a_gpu_with_groups():
     plan = make_plan(random_instance(50_000, 1), Settings(backend="cuda"), seconds=60)
     assert (plan.population, plan.groups) == (12 * 128, 1250)
