@@ -1,17 +1,20 @@
 """Mean gaps of gpu-cvrp alone, with one column for each variant of the settings.
 
 Beside those of `solve`: per_node=SECONDS, target=optimum, and cut=SHARE to stop a run early.
+A name in capitals sets that constant of `engine/tuning.py`.
 """
 
 import json
 import time
 from typing import Any
+from unittest.mock import patch
 
 import click
 import numpy as np
 from suites import expand, print_header, print_row
 
 from gpu_cvrp import Instance, read, solve
+from gpu_cvrp.engine import tuning
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -27,7 +30,11 @@ def gap(instance: Instance, settings: dict[str, Any]) -> float:
     if "cut" in settings:
         end = time.perf_counter() + settings.pop("cut") * settings["time_limit"]
         settings["stop"] = lambda: time.perf_counter() >= end
-    return solve(instance, **settings).gap or 0.0
+    constants = {name: settings.pop(name) for name in list(settings) if name.isupper()}
+    if unknown := constants.keys() - vars(tuning).keys():
+        raise click.UsageError(f"engine/tuning.py has no {', '.join(unknown)}.")
+    with patch.dict(vars(tuning), constants):
+        return solve(instance, **settings).gap or 0.0
 
 
 def standard_error(rows: np.ndarray) -> np.ndarray:

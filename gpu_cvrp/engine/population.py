@@ -103,8 +103,9 @@ def _fewest_islands(settings: Settings) -> int:
     return 2 if settings.crossover or settings.selection == "tournament" or any(rates) else 1
 
 
-def how_much(stops: float, span: tuple[int, int]) -> float:
+def how_much(customers: int, full_loads: float, span: tuple[int, int]) -> float:
     """From 0 to 1, as the stops of a route go from one end of the span to the other."""
+    stops = customers / max(full_loads, 1)
     return min(max(math.log(max(stops, 1) / span[0], span[1] / span[0]), 0), 1)
 
 
@@ -114,7 +115,7 @@ def _islands_worth(instance: Instance, steps: int | None) -> int:
     if steps is None:
         return ISLANDS if customers <= LARGE_GROUP else 1
     # Long routes freeze into one of many shapes, so choosing among several pays sooner.
-    variety = 1 + 3 * how_much(customers / max(_fewest_routes(instance), 1), LONG_STOPS)
+    variety = 1 + 3 * how_much(customers, _fewest_routes(instance), LONG_STOPS)
     return min(max(int(steps * variety / (ISLAND_STEPS * customers**2)), 1), MOST_ISLANDS)
 
 

@@ -57,8 +57,7 @@ def _floor_doublings(problem: Encoded) -> float:
 
 
 def _how_much(problem: Encoded, span: tuple[int, int]) -> float:
-    routes = max(int(problem.demand.sum()) / problem.facts.capacity, 1)
-    return how_much(problem.customers / routes, span)
+    return how_much(problem.customers, int(problem.demand.sum()) / problem.facts.capacity, span)
 
 
 def _copy_doublings(plan: Plan) -> float:

@@ -129,6 +129,11 @@ def _spatial_length(metric: int, dx: int, dy: int, dz: int) -> int:
 
 
 @inline_function
+def _rounded(problem: Problem, length: int) -> int:
+    return (length + problem.round_bias) & problem.round_mask
+
+
+@inline_function
 def distance(problem: Problem, origin: int, destination: int) -> int:
     """The cost of the arc from one node to another, in fixed point."""
     if problem.metric == MATRIX:
@@ -141,12 +146,7 @@ def distance(problem: Problem, origin: int, destination: int) -> int:
         length = root(dx * dx + dy * dy)
     else:
         length = _spatial_length(problem.metric, dx, dy, here.z - there.z)
-    return (length + problem.round_bias) & problem.round_mask
-
-
-@inline_function
-def _rounded_root(problem: Problem, square: int) -> int:
-    return (root(square) + problem.round_bias) & problem.round_mask
+    return _rounded(problem, length)
 
 
 @inline_function
@@ -160,9 +160,9 @@ def distances_from(problem: Problem, origin: int, a: int, b: int, c: int) -> tup
     ax, ay, bx, by = points[a].x, points[a].y, points[b].x, points[b].y
     cx, cy = points[c].x, points[c].y
     return (
-        _rounded_root(problem, (ax - x) * (ax - x) + (ay - y) * (ay - y)),
-        _rounded_root(problem, (bx - x) * (bx - x) + (by - y) * (by - y)),
-        _rounded_root(problem, (cx - x) * (cx - x) + (cy - y) * (cy - y)),
+        _rounded(problem, root((ax - x) * (ax - x) + (ay - y) * (ay - y))),
+        _rounded(problem, root((bx - x) * (bx - x) + (by - y) * (by - y))),
+        _rounded(problem, root((cx - x) * (cx - x) + (cy - y) * (cy - y))),
     )
 
 
