@@ -1,4 +1,4 @@
-"""Capacitated vehicle routing with its population on the GPU.
+"""Vehicle routing with its population on the GPU.
 
 The names in `__all__`, and those of `gpu_cvrp.operators`, are the public interface.
 """
@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .errors import InfeasibleError, InputError
+from .model.records import Depot, Order, Vehicle
 from .version import __version__  # noqa: F401
 
 if TYPE_CHECKING:
@@ -14,7 +15,18 @@ if TYPE_CHECKING:
     from .result import Result
     from .solver import solve, solve_many
 
-__all__ = ["InfeasibleError", "InputError", "Instance", "Result", "read", "solve", "solve_many"]
+__all__ = [
+    "Depot",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Order",
+    "Result",
+    "Vehicle",
+    "read",
+    "solve",
+    "solve_many",
+]
 
 _HOMES = {
     "Instance": "instance",

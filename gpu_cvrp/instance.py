@@ -24,12 +24,29 @@ class Instance(model.Instance):
             super().__init__(*arguments, **keywords)
 
     @classmethod
-    def from_frame(cls, frame: Any, capacity: float, **options: Any) -> "Instance":
+    def from_frame(cls, frame: Any, capacity: Any = None, **options: Any) -> "Instance":
         """From a DataFrame of orders. It takes the options of `gpu_cvrp.read`.
 
         With `id_column="index"`, the index gives the ids.
         """
         return made_public(reading.read_frame(frame, capacity=capacity, **options))
+
+    @classmethod
+    def from_records(
+        cls, orders: Any, vehicles: Any, depots: Any, *, matrix: Any = None, durations: Any = None,
+        speed: float | None = None, metric: str = "euclidean", rounding: str = "none",
+        allow_unserved: bool = False, name: str = "instance",
+    ) -> "Instance":  # fmt: skip
+        """From `Order`s, `Vehicle`s and `Depot`s, or DataFrames with their fields as columns.
+
+        The rows of an unlabelled `matrix` or `durations` are the depots and then the orders.
+        """
+        options = {"matrix": matrix, "durations": durations, "speed": speed, "rounding": rounding}
+        return made_public(
+            reading.from_records(
+                orders, vehicles, depots, name, metric, allow_unserved=allow_unserved, **options
+            )
+        )
 
 
 def read(
@@ -38,12 +55,13 @@ def read(
     sheet: str | None = None, encoding: str | None = None, decimal: str | None = None,
     **problem: Any,
 ) -> Instance:  # fmt: skip
-    """Read a VRPLIB, CSV or xlsx file, a bundled example or a catalogue instance.
+    """Read a CSV, xlsx, VRPLIB, Solomon or VROOM file, a bundled example or a catalogue instance.
 
     `capacity`, `vehicles`, `use_all_vehicles`, `rounding`, `length_limit`, `service_time` and
     `open_routes` override what the source says. `demand_column` and the like name a table's
     columns, as does `columns`, by role: id, x, y, lat, lon or demand. `matrix` is a file, a
-    DataFrame or an array.
+    DataFrame or an array. `fleet`, `speed`, `durations`, `shift` and the other flags of rich
+    problems are keywords too, and several loads are `capacity={"weight": 900, "volume": 5}`.
     """
     instance = reading.read(
         path, matrix=matrix, depot=depot, columns=columns, ignore_columns=ignore_columns,

@@ -6,7 +6,8 @@ from typing import Any
 
 from .formats.writing import write_solution
 from .instance import Instance
-from .model.solution import Solution, stop_table
+from .model.solution import Solution
+from .model.tables import stop_table
 from .views.notebook import html_of
 
 
@@ -19,12 +20,12 @@ class Result(Solution):
         """A pandas DataFrame with one row per stop."""
         import pandas
 
-        header, rows = stop_table(self)
+        header, *rows = stop_table(self)
         return pandas.DataFrame(rows, columns=header)
 
-    def write(self, path: str | PathLike[str]) -> None:
-        """As .sol, .json, .csv, .xlsx or .geojson, by the extension."""
-        write_solution(self, path)
+    def write(self, path: str | PathLike[str], *, vroom: bool = False) -> None:
+        """As .sol, .json, .csv, .xlsx or .geojson, by the extension; or as VROOM's reply."""
+        write_solution(self, path, vroom)
 
     def plot(self, path: str | PathLike[str] | None = None, *, ax: Any = None) -> Any:
         """Draw the routes, and return the matplotlib figure, which a notebook shows.

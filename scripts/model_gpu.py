@@ -55,7 +55,7 @@ class Timeline:
         self._each = {
             name: mean(c.seconds for c in costs) for name, costs in samples.stages.items()
         }
-        self._recombining = max(self._each.pop(RECOMBINING) - self._each["hybrid.renew"], 0)
+        self._recombining = max(self._each.pop(RECOMBINING) - self._each["renew"], 0)
         self._launching = launch * len(self._each)
 
     def clock(self) -> float:
@@ -65,7 +65,7 @@ class Timeline:
         count, self.generation = generation - self.generation, generation
         spent: dict[str, Any] = {"founding": self._founding}
         if generation > 0:
-            spent = {name.removeprefix("hybrid."): count * one for name, one in self._each.items()}
+            spent = {name: count * one for name, one in self._each.items()}
             epochs = min(count, self._crossings * sum(spent.values()) / self.seconds)
             spent["recombining"] = epochs * self._recombining
         self.spent.update(spent | {"launching and looking": count * self._launching + LOOK_SECONDS})
@@ -97,7 +97,7 @@ def model(
     run_to_the_end(timeline, pacer, Watch())
     searching = pacer.elapsed - set_up
     each = timeline.generation * plan.steps / searching
-    breeding = samples.stages["hybrid.breed"]
+    breeding = samples.stages["breed"]
     launches = [*samples.founding, *(cost for costs in samples.stages.values() for cost in costs)]
     return {
         "instance": instance.name, "modelled": True, "device": gpu.device.name,

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
+import pandas
 from suites import expand, print_header, print_row
 
 from gpu_cvrp.model.generate import random_instance
@@ -26,19 +28,30 @@ def run(*arguments: str) -> tuple[dict[str, Any], float, int]:
     return result, time.perf_counter() - started, usage.ru_maxrss * 1024 // 10**6
 
 
-def write_random(customers: int, folder: str) -> list[str]:
+def write_random(customers: int, folder: str, has_windows: bool) -> list[str]:
+    """With windows, a fleet of a fifth more vehicles than the loads need works a day."""
     instance, path = random_instance(customers, 1, stops_per_route=15), Path(folder, "random.csv")
-    nodes = enumerate(zip(instance.coordinates.tolist(), instance.demands.tolist(), strict=True))
-    path.write_text("id,x,y,demand\n" + "".join(f"{k},{x},{y},{q}\n" for k, ((x, y), q) in nodes))
-    return [str(path), "--capacity", str(instance.capacity)]
+    table = pandas.DataFrame(instance.coordinates, columns=["x", "y"]).assign(
+        demand=instance.demands
+    )
+    flags = ["--capacity", str(instance.capacity)]
+    if has_windows:
+        hours = np.random.default_rng(1).integers(8, 15, customers)
+        table["window"] = ["", *(f"{hour}:00-{hour + 2}:00" for hour in hours)]
+        table["service"] = [0] + [10] * customers
+        flags += ["--shift", "07:00-18:00", "--speed", str(instance.coordinates.max())]
+        flags += ["--vehicles", str(customers * 12 // 150)]
+    table.to_csv(path, index_label="id")
+    return [str(path), *flags]
 
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, required=True)
 @click.option("--time-limit", default="120")
 @click.option("--seed", default="1")
-def main(names: list[str], time_limit: str, seed: str) -> None:
-    run("paper-9")
+@click.option("--windows", is_flag=True, help="Random customers get time windows.")
+def main(names: list[str], time_limit: str, seed: str, windows: bool) -> None:
+    run("grocer" if windows else "paper-9", "--generations", "0")
     print_header(
         "Instance",
         "First solution (s)",
@@ -49,7 +62,7 @@ def main(names: list[str], time_limit: str, seed: str) -> None:
     )
     with tempfile.TemporaryDirectory() as folder:
         for name in expand(names):
-            source = write_random(int(name), folder) if name.isdigit() else [name]
+            source = write_random(int(name), folder, windows) if name.isdigit() else [name]
             first, set_up, _ = run(*source, "--generations", "0")
             last, seconds, peak = run(*source, "--time-limit", time_limit, "--seed", seed)
             gain = 100 * (1 - last["cost"] / first["cost"])

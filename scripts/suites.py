@@ -25,6 +25,16 @@ SUITES: dict[str, Sequence[str]] = {
     "real": ("CMT1", "CMT6", "CMT13", "Golden_1", "Golden_5", "Golden_9", "Golden_13", "Golden_17"),
     "large": ("Leuven1", "Antwerp1", "Ghent2", "Flanders2"),
 }  # fmt: skip
+RICH_SETS = {
+    "VRPTW": "C1_10_4 C2_10_6 R1_10_1 R2_10_5 RC1_10_3 RC2_10_1",
+    "PCVRPTW": "C2_10_2 R1_10_3 RC1_10_7",
+    "MDVRPTW": "PR11A PR12B PR17B PR21A",
+    "SDVRPTW": "PR04 PR08 PR11A PR17B",
+    "HFVRP": "X115-HVRP X153-FSMFD X200-HD X251-FSMD X308-FSMF X429-HVRP",
+    "MTVRPTWR": "C2_2_03R0.25 R201R0.5 R2_2_06R0.5 RC205R0.75",
+}
+SUITES |= {kind: [f"{kind}/{name}" for name in names.split()] for kind, names in RICH_SETS.items()}
+SUITES["rich"] = [name for kind in RICH_SETS for name in SUITES[kind]]
 
 
 def expand(names: Iterable[str]) -> list[str]:

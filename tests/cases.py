@@ -5,8 +5,9 @@ from unittest.mock import patch
 
 import numpy as np
 from helpers import OWN_CROSSOVER, ROOT, asymmetric, tight
+from rich_problems import FEATURES, random_problem
 
-from gpu_cvrp import Instance
+from gpu_cvrp import Instance, read
 from gpu_cvrp.bench.self_test import first_difference
 from gpu_cvrp.engine import fixed_point
 from gpu_cvrp.engine.own_crossover import OwnCrossover
@@ -16,6 +17,7 @@ from gpu_cvrp.model.generate import random_instance
 STORED_CROSSOVER = ROOT / "tests" / "stored" / "crossover-1.py"
 GA = {"algorithm": "ga", "population": 9, "generations": 4, "runs": 2, "mutation_rate": 0.4}
 HYBRID = {"population": 5, "islands": 3, "steps": 5, "generations": 5}
+RICH = HYBRID | {"population": 4, "steps": 8, "generations": 4}
 SMALL, TIGHT, SKEW = random_instance(26, 1, 5), tight(24, 2), asymmetric(24, 3)
 GROUPED = random_instance(125, 4, 5)
 _places = np.random.default_rng(0).uniform(40, 60, (27, 3))
@@ -83,6 +85,20 @@ CASES = {
         ],
         GA | {"generations": 1},
     ),
+    "rich everything": ([random_problem(1, 24, FEATURES, (3, 6)).instance], RICH),
+    "rich batch": (
+        [
+            random_problem(seed, size, vehicles=(4, 8)).instance
+            for seed, size in enumerate((1, 9, 22))
+        ],
+        RICH | {"crossover": "srex", "generations": 3},
+    ),
+    "rich groups": (
+        [random_problem(2, 90, ["windows", "depots", "costs", "skills"], (15, 25)).instance],
+        RICH | {"population": 9, "islands": 2, "generations": 2},
+    ),
+    "rich reloads": ([random_problem(4, 30, ["reloads", "depots", "releases"]).instance], RICH),
+    "rich immigrants on demand": ([read("grocer")], RICH | {"immigration_rate": 0.5}),
     "ga own crossover": ([SKEW], GA | {"crossover": OwnCrossover.read(str(STORED_CROSSOVER))}),
     "hybrid own crossover": (
         [SMALL],

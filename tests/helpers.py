@@ -27,9 +27,10 @@ COMMAND = [sys.executable, "-m", "gpu_cvrp"]
 OWN_CROSSOVER = ROOT / "docs" / "examples" / "nearest_parent.py"
 
 
-def benchmark_files(pattern):
+def benchmark_files(pattern, beside=None):
     """Public instances are not part of the project: they are looked for beside it."""
     folder = Path(os.environ.get("GPU_CVRP_BENCHMARKS", ROOT.parent / "shared" / "instances"))
+    folder = folder.with_name(beside) if beside else folder
     if not folder.is_dir():
         pytest.skip("no public benchmark files here: set GPU_CVRP_BENCHMARKS to their folder")
     files = sorted(folder.rglob(pattern))

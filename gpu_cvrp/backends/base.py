@@ -41,7 +41,7 @@ class Stage(NamedTuple):
 class Program:
     """One generation."""
 
-    algorithm: str
+    algorithm: str  # or "rich", the hybrid for rich problems
     stages: tuple[Stage, ...]
     runs: int
     operator: Callable[..., None] | None = None  # the user's crossover, if the stages use one

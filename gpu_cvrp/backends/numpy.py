@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..reference import ga, hybrid
+from ..reference import ga, hybrid, rich
 from .base import Advance, Backend, Program
 
 
@@ -12,7 +12,7 @@ class NumpyBackend(Backend):
     name = "numpy"
 
     def load(self, program: Program, job: Any) -> Advance:
-        step = (ga if program.algorithm == "ga" else hybrid).generation
+        step = {"ga": ga, "hybrid": hybrid, "rich": rich}[program.algorithm].generation
 
         def advance(first: int, last: int) -> None:
             with np.errstate(over="ignore"):  # the random streams wrap by design

@@ -16,7 +16,7 @@ from ..backends.cache import kernel_folder
 from ..backends.cuda_device import TYPICAL_GPU, Gpu
 from ..disk.atomic import write_atomically
 from ..engine.plan import Plan, make_plan
-from ..engine.population import STEPS_PER_SECOND
+from ..engine.population import RICH_EFFORT, STEPS_PER_SECOND
 from ..engine.settings import Settings
 from ..engine.timing import measure
 from ..errors import DeviceError, InputError
@@ -50,8 +50,9 @@ def choose_backend(
     if settings.backend != "auto":
         return settings.backend, "as asked"
     job, algorithm = _Job(instances, settings, plans), settings.algorithm
+    kernels = algorithm if job.instance._terms is None else "rich"
     # A crossover of the user's own must be compiled for either.
-    is_ready = settings.has_own_crossover or cuda_binaries.has_kept(algorithm)
+    is_ready = settings.has_own_crossover or cuda_binaries.has_kept(kernels)
     start_up = START_UP_SECONDS + (0 if is_ready else COMPILING_SECONDS)
     if job.seconds_saved(TYPICAL_GPU, MODELLED[algorithm]) <= start_up:
         return "cpu", "the job is too narrow or too short for a GPU to pay"
@@ -96,7 +97,7 @@ class _Job:
         return self.given or make_plan(self.instance, settings, seconds, self.count, gpu)
 
     def _generation_seconds(self, plan: Plan, speed: Speed) -> float:
-        work = plan.steps or len(self.instance.customers)
+        work = plan.steps * (RICH_EFFORT if plan.is_rich else 1) or len(self.instance.customers)
         offspring = plan.population * self.settings.runs * self.count
         return work / min(speed.alone, speed.in_all / offspring)
 

@@ -18,10 +18,11 @@ from ..engine.plan import require_supported
 from ..engine.settings import Settings
 from ..engine.watch import Watch
 from ..errors import InfeasibleError, InputError
-from ..formats.solutions import read_solution, read_stop_frame
+from ..formats.solutions import read_solution, read_stop_frame, stored_of
+from ..model.amounts import name_some
+from ..model.assignment import Choices
 from ..model.feasibility import require_solvable
 from ..model.instance import Instance
-from ..model.scoring import name_some
 from ..model.solution import Improvement, Solution
 from ..model.warm_start import adapt
 from .packs import Packed, make_packs, settle
@@ -63,7 +64,7 @@ def solve_each(
 
     extras: dict[str, Any] = {}
     if initial is not None:
-        extras["initial"] = adapt(instances[0], _routes_of(initial, instances[0]))
+        extras["initial"] = adapt(instances[0], *_plan_of(initial, instances[0]))
     if checkpoint is not None:
         extras["checkpoint"] = Path(checkpoint)
         settings = checkpoints.adopt_settings(Path(checkpoint), instances[0], settings)
@@ -75,7 +76,7 @@ def solve_each(
         packs = make_packs(instances, settled, gpu)
         finished = _evolve_in_turn([(at, replace(p, **extras)) for at, p in packs], watch, started)
     else:
-        from .cluster import evolve_on_cluster  # which loads asyncio and ssl
+        from .cluster import evolve_on_cluster
 
         finished = evolve_on_cluster(scheduler, instances, settings, extras, watch, started)
     yield from _gather(instances, finished, settings)
@@ -159,17 +160,19 @@ def _with_time(pack: Pack, seconds: float) -> Pack:
     return replace(pack, settings=replace(pack.settings, time_limit=seconds))
 
 
-def _routes_of(initial: Initial, instance: Instance) -> Sequence[Sequence[Any]]:
+def _plan_of(initial: Initial, instance: Instance) -> tuple[Sequence[Sequence[Any]], list[Choices]]:
     if isinstance(initial, Solution):
-        return initial.routes
-    if isinstance(initial, str | PathLike):
-        return read_solution(Path(initial), instance).routes
-    if hasattr(initial, "itertuples"):
-        return read_stop_frame(initial, instance).routes
-    routes = list(initial) if isinstance(initial, Iterable) else [initial]
-    if not all(isinstance(route, Iterable) for route in routes):
-        raise InputError("initial must be a result, its DataFrame, a file or lists of ids.")
-    return routes
+        stored = stored_of(initial, instance)
+    elif isinstance(initial, str | PathLike):
+        stored = read_solution(Path(initial), instance)
+    elif hasattr(initial, "itertuples"):
+        stored = read_stop_frame(initial, instance)
+    else:
+        routes = list(initial) if isinstance(initial, Iterable) else [initial]
+        if not all(isinstance(route, Iterable) for route in routes):
+            raise InputError("initial must be a result, its DataFrame, a file or lists of ids.")
+        return routes, []
+    return stored.routes, stored.kinds
 
 
 def _nothing_to_do(instance: Instance, settings: Settings, started: float) -> Solution:

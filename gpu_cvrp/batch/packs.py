@@ -89,7 +89,7 @@ def make_packs(
 def _companions(instances: dict[int, Instance]) -> dict[int, int]:
     """Packs take turns on a GPU, so it is shared only among instances that can share a pack."""
     kinds = {
-        place: (len(one.customers).bit_length(), most_groups(one))
+        place: (len(one.customers).bit_length(), most_groups(one), one._terms is None)
         for place, one in instances.items()
     }
     counts = Counter(kinds.values())

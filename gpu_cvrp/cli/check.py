@@ -17,6 +17,7 @@ from .terminal import NO_SOLUTION, printable
 @click.argument("solution", type=options.FILE)
 @options.json_option
 @options.problem_options
+@options.rich_options
 @options.table_options
 def check(instance: str, solution: Path, as_json: bool, **flags: Any) -> None:
     """Score and validate a SOLUTION of an INSTANCE.
@@ -34,6 +35,8 @@ def check(instance: str, solution: Path, as_json: bool, **flags: Any) -> None:
         lines = [
             f"{verdict['instance']}: {state}, cost {verdict['cost']}, "
             f"{len(verdict['routes'])} route(s){gap}"
+            + f", {len(verdict['unserved'])} unserved"
+            * bool(verdict["unserved"])
         ]
         lines += [f"  {violation}" for violation in verdict["violations"]]
         if not verdict["cost_matches"]:

@@ -3,6 +3,7 @@
 import importlib
 import os
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from ..disk.atomic import make_folder, require_writable
@@ -14,22 +15,21 @@ from ..model.solution import Solution
 
 class Destinations:
     def __init__(
-        self, names: Sequence[str], matrix: Path | None, checkpoint: Path | None,
+        self, names: Sequence[str], sources: Sequence[Path | None], checkpoint: Path | None,
         initial: Path | None, *, output: Path | None, output_format: str | None,
         plot: Path | None, convergence: Path | None,
     ) -> None:  # fmt: skip
-        self.plot, self.convergence = plot, convergence
+        self.plot, self.convergence, self.as_vroom = plot, convergence, output_format == "vroom"
         self.folder = output if output and _means_folder(output, len(names)) else None
         self.outputs = [output] if output else []
         if self.folder is not None:
             make_folder(self.folder)
-            self.outputs = [
-                self.folder / f"{stem}.{output_format or 'sol'}" for stem in _stems(names)
-            ]
-        elif output_format is not None:
+            suffix = "json" if self.as_vroom else output_format or "sol"
+            self.outputs = [self.folder / f"{stem}.{suffix}" for stem in _stems(names)]
+        elif output_format is not None and not self.as_vroom:
             raise InputError("--output-format needs --output with a folder.")
         for path in self.outputs:
-            require_format(path)
+            require_format(path, as_vroom=self.as_vroom)
         # What writing needs is imported now, so that an interrupted run does not wait for it.
         if any(path.suffix.lower() == ".xlsx" for path in self.outputs):
             importlib.import_module("openpyxl")
@@ -40,19 +40,20 @@ class Destinations:
         written = [*self.outputs, *filter(None, (plot, convergence, checkpoint))]
         if len({os.path.realpath(path) for path in written}) < len(written):
             raise InputError("Two of the files to write have the same name.")
-        inputs = [*map(Path, names), *filter(None, (matrix, initial))]
+        inputs = [*map(Path, names), *filter(None, (*sources, initial))]
         require_writable(written, inputs)
 
     def require_fit(self, instance: Instance) -> None:
-        for path in self.outputs[:1]:
-            require_format(path, instance)
+        for path in self.outputs[:1] or [Path()] * self.as_vroom:
+            require_format(path, instance, self.as_vroom)
         if self.plot is not None and instance.coordinates is None:
             raise InputError(f"--plot needs coordinates, and {instance.name} has none.")
 
     def save(self, place: int, result: Solution) -> Iterator[InputError]:
         """One file's failure does not cost the others."""
         writers: list[tuple[Callable[[Solution, Path], None], Path | None]]
-        writers = [(write_solution, path) for path in self.outputs[place : place + 1]]
+        write_one = partial(write_solution, as_vroom=self.as_vroom)
+        writers = [(write_one, path) for path in self.outputs[place : place + 1]]
         if self.plot or self.convergence:
             from ..views.plots import plot_convergence, plot_routes
 

@@ -1,33 +1,68 @@
 """Flags that several commands share."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
 import click
 from click import option
 
-from ..engine.settings import BACKENDS, PLACEMENTS, SURVIVORS
-from ..formats.options import KEYWORDS, ROLES
+from ..engine.settings import BACKENDS, PLACEMENTS, SURVIVORS, flag
+from ..formats.options import KEYWORDS, ROLES, TIME_UNITS
 from .help import section
 
 FILE = click.Path(path_type=Path, readable=False)
 
+log = logging.getLogger(__name__)
+
+
+def _capacity(context: Any, parameter: Any, values: tuple[str, ...]) -> Any:
+    pairs = [value.rpartition("=") for value in values]
+    amounts = {name.strip(): click.FLOAT(amount, parameter, context) for name, _, amount in pairs}
+    if "" in amounts and len(amounts) > 1:
+        raise click.BadParameter("with several loads, each needs its name.")
+    if len(amounts) < len(values):
+        log.warning("--capacity is repeated, and the last counts. Several loads need NAME=AMOUNT.")
+    return amounts.get("", amounts or None)
+
+
 problem_options = section(
     "The problem",
-    option("--capacity", type=float, help="What one vehicle carries."),
+    option("--capacity", multiple=True, callback=_capacity, metavar="[NAME=]AMOUNT",
+           help="What one vehicle carries. For several loads, once for each column."),
     option("--vehicles", type=int, help="At most this many routes. Unlimited by default."),
     option("--use-all-vehicles", is_flag=True, default=None, help="Exactly that many routes."),
     option("--length-limit", type=float, help="The longest route, service times included."),
-    option("--service-time", type=float, help="Counts toward the length limit at each stop."),
+    option("--service-time", type=float,
+           help="At each stop. Counts toward the length limit, or the time."),
     option("--open-routes", is_flag=True, default=None, help="Routes do not return to the depot."),
-    option("--rounding", type=click.Choice(["nearest", "none"]), help="Of each distance."),
+    option("--rounding", type=click.Choice(["nearest", "none", "tenths-down"]),
+           help="Of each distance."),
     option("--matrix", type=FILE, help="Distances or times, as CSV, xlsx or npy."),
+)  # fmt: skip
+
+rich_options = section(
+    "Times, fleets and optional orders",
+    option("--fleet", type=FILE, help="A table with a row for each type of vehicle."),
+    option("--speed", type=float, metavar="KMH", help="Gives travel times from the distances."),
+    option("--durations", type=FILE, help="Travel times, as CSV, xlsx or npy."),
+    option("--time-unit", type=click.Choice(TIME_UNITS), metavar="NAME",
+           help="Of plain times: seconds, minutes (default) or hours."),
+    option("--shift", metavar="08:00-17:00", help="Leave no earlier, and be back no later."),
+    option("--max-duration", metavar="TIME", help="Of a route, such as 480 or 8h."),
+    option("--max-distance", type=float, help="Of a route."),
+    option("--max-stops", type=int, help="Of a route."),
+    option("--reload", is_flag=True, default=None, help="Vehicles may load again at their depot."),
+    option("--allow-unserved", is_flag=True, default=None,
+           help="Serve as many orders as can be, then at the least cost."),
 )  # fmt: skip
 
 table_options = section(
     "Reading a table",
     option("--depot", metavar="ID", help="The depot's id in a table."),
-    *(option(f"--{r}-column", metavar="NAME", help=f"A table's {r} column.") for r in ROLES),
+    *(option(flag(f"{role}_column"), metavar="NAME",
+           help=f"A table's {role.replace('_', ' ')} column.")
+      for role in ROLES),
     option("--ignore-column", "ignore_columns", metavar="NAME", multiple=True,
            help="A column that only looks like a constraint. May be repeated."),
     option("--sheet", metavar="NAME", help="The workbook's sheet of orders."),
@@ -60,5 +95,5 @@ json_option = option("--json", "as_json", is_flag=True, help="Print JSON, one ob
 
 
 def take_reading(flags: dict[str, Any]) -> dict[str, Any]:
-    """Remove the `problem_options` and `table_options` from the flags, as arguments for `read`."""
+    """Remove the flags of the problem and its tables, as arguments for `read`."""
     return {name: flags.pop(name) for name in KEYWORDS if name in flags}

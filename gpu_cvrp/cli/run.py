@@ -17,6 +17,7 @@ EXAMPLES = """\
 gpu-cvrp run villages-60
 gpu-cvrp run orders.xlsx --capacity 100 --output routes.xlsx --plot routes.png
 gpu-cvrp run orders.csv --capacity 100 --matrix roads.csv --vehicles 5
+gpu-cvrp run orders.xlsx --fleet vans.csv --speed 30 --shift 08:00-17:00
 gpu-cvrp run X-n101-k25 --time-limit 10 --json
 gpu-cvrp run one-way-25 --algorithm ga --crossover scx --generations 500 --runs 10
 gpu-cvrp run *.vrp --time-limit 60 --output plans
@@ -28,6 +29,7 @@ gpu-cvrp run *.vrp --time-limit 60 --output plans
     "instances", nargs=-1, required=True, metavar="INSTANCE...", shell_complete=complete_instance
 )
 @options.problem_options
+@options.rich_options
 @options.table_options
 @section(
     "When to stop",
@@ -40,8 +42,10 @@ gpu-cvrp run *.vrp --time-limit 60 --output plans
     "Output",
     option("--output", "-o", type=FILE,
            help=".sol, .json, .csv, .xlsx or .geojson; for a batch, a folder."),
-    option("--output-format", type=click.Choice(["sol", "json", "csv", "xlsx", "geojson"]),
-           help="Of the files in an output folder. Default: sol."),
+    option("--output-format", type=click.Choice(["sol", "json", "csv", "xlsx", "geojson", "vroom"]),
+           metavar="NAME",
+           help="Of the files in an output folder: sol (default), json, csv, xlsx or geojson. "
+           "vroom writes or prints VROOM's reply."),
     option("--plot", type=FILE, help="Draw the routes, as .png, .svg or .pdf."),
     option("--convergence", type=FILE, help="Likewise the best cost by generation."),
     options.json_option,
@@ -76,7 +80,7 @@ gpu-cvrp run *.vrp --time-limit 60 --output plans
 )  # fmt: skip
 @options.operator_options
 def run(instances: tuple[str, ...], **flags: Any) -> None:
-    """Solve each INSTANCE: a VRPLIB, CSV or xlsx file, an example or a catalogue name.
+    """Solve each INSTANCE: a table, a VRPLIB, Solomon or VROOM file, an example or a name.
 
     Exit codes: 0 solved, 1 no feasible solution, 2 bad input, 130 or 143 interrupted.
     """

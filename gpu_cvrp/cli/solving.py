@@ -12,15 +12,19 @@ from ..engine.settings import Settings, flag
 from ..engine.watch import Progress, Watch
 from ..errors import InfeasibleError, InputError
 from ..formats.reading import read
+from ..formats.rich.vroom_reply import reply_of
 from ..formats.writing import summary
 from ..model.instance import Instance
 from ..model.solution import Solution
+from ..model.tables import records_of, route_table
 from .destinations import Destinations
 from .options import take_reading
 from .signals import Interruption
 from .terminal import BAD_INPUT, NO_SOLUTION, complain, printable, progress_bar
 
 log = logging.getLogger(__name__)
+
+MOST_UNSERVED = 30
 
 
 def solve_and_report(
@@ -34,9 +38,8 @@ def solve_and_report(
     start = {name: flags.pop(name) for name in ("scheduler", "initial", "checkpoint")}
     files = {name: flags.pop(name) for name in ("output", "output_format", "plot", "convergence")}
     settings = Settings.of(flags)
-    destinations = Destinations(
-        names, reading["matrix"], start["checkpoint"], start["initial"], **files
-    )
+    sources = [reading[name] for name in ("matrix", "durations", "fleet")]
+    destinations = Destinations(names, sources, start["checkpoint"], start["initial"], **files)
     report = _Report(names, destinations, as_json)
 
     instances: dict[int, Instance] = {}
@@ -97,7 +100,10 @@ class _Report:
 
     def _print(self, place: int, answer: Answer) -> None:
         name = self.names[place]
-        if isinstance(answer, Solution):
+        if self.destinations.as_vroom and not self.destinations.outputs:
+            failed = json.dumps({"code": 2, "error": str(answer)}) + "\n"
+            print(reply_of(answer) if isinstance(answer, Solution) else failed, end="", flush=True)
+        elif isinstance(answer, Solution):
             if self.as_json:
                 print(json.dumps(summary(answer) | {"source": name}, default=str), flush=True)
             else:
@@ -119,14 +125,33 @@ def _describe(result: Solution) -> list[str]:
     headline = f"{result.instance.name}: cost {result.cost:.12g}, {len(result.routes)} route(s)"
     if result.gap is not None:
         headline += f", gap {result.gap:.2f}% to the best known {facts['best_known']:.12g}"
-    lines = [headline]
-    for number, (route, load, way) in enumerate(
-        zip(result.routes, facts["loads"], facts["distances"], strict=True), 1
+    lines = [headline + f", {len(result.unserved)} unserved" * bool(result.unserved)]
+    for at, (route, totals) in enumerate(
+        zip(result.routes, records_of(route_table(result)), strict=True)
     ):
-        stops = ", ".join(map(str, route))
+        stops, whose = list(map(str, route)), ""
+        if "vehicle" in totals:
+            whose = f" ({totals['vehicle']}" + f" from {totals['start']}" * (
+                len(result.instance._depots) > 1
+            )
+            whose += (
+                f", {_brief(totals['leaves'])} to {_brief(totals['ends'])})"
+                if "leaves" in totals
+                else ")"
+            )
+        if facts.get("arrivals"):
+            stops = [
+                f"{stop} at {_brief(time)}"
+                for stop, time in zip(stops, facts["arrivals"][at], strict=True)
+            ]
         lines.append(
-            f"  Route {number}: {len(route)} stop(s), load {load:.10g}, distance {way:.8g}: {stops}"
+            f"  Route {at + 1}{whose}: {len(route)} stop(s), load {totals['load']:.10g}, "
+            f"distance {totals['distance']:.8g}: {', '.join(stops)}"
         )
+    unserved = list(zip(result.unserved, result.reasons, strict=True))
+    lines += [f"  Unserved {name}: {reason}" for name, reason in unserved[:MOST_UNSERVED]]
+    if len(unserved) > MOST_UNSERVED:
+        lines.append(f"  and {len(unserved) - MOST_UNSERVED} more: see --output or --json")
     if len(result.run_costs) > 1 and (costs := [c for c in result.run_costs if c is not None]):
         lines.append(
             f"{len(costs)} of {len(result.run_costs)} runs feasible: "
@@ -142,3 +167,7 @@ def _describe(result: Solution) -> list[str]:
     ):
         lines.append(f"Replay with: {facts['replay']}")
     return lines
+
+
+def _brief(time: Any) -> str:
+    return time if isinstance(time, str) else f"{round(time, 1):.12g}"

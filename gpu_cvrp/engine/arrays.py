@@ -21,11 +21,15 @@ from ..kernels.hybrid import islands, workspace
 from ..kernels.hybrid.grouping import Group
 from ..kernels.hybrid.improve import LEAST_RATE
 from ..kernels.hybrid.route_crossovers import BENCH_WORDS
+from ..kernels.rich import job as rich
+from ..kernels.rich.workspace import far_words
+from ..kernels.rich.world import Books
 from . import tuning
 from .fixed_point import Encoded
 from .neighbours import survey
 from .plan import Plan
-from .program import ga_stages, hybrid_stages, team_words
+from .program import ga_stages, hybrid_stages, rich_stages, rich_team_words, team_words
+from .rich_problem import rich_ones
 from .settings import PAPER_CROSSOVERS, PLACEMENTS, ROUTE_CROSSOVERS, SELECTIONS, SURVIVORS
 
 CROSSOVERS = (*PAPER_CROSSOVERS, "custom", *ROUTE_CROSSOVERS)
@@ -69,7 +73,7 @@ def build(
         backend.zeros((len(runs), HISTORY), np.int64),
     )
     backend.write_columns(status, ended_at=RUNNING)
-    record = Record(_chromosomes(backend, len(runs), genes), status, history, plan.stall or 0)
+    record = Record(_chromosomes(backend, plan, len(runs), genes), status, history, plan.stall or 0)
     shared = batch, record, backend.zeros((len(runs),), np.int64)
     arrays: tuple[Any, Any] = lay_out(backend, problems, len(runs), plan)
     kind = CROSSOVERS.index("custom" if plan.operator else plan.crossover)
@@ -92,9 +96,12 @@ def build(
             islands.Job(*shared, hybrid_rules, *arrays, tables),
             hybrid_stages(plan, genes),
         )
+        if plan.is_rich:
+            job = rich.Job._make(job + _rich_arrays(backend, problems, len(runs) * plan.islands))
+            stages = rich_stages(plan, genes, rich_team_words(plan, rich_ones(problems)))
         first_rates = np.repeat([rates[index] for index, _ in runs], plan.islands)
         backend.write_columns(job.state.islands, rate=first_rates)
-    return Program(plan.algorithm, stages, len(runs), plan.operator), job
+    return Program(plan.kernels, stages, len(runs), plan.operator), job
 
 
 def _chance(probability: float) -> int:
@@ -111,9 +118,11 @@ def _stack(arrays: Sequence[np.ndarray]) -> np.ndarray:
     return stacked
 
 
-def _chromosomes(backend: Backend, rows: int, genes: int, interleaved: bool = False) -> Chromosomes:
-    shape = (rows, genes)
-    return Chromosomes(*(backend.zeros(shape, kind, interleaved) for kind in (np.uint32, np.uint8)))
+def _chromosomes(
+    backend: Backend, plan: Plan, rows: int, genes: int, interleaved: bool = False
+) -> Chromosomes:
+    kinds = np.uint32, np.uint32 if plan.is_rich else np.uint8
+    return Chromosomes(*(backend.zeros((rows, genes), kind, interleaved) for kind in kinds))
 
 
 def _check_memory(
@@ -148,7 +157,7 @@ def _ga_arrays(
         fleets = [(p.facts.vehicles, p.customers) for p in problems]
         layers = max([layers] + [fleet for fleet, customers in fleets if fleet < customers])
     state = ga.State(
-        _chromosomes(backend, rows, genes, interleaved=True),
+        _chromosomes(backend, plan, rows, genes, interleaved=True),
         backend.zeros((rows,), np.int64),
         backend.zeros((rows,), np.int64),
         backend.zeros((runs, plan.population), np.int64),
@@ -169,24 +178,49 @@ def _hybrid_arrays(
 ) -> tuple[islands.State, islands.Scratch]:
     genes, rows = max(problem.customers for problem in problems), runs * plan.islands
     copies, nodes = rows * plan.copies, genes + 1
-    list_words = genes * workspace.GENE_WORDS + plan.groups * workspace.GROUP_WORDS
-    state = islands.State(_chromosomes(backend, rows, genes), backend.table(islands.Island, rows))
+    gene_words, group_words = _list_words(problems)
+    fast_words = (
+        rich_team_words(plan, rich_ones(problems)) if plan.is_rich else team_words(plan, genes)
+    )
+    state = islands.State(
+        _chromosomes(backend, plan, rows, genes), backend.table(islands.Island, rows)
+    )
     scratch = islands.Scratch(
-        backend.team_desks(max(team_words(plan, genes))),
+        backend.team_desks(max(fast_words)),
         backend.zeros((rows, BENCH_WORDS * nodes + LARGEST_CREW), np.int64),
         backend.zeros(
             (rows, crossover.SCRATCH_ROWS * nodes if plan.crosses_tours else 1), np.uint32
         ),
         backend.zeros((rows, 1), np.uint64),
-        _chromosomes(backend, rows, genes),
-        _chromosomes(backend, rows, genes),
+        _chromosomes(backend, plan, rows, genes),
+        _chromosomes(backend, plan, rows, genes),
         backend.zeros((rows, plan.groups * words(Group)), np.int64),
         backend.zeros((rows, nodes), np.uint32),
-        backend.zeros((copies, list_words), np.int64),
+        backend.zeros((copies, genes * gene_words + plan.groups * group_words), np.int64),
         backend.table(islands.Heat, rows),
         backend.table(islands.Outcome, runs * plan.population),
     )
     return state, scratch
+
+
+def _list_words(problems: Sequence[Encoded]) -> tuple[int, int]:
+    """For each customer of a group, who may have a route of its own, and for the group itself."""
+    if not (contents := [problem.contents for problem in rich_ones(problems)]):
+        return workspace.GENE_WORDS, workspace.GROUP_WORDS
+    each = max(far_words(one, 1, 2) - far_words(one, 0, 1) for one in contents)
+    return each, max(far_words(one, 0, 1) for one in contents)
+
+
+def _rich_arrays(
+    backend: Backend, problems: Sequence[Encoded], rows: int
+) -> tuple[Books, Any, int, int]:
+    own = rich_ones(problems)
+    books = Books(
+        backend.upload(_stack([problem.book for problem in own])),
+        backend.upload(_stack([problem.times for problem in own])),
+    )
+    spare = backend.zeros((rows, max(problem.contents.pools for problem in own)), np.int64)
+    return books, spare, *_list_words(problems)
 
 
 def _hybrid_tables(

@@ -43,7 +43,27 @@ def fingerprint(instance: Instance) -> str:
         instance.coordinates if instance.matrix is None else instance.matrix,
     ):
         digest.update(np.ascontiguousarray(array, "<f8").data)
+    if (terms := instance._terms) is not None:
+        # Only what is set, so that a field of a later release changes nothing.
+        records = [
+            {
+                k: v
+                for k, v in vars(one).items()
+                if v != getattr(type(one), k, None) and k != "location"
+            }
+            for one in (*terms.places, *terms.fleet)
+        ]
+        text = json.dumps(
+            [records, terms.pace, terms.allow_unserved], default=_in_order, sort_keys=True
+        )
+        digest.update(text.encode())
+        if terms.durations is not None:
+            digest.update(np.ascontiguousarray(terms.durations, "<f8").data)
     return digest.hexdigest()
+
+
+def _in_order(value: Any) -> Any:
+    return sorted(map(str, value)) if isinstance(value, frozenset) else str(value)
 
 
 def _refusal(path: Path, cause: str) -> InputError:

@@ -128,7 +128,7 @@ class _Leg:
 
 def _carried_on(earlier: Outcome, later: Outcome, is_new_search: bool) -> Outcome:
     """One run, of its part on the GPU and its part on the CPU."""
-    if earlier.cost is not None and (later.cost is None or earlier.cost < later.cost):
+    if earlier.rank < later.rank:
         return replace(earlier, seconds=later.seconds, stopped_by=later.stopped_by)
     if not is_new_search:
         return later
@@ -151,16 +151,20 @@ def _outcomes(pack: Pack, search: Search, pacer: Pacer, stopped_by: str) -> Iter
         instance, history = pack.instances[index], search.histories[run]
         generations, reason = search.ending(run) or (search.generation, stopped_by)
         # Fixed point may misjudge a near-tie, so the initial plan competes in the user's units too.
-        scored = [(score(instance, plan), plan) for plan in (routes, pack.initial) if plan]
-        verdict, routes = min(scored, key=lambda one: (bool(one[0].violations), one[0].cost))
+        plans = [routes] if pack.initial is None else [routes, pack.initial]
+        verdict, routes = min(
+            ((score(instance, one), one) for one in plans), key=lambda one: one[0].rank
+        )
         cost = None if verdict.violations else verdict.cost
         if cost is not None:
             last = history[-1] if history else Improvement(generations, pacer.elapsed, cost)
-            history = [*(one for one in history[:-1] if one.cost > cost), last._replace(cost=cost)]
+            may_rise = search.problems[index].facts.tolerated
+            earlier = (one for one in history[:-1] if one.cost > cost or may_rise)
+            history = [*earlier, last._replace(cost=cost)]
         replay = replay_of(pack.plans[index], seed, generations, pacer)
         yield Outcome(
             routes, cost, history, generations, pacer.elapsed, reason,
-            search.backend.name, replay,
+            search.backend.name, replay, verdict.shortfall,
         )  # fmt: skip
 
 

@@ -5,7 +5,9 @@ here is within it in the user's units too.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from ..kernels.common.tables import blank_row
 from ..model import metrics
 from ..model.instance import Instance
 from ..model.metrics import Floats
+from ..model.scoring import Routes
 from ..reference.geometry import Geometry
 
 Integers = NDArray[np.int64]
@@ -41,7 +44,17 @@ class Encoded:
 
     @property
     def customers(self) -> int:
-        return len(self.rows) - 1
+        return self.facts.customers
+
+    @property
+    def full_loads(self) -> float:
+        """The fewest trips that could do the work."""
+        return int(self.demand.sum()) / self.facts.capacity
+
+    @property
+    def ceiling(self) -> float:
+        """A cost from here on is that of a forbidden arc."""
+        return kernel.FORBIDDEN if self.matrix.max() >= kernel.FORBIDDEN else math.inf
 
     @property
     def dense(self) -> bool:
@@ -51,31 +64,53 @@ class Encoded:
         """Costs between nodes, which broadcast."""
         return Geometry(self.facts, self.matrix, self.points).arcs(origins, destinations)
 
+    def genes_of(self, routes: Routes) -> tuple[Any, Any]:
+        """A chromosome's tour and openings."""
+        opens = [stop == 0 for route in routes for stop in range(len(route))]
+        return np.argsort(self.rows)[np.concatenate(routes)], opens
 
-def encode(instance: Instance, target: float | None = None, renumber: bool = False) -> Encoded:
-    """`renumber` gives neighbouring customers neighbouring numbers. Needs a customer."""
-    rows = np.concatenate([[instance.depot], instance.customers])
-    facts = blank_row(kernel.Facts)
+    def routes_of(self, tour: Any, opens: Any) -> Routes:
+        rows = self.rows[tour].tolist()
+        return [rows[a:b] for a, b in pairwise([*np.flatnonzero(opens).tolist(), len(rows)])]
+
+
+def lay_nodes(
+    instance: Instance, renumber: bool, depots: Sequence[int] = (), times: Floats | None = None
+) -> Encoded:
+    """The distances alone. Further `depots` come last. `times` are limits and services, in units
+    of distance: they are scaled exactly where that can be.
+    """
+    rows = np.array([instance.depot, *instance.customers.tolist(), *depots])
+    facts, nodes = blank_row(kernel.Facts), len(instance.customers) + 1
     matrix, points = np.zeros((1, 1), np.int64), np.zeros((1, 3), np.int64)
     is_cheap = instance.metric == "euclidean" and not renumber
     dense_nodes = min(DENSE_NODES, UNORDERED_DENSE_NODES) if is_cheap else DENSE_NODES
-    renumber = renumber and len(rows) > SCATTERED_NODES
-    if instance.matrix is not None or len(rows) <= dense_nodes:
-        matrix, scale = _matrix(instance, rows)
+    renumber, last = renumber and nodes > SCATTERED_NODES, np.arange(nodes, len(rows))
+    if instance.matrix is not None or nodes <= dense_nodes:
+        matrix, scale = scaled_matrix(instance.distances, rows, times)
         facts.symmetric = np.array_equal(matrix, matrix.T)
         if renumber:
-            order = _nearest_chain(matrix)
+            order = np.append(_nearest_chain(matrix[:nodes, :nodes]), last)
             rows, matrix = rows[order], matrix[np.ix_(order, order)]
     else:
-        points, scale = _points(instance, rows, facts)
+        points, scale = _points(instance, rows, facts, times is not None)
         facts.symmetric = not instance.open_routes
         if renumber:
-            order = _z_order(points)
+            order = np.append(_z_order(points[:nodes]), last)
             rows, points = rows[order], points[order]
+    facts.customers = facts.vehicles = nodes - 1
+    return Encoded(rows, np.zeros(1, np.int64), facts, scale, matrix, points)
 
-    demand, facts.capacity = _loads(instance.demands[rows], instance.capacity)
-    customers = facts.customers = len(rows) - 1
-    facts.vehicles = min(instance.vehicles or customers, customers)
+
+def encode(instance: Instance, target: float | None = None, renumber: bool = False) -> Encoded:
+    """`renumber` gives neighbouring customers neighbouring numbers. Needs a customer."""
+    times = np.array([instance.service_time], float) if instance.length_limit else None
+    problem = lay_nodes(instance, renumber, times=times)
+    facts, scale = problem.facts, problem.scale
+    problem.demand, (facts.capacity,) = scaled_loads(
+        instance.demands[problem.rows], np.array([instance.capacity], float)
+    )
+    facts.vehicles = min(instance.vehicles or facts.customers, facts.customers)
     facts.use_all = bool(instance.use_all_vehicles)
     facts.open_routes = bool(instance.open_routes)
     facts.unit = min(max(1, round(scale)), 1 << 60)
@@ -84,15 +119,19 @@ def encode(instance: Instance, target: float | None = None, renumber: bool = Fal
         facts.length_limit = limit
         facts.length_shift = max(0, limit.bit_length() - kernel.EXCESS_BITS)
         facts.service = int(_ceiling(np.array(instance.service_time * scale)))
-    facts.target = -1
+    aim_at(problem, target)
+    return problem
+
+
+def aim_at(problem: Encoded, target: float | None) -> None:
+    problem.facts.target = -1
     if target is not None:
         # Each rounded-up arc may be a few units too long; whole-number costs are exact.
-        slack = 2 * customers * (1 if scale > 4 * customers else 0)
-        facts.target = int(min(target * scale + slack, kernel.FORBIDDEN * 2.0**16))
-    return Encoded(rows, demand, facts, scale, matrix, points)
+        slack = 2 * problem.customers * (1 if problem.scale > 4 * problem.customers else 0)
+        problem.facts.target = int(min(target * problem.scale + slack, kernel.FORBIDDEN * 2.0**16))
 
 
-def _decimal_factor(values: Floats, largest: float) -> int | None:
+def decimal_factor(values: Floats, largest: float) -> int | None:
     """The smallest power of ten, up to `largest`, that makes all values whole."""
     for factor in (10**digits for digits in range(10) if digits == 0 or 10**digits <= largest):
         if all(_whole(part * factor) for part in (values[:64], values)):
@@ -104,7 +143,7 @@ def _whole(values: Floats) -> bool:
     return bool((np.abs(values - np.rint(values)) <= values * 1e-15).all())
 
 
-def _power_of_two(at_most: float) -> float:
+def power_of_two(at_most: float) -> float:
     return 2.0 ** min(math.frexp(min(at_most, 1e200))[1] - 1, 600)
 
 
@@ -113,20 +152,25 @@ def _ceiling(values: Floats) -> Integers:
     return np.ceil(np.minimum(values * (1 - 1e-15), kernel.FORBIDDEN // 2)).astype(np.int64)
 
 
-def _loads(demands: Floats, capacity: float) -> tuple[Integers, int]:
-    capacity = min(capacity, math.fsum(demands) * 2) or 1.0
-    room = 2.0**kernel.CAPACITY_BITS / capacity
-    factor = _decimal_factor(np.append(demands, capacity), room) if room >= 1 else None
-    scale = (factor or 1) * _power_of_two(room / (factor or 1))
+def scaled_loads(demands: Floats, capacities: Floats) -> tuple[Integers, list[int]]:
+    capacities = np.minimum(capacities, math.fsum(demands.flat) * 2 or 1.0)
+    largest = float(capacities.max()) or 1.0
+    demands = np.minimum(demands, 2 * largest)
+    room = 2.0**kernel.CAPACITY_BITS / largest
+    factor = decimal_factor(np.append(demands, capacities), room) if room >= 1 else None
+    scale = (factor or 1) * power_of_two(room / (factor or 1))
     # Thirds and the like round to nearest, and the slack lets three of them share a vehicle.
     slack = 0 if factor else 4
-    return np.rint(demands * scale).astype(np.int64), round(capacity * scale) + slack
+    rooms = [round(capacity * scale) + slack for capacity in capacities.tolist()]
+    return np.rint(demands * scale).astype(np.int64), rooms
 
 
-def _matrix(instance: Instance, rows: Integers) -> tuple[Integers, float]:
+def scaled_matrix(
+    measure: Callable[[Any, Any], Floats], rows: Integers, others: Floats | None
+) -> tuple[Integers, float]:
     """Scaled so that a short arc is about 2**20 and an arc from the depot at most about 2**30."""
     blocks = np.array_split(rows, math.ceil(len(rows) / ROWS_AT_ONCE))
-    costs = np.concatenate([instance.distances(block[:, None], rows) for block in blocks])
+    costs = np.concatenate([measure(block[:, None], rows) for block in blocks])
     forbidden = np.isinf(costs)
     costs[forbidden] = 0
     shortest = np.min(costs, axis=1, where=costs > 0, initial=np.inf)
@@ -134,18 +178,20 @@ def _matrix(instance: Instance, rows: Integers) -> tuple[Integers, float]:
     near = float(np.median(shortest)) if len(shortest) else 1.0
     far = max(near, float(np.median(costs[0, 1:])), float(shortest.max(initial=0)) / 256)
     wanted = min(2.0**20 / near, 2.0**30 / far)
-    others = [instance.service_time] if instance.length_limit else []
-    factor = _decimal_factor(np.append(costs, others), max(wanted, 2.0**32 / far))
-    scale = _power_of_two(wanted)
+    values = np.append(costs, [] if others is None else others)
+    factor = decimal_factor(values, max(wanted, 2.0**32 / far))
+    scale = power_of_two(wanted)
     if factor is not None and far <= 2.0**42:
-        scale = factor * max(1.0, _power_of_two(wanted / factor))
+        scale = factor * max(1.0, power_of_two(wanted / factor))
     costs *= scale
     matrix = _ceiling(costs)
     matrix[forbidden] = kernel.FORBIDDEN
     return matrix, scale
 
 
-def _points(instance: Instance, rows: Integers, facts: kernel.Facts) -> tuple[Integers, float]:
+def _points(
+    instance: Instance, rows: Integers, facts: kernel.Facts, is_limited: bool
+) -> tuple[Integers, float]:
     """Whole-number points whose distances are the costs. Sets the metric and the rounding."""
     places, metric = instance.coordinates[rows], instance.metric
     if metric in metrics.RADIUS:
@@ -155,13 +201,17 @@ def _points(instance: Instance, rows: Integers, facts: kernel.Facts) -> tuple[In
         facts.metric = kernel.SPHERE
     else:
         places = (places - places.min(0)) / (math.sqrt(10) if metric == "att" else 1)
-        scale = _power_of_two(SPAN / (float(places.max()) or 1.0))
+        parts = 10 if instance.rounding == "tenths-down" else 1
+        scale = parts * power_of_two(SPAN / parts / (float(places.max()) or 1.0))
         straight = kernel.PLANE if places.shape[1] == 2 else kernel.SPACE
         kinds = {"manhattan": kernel.MANHATTAN, "maximum": kernel.MAXIMUM}
         facts.metric = kinds.get(metric, straight)
-    if instance.rounding == "none" or not 2 <= scale <= SPAN:
+    has_tenths = instance.rounding != "tenths-down" or scale % 10 == 0
+    if instance.rounding == "none" or not (2 <= scale <= SPAN and has_tenths):
         # Covers the rounding of the points, the root and the arcsine's series.
-        facts.round_bias, facts.round_mask = (8 if instance.length_limit else 0), -1
+        facts.round_bias, facts.round_mask = (8 if is_limited else 0), -1
+    elif instance.rounding == "tenths-down":
+        facts.round_mask = -int(scale / 10)
     else:
         step = int(scale)
         facts.round_bias = step - 1 if instance.rounding == "up" else step // 2

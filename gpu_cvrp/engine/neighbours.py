@@ -9,8 +9,11 @@ import numpy as np
 from ..kernels.common import problem as kernel
 from ..kernels.hybrid.step import NEIGHBOURS
 from .fixed_point import Encoded, Integers
+from .rich_problem import RichProblem
 
 CELLS_AT_ONCE = 1 << 15
+TIMED_CANDIDATES = 128
+"""With windows, the neighbours are those of so many near customers that suit in time."""
 
 
 @dataclass
@@ -22,6 +25,8 @@ class Neighbourhood:
 
 
 def survey(problem: Encoded) -> Neighbourhood:
+    if isinstance(problem, RichProblem):
+        return _rich_survey(problem)
     count = min(NEIGHBOURS, problem.customers - 1)
     nearest = np.zeros((problem.customers + 1, NEIGHBOURS), np.uint32)
     apart = np.zeros((problem.customers + 1, count), np.int64)
@@ -33,6 +38,35 @@ def survey(problem: Encoded) -> Neighbourhood:
     spacing = _mean(apart[1:, :8]) or reach // 16
     pairs = _savings(problem, nearest[:, :count], apart, outward)
     return Neighbourhood(nearest, pairs, max(spacing, 1), max(reach, spacing, 1))
+
+
+def _rich_survey(problem: RichProblem) -> Neighbourhood:
+    """Its lengths are costs."""
+    wanted = TIMED_CANDIDATES if problem.contents.has_windows else NEIGHBOURS
+    count, nodes = min(wanted, problem.customers - 1), problem.customers + 1
+    nearest, apart = np.zeros((nodes, NEIGHBOURS), np.uint32), np.zeros((nodes, 8), np.int64)
+    for block, found, ways in (_scan if problem.dense else _query)(problem, count) if count else ():
+        here, times = block[:, None], [ways, ways]
+        if problem.contents.has_times:
+            times = [problem.times[here, found], problem.times[found, here]]
+        closeness = np.minimum(
+            _delay(problem, here, found, times[0]), _delay(problem, found, here, times[1])
+        )
+        order = np.argsort(closeness, axis=1, kind="stable")[:, :NEIGHBOURS]
+        costs = ways * problem.rates[0] + np.minimum(*times) * problem.rates[1]
+        costs = np.where(ways < kernel.FORBIDDEN, costs, kernel.FORBIDDEN)
+        nearest[block, :count] = np.take_along_axis(found, order, 1)
+        apart[block, :count] = np.take_along_axis(costs, order[:, :8], 1)
+    spacing = max(_mean(apart[1:, : max(count, 1)]), 1 << 10)
+    return Neighbourhood(nearest, np.zeros((1, 2), np.uint32), spacing, 4 * spacing << 12)
+
+
+def _delay(problem: RichProblem, origins: Any, destinations: Any, travel: Integers) -> Integers:
+    """Travel, with a share of the least wait and all of the least lateness (Vidal et al. 2013)."""
+    opens, closes, service = problem.windows.T
+    busy = service[origins] + travel
+    wait = np.maximum(opens[destinations] - busy - closes[origins], 0)
+    return travel + wait // 5 + np.maximum(opens[origins] + busy - closes[destinations], 0)
 
 
 def _mean(costs: Integers) -> int:
@@ -52,7 +86,7 @@ def _blocks(problem: Encoded, width: int) -> Iterator[Integers]:
 def _scan(problem: Encoded, count: int) -> Iterator[tuple[Integers, Integers, Integers]]:
     nodes = problem.customers + 1
     for block in _blocks(problem, nodes):
-        costs = np.minimum(problem.matrix[block], problem.matrix[:, block].T)
+        costs = np.minimum(problem.matrix[block, :nodes], problem.matrix[:nodes, block].T)
         costs[:, 0] = costs[np.arange(len(block)), block] = 2 * kernel.FORBIDDEN
         # Ties go to the next higher number, so customers on one spot do not all name the same few.
         keys = costs * nodes + (np.arange(nodes) - block[:, None]) % nodes
@@ -64,7 +98,7 @@ def _query(problem: Encoded, count: int) -> Iterator[tuple[Integers, Integers, I
     from scipy.spatial import cKDTree
 
     # A tree cannot divide customers on one spot; a nudge below the unit of length separates them.
-    places = problem.points[1:].astype(float)
+    places = problem.points[1 : problem.customers + 1].astype(float)
     places[:, 0] += np.arange(len(places)) / len(places) / 2
     norm = {kernel.MANHATTAN: 1, kernel.MAXIMUM: np.inf}.get(problem.facts.metric, 2)
     tree = cKDTree(places)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..errors import InfeasibleError, InputError
+from ..model.feasibility import WAY_OUT
 from ..model.instance import Instance
 from ..model.scoring import Routes, score
 from ..model.solution import Improvement, Solution
@@ -25,7 +26,13 @@ class Outcome:
     stopped_by: str
     backend: str
     replay: dict[str, Any]
+    shortfall: tuple[int, int] = (0, 0)  # as in a `Score`
     fault: str | None = None  # of the device, in words
+
+    @property
+    def rank(self) -> tuple[Any, ...]:
+        """The smaller is the better."""
+        return (True,) if self.cost is None else (False, self.shortfall, self.cost)
 
 
 class Loss(NamedTuple):
@@ -42,18 +49,14 @@ def best_of(
     by_seed: dict[int, Outcome | None] = {one.replay["seed"]: one for one in outcomes}
     by_seed |= {lost: None for loss in losses for lost in loss.seeds}
     runs = [by_seed[own] for own in sorted(by_seed, key=lambda own: (own - seed) % 2**63)]
-    feasible = [
-        (one.cost, run, one) for run, one in enumerate(runs) if one and one.cost is not None
-    ]
-    if not feasible:
-        nearest = next(filter(None, runs))
+    best = min(filter(None, runs), key=lambda one: one.rank)
+    if (cost := best.cost) is None:
         raise InfeasibleError(
-            f"{instance.name}: no feasible solution was found in {nearest.generations} "
+            f"{instance.name}: no feasible solution was found in {best.generations} "
             "generations. "
-            f"In the nearest, {score(instance, nearest.routes).violations[0]}.\n"
-            "There may be none. Loosen the limits, or search for longer."
+            f"In the nearest, {score(instance, best.routes).violations[0]}.\n"
+            f"There may be none. Loosen the limits, or search for longer. {WAY_OUT}"
         )
-    cost, _, best = min(feasible)
     return Solution(
         instance, cost, [[instance.ids[row] for row in route] for route in best.routes],
         best.history, [one.cost if one else None for one in runs], seed, best.generations,

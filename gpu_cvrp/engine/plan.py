@@ -51,6 +51,11 @@ class Plan:
     groups: int = 0
     steps: int = 0
     immigration_rate: float = 0.0
+    is_rich: bool = False
+
+    @property
+    def kernels(self) -> str:
+        return "rich" if self.is_rich else self.algorithm
 
     @property
     def operator(self) -> Callable[..., None] | None:
@@ -93,6 +98,18 @@ def require_comparable(instance: Instance, settings: Settings) -> None:
 
 
 def require_supported(instance: Instance, settings: Settings) -> None:
+    if instance._terms is not None:
+        for setting, is_set in {
+            "--algorithm ga": settings.algorithm == "ga",
+            "a crossover of tours": settings.crossover not in (None, *ROUTE_CROSSOVERS),
+            "--mutation-rate": bool(settings.mutation_rate),
+        }.items():
+            if is_set:
+                raise InputError(
+                    f"{instance.name}: {setting} does not handle "
+                    f"{', '.join(instance._terms.features)}. "
+                    "Use the hybrid, with rpx or srex and no mutation."
+                )
     rules = {
         "--use-all-vehicles": instance.use_all_vehicles,
         "a route length limit (DISTANCE, SERVICE_TIME)": instance.length_limit is not None,
@@ -128,4 +145,5 @@ def make_plan(
     if settings.algorithm == "hybrid":
         by_clock = seconds if settings.generations is None else None
         chosen |= shape_of(instance, settings, by_clock, batch * settings.runs, gpu)._asdict()
+        chosen["is_rich"] = instance._terms is not None
     return Plan(algorithm=settings.algorithm, seed=settings.seed, stall=settings.stall, **chosen)

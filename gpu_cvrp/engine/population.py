@@ -7,6 +7,8 @@ everywhere. Against the clock it fits the machine, and the result says how to re
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..backends import available_cores
 from ..backends.cuda_device import Gpu
 from ..model.instance import Instance
@@ -35,6 +37,8 @@ MOST_ROUTE_STEPS = 2_000_000
 """Steps times the stops of a route, which each may walk. Keeps a GPU's launches short."""
 STEPS_PER_SECOND = {"numpy": 500, "core": 500_000}
 """To size a generation and to choose a back end. The schedule follows the measured speed."""
+RICH_EFFORT = 3
+"""A rich problem's step takes so many times the time and the memory."""
 LEAST_GENERATIONS = 100
 
 
@@ -58,15 +62,16 @@ def shape_of(
     on_gpu = seconds is not None and settings.backend == "cuda"
     cores = 1 if settings.backend == "numpy" else settings.threads or available_cores()
 
+    effort = 1 if instance._terms is None else RICH_EFFORT
     busy = math.ceil(cores / runs) if seconds is not None and not on_gpu else 1
-    speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"])
+    speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"]) / effort
     run_steps = None if seconds is None or on_gpu else int(seconds * speed / settings.runs)
     wanted = max(_islands_worth(instance, run_steps), _fewest_islands(settings))
     islands, groups = _narrow(customers, most, settings.islands or wanted, busy)
     islands = settings.islands or islands
     population = settings.population or islands * groups
     if on_gpu and settings.population is None:
-        room = gpu.free_bytes // 2 // (BYTES_PER_CUSTOMER * customers) * most
+        room = gpu.free_bytes // 2 // (BYTES_PER_CUSTOMER * effort * customers) * most
         population = max(population, min(gpu.teams, room) // runs)
     if settings.islands is None and population != islands * groups:
         islands = _wide_islands(population, most, settings)
@@ -74,13 +79,13 @@ def shape_of(
     groups = min(most, population // islands)
 
     steps = max(STEPS_PER_CUSTOMER * customers // groups, GPU_STEPS)
-    steps = min(steps, max(MOST_GENERATION_STEPS // population, GPU_STEPS))
+    steps = min(steps, max(MOST_GENERATION_STEPS // effort // population, GPU_STEPS))
     if on_gpu:
         steps = _gpu_steps(customers // groups, int(_fewest_routes(instance)))
     elif run_steps is not None:
         affordable = run_steps // (LEAST_GENERATIONS * population)
         steps = min(steps, max(affordable, 1 if settings.backend == "numpy" else LEAST_STEPS))
-    walkable = int(MOST_ROUTE_STEPS * max(_fewest_routes(instance), 1) / customers)
+    walkable = int(MOST_ROUTE_STEPS / effort**2 * max(_fewest_routes(instance), 1) / customers)
     return Shape(
         population, islands, groups, settings.steps or min(steps, max(walkable, LEAST_STEPS))
     )
@@ -93,8 +98,23 @@ def _gpu_steps(group: int, routes: int) -> int:
     return max(GPU_STEPS, min(group**2 // GPU_STEPS, 12 * GPU_STEPS), min(routes // 12, 4096))
 
 
+def fewest_trips(instance: Instance) -> float:
+    """An estimate, for a rich problem."""
+    if (terms := instance._terms) is None:
+        return instance.demands.sum() / instance.capacity
+    rooms = np.array([vehicle.capacity for vehicle in terms.fleet]).max(0)
+    hours = max(min(k.returns[1] - k.leaves[0], k.vehicle.max_duration) for k in terms.kinds)
+    return max(
+        float((terms.goods.sum(1) / np.maximum(rooms, 1e-9)).max()),
+        len(instance.customers) / max(1, *(vehicle.max_stops for vehicle in terms.fleet)),
+        2 * terms.column("service").sum() / max(hours, 1e-9),
+    )
+
+
 def _fewest_routes(instance: Instance) -> float:
-    return instance.demands.sum() / instance.capacity
+    if (terms := instance._terms) is None:
+        return fewest_trips(instance)
+    return min(fewest_trips(instance), sum(vehicle.count or math.inf for vehicle in terms.fleet))
 
 
 def _fewest_islands(settings: Settings) -> int:

@@ -1,7 +1,7 @@
 """Which stages make a generation, and who does their tasks."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -13,7 +13,11 @@ from ..kernels.ga.selection import BLOCK
 from ..kernels.hybrid import renewal, workspace
 from ..kernels.hybrid import stages as hybrid
 from ..kernels.hybrid.workspace import words_of_group
+from ..kernels.rich import renewal as rich_renewal
+from ..kernels.rich import stages as rich
+from ..kernels.rich import workspace as rich_workspace
 from .plan import Plan
+from .rich_problem import RichProblem
 
 
 @cache
@@ -54,6 +58,28 @@ def hybrid_stages(plan: Plan, genes: int) -> tuple[Stage, ...]:
         Stage("hybrid.merge", hybrid.merge, Worker.TEAM, plan.islands * plan.groups, 0.1),
         Stage("hybrid.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
     )  # fmt: skip
+
+
+def rich_stages(plan: Plan, genes: int, words: tuple[int, int, int]) -> tuple[Stage, ...]:
+    breeding = plan.steps * 5 + genes / plan.groups * 0.1
+    return (
+        Stage("rich.renew", rich_renewal.renew, Worker.CREW, plan.islands, genes * 0.005),
+        Stage("rich.regroup", hybrid.regroup, Worker.CREW, plan.islands, genes * 0.02),
+        Stage("rich.breed", rich.breed, Worker.TEAM, plan.population, breeding, "", words),
+        Stage("rich.merge", rich.merge, Worker.TEAM, plan.islands * plan.groups, 0.1),
+        Stage("rich.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
+    )
+
+
+def rich_team_words(plan: Plan, problems: Sequence[RichProblem]) -> tuple[int, int, int]:
+    def words(problem: RichProblem, times: int) -> int:
+        customers = min(problem.customers, times * problem.customers // plan.groups)
+        slots = rich_workspace.slots_of_group(problem.contents, customers, customers * times // 16)
+        return int(rich_workspace.near_words(problem.contents, customers, slots))
+
+    least = rich_workspace.JOURNAL_WORDS
+    usual, most = (max(words(problem, times) for problem in problems) for times in (1, 2))
+    return least, least + usual, least + most
 
 
 def team_words(plan: Plan, genes: int) -> tuple[int, int, int]:

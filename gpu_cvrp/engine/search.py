@@ -9,14 +9,15 @@ from numba.core.errors import NumbaError
 from ..backends import Backend
 from ..errors import InputError
 from ..kernels.common import record
-from ..kernels.common.problem import FORBIDDEN
 from ..kernels.common.tables import Table
 from ..kernels.hybrid import islands
 from ..kernels.hybrid.islands import PRELUDE, WHOLE
+from ..model.amounts import plain
 from ..model.instance import Instance
-from ..model.scoring import Routes, plain
+from ..model.scoring import Routes
 from ..model.solution import Improvement
 from .arrays import Run, build
+from .book import encode_rich
 from .fixed_point import Encoded, encode
 from .own_crossover import not_a_permutation
 from .plan import Plan, make_plan
@@ -42,7 +43,7 @@ class Search:
         self.backend, self.problems, self.runs, self.plans = backend, problems, runs, plans
         self.generation = -1
         self.histories: list[list[Improvement]] = [[] for _ in runs]
-        self._ceilings = [FORBIDDEN if p.matrix.max() >= FORBIDDEN else np.inf for p in problems]
+        self._ceilings = [problem.ceiling for problem in problems]
         self.program, self.job = build(backend, problems, runs, plans, initial is not None)
         self.status = backend.read_columns(self.job.record.status)
         self._best: list[np.ndarray] = []
@@ -76,7 +77,11 @@ class Search:
             usable = (costs >= 0) & (costs < self._ceilings[index])
             for at in np.flatnonzero(usable & (np.diff(costs, prepend=-1) != 0)):
                 cost = plain(costs[at] / self.problems[index].scale)
-                if not history or cost < history[-1].cost:
+                # Where orders may go unserved, a better plan may cost more.
+                differs = (
+                    self.problems[index].facts.tolerated and history and cost != history[-1].cost
+                )
+                if not history or cost < history[-1].cost or differs:
                     history.append(Improvement(int(generations[at]), seconds, cost))
 
     def follow(self, schedule: Sequence[tuple[int, int]]) -> None:
@@ -112,13 +117,11 @@ class Search:
 
     def best_routes(self) -> list[Routes]:
         tours, opens = self._best
-        found: list[Routes] = []
-        for run, (index, _) in enumerate(self.runs):
-            problem = self.problems[index]
-            rows = problem.rows[tours[run, : problem.customers]].tolist()
-            cuts = [*np.flatnonzero(opens[run, : problem.customers]).tolist(), len(rows)]
-            found.append([rows[cuts[k] : cuts[k + 1]] for k in range(len(cuts) - 1)])
-        return found
+        problems = enumerate(self.problems[index] for index, _ in self.runs)
+        return [
+            one.routes_of(tours[run, : one.customers], opens[run, : one.customers])
+            for run, one in problems
+        ]
 
     def state_arrays(self) -> dict[str, Any]:
         """Everything on the back end that carries over from one generation to the next."""
@@ -149,9 +152,8 @@ class Search:
         table = self.job.record.best if is_ga else self.job.state.members
         tours, opens = np.zeros((2, len(self.runs), table.tours.shape[1]), np.uint32)
         for run, routes in enumerate(solutions):
-            tour = np.argsort(self.problems[self.runs[run][0]].rows)[np.concatenate(routes)]
-            tours[run, : len(tour)] = tour
-            opens[run, np.cumsum([0, *map(len, routes[:-1])])] = 1
+            tour, marks = self.problems[self.runs[run][0]].genes_of(routes)
+            tours[run, : len(tour)], opens[run, : len(tour)] = tour, marks
         for array, values in zip(table, (tours, opens), strict=True):
             self.backend.write(array, values.repeat(self.plans[0].islands or 1, axis=0))
 
@@ -161,7 +163,12 @@ def open_search(
     plans: Sequence[Plan] | None = None, initial: Sequence[Routes] | None = None,
 ) -> Search:  # fmt: skip
     """Each instance gets the runs that the settings name. `initial` has a solution for each run."""
-    problems = [encode(one, settings.target, settings.algorithm == "hybrid") for one in instances]
+    problems = [
+        encode(one, settings.target, settings.algorithm == "hybrid")
+        if one._terms is None
+        else encode_rich(one, settings.target)
+        for one in instances
+    ]
     plans = plans or [make_plan(one, settings) for one in instances]
     runs = [(index, seed) for index in range(len(plans)) for seed in settings.run_seeds]
     return Search(backend, problems, runs, plans, initial)

@@ -9,6 +9,7 @@ from ..kernels.hybrid.ruin import MOST_MEAN_REMOVED
 from .fixed_point import Encoded, Integers
 from .plan import Plan
 from .population import LONG_STOPS, SHORT_STOPS, how_much
+from .rich_problem import RichProblem
 
 COLDEST = 0.04
 """Times the mean arc to a customer's nearest eight."""
@@ -21,6 +22,7 @@ EXCHANGES, SHIFTS = 6, 24
 WIDE = 256
 """Offspring that only a GPU has. It is slow to walk along routes, so it walks less."""
 WIDE_EXCHANGES, WIDE_REACH = 4, 48
+RICH_COLDEST, RICH_DOUBLINGS, RICH_REMOVED, RICH_ATTEMPTS, RICH_URGE = 0.04, 1.0, 10, 6, 0.1
 
 
 def dials_of(plan: Plan, problem: Encoded, spacing: int) -> dict[str, int]:
@@ -32,6 +34,12 @@ def dials_of(plan: Plan, problem: Encoded, spacing: int) -> dict[str, int]:
         exchanges, shifts, margin, reach = WIDE_EXCHANGES, 0, short / 2, WIDE_REACH
     # Keeping the best of several copies cools the search by itself, so they anneal warmer.
     warmer = 0.88 * _copy_doublings(plan) + _floor_doublings(problem)
+    if isinstance(problem, RichProblem):
+        return {
+            "steps": plan.steps, "spacing": spacing, "crossing_gap": 1, "attempts": RICH_ATTEMPTS,
+            "coldest": max(1, int(spacing * RICH_COLDEST * 2**warmer)), "removed": RICH_REMOVED,
+            "margin": 0 if problem.facts.tolerated else int(spacing * RICH_URGE),
+        }  # fmt: skip
     return {
         "steps": plan.steps, "spacing": spacing, "crossing_gap": 1,
         "coldest": max(1, int(spacing * COLDEST * 2**warmer)),
@@ -48,7 +56,8 @@ def hottest_level(plan: Plan, problem: Encoded, generations: int) -> int:
     longer = _how_much(problem, LONG_STOPS) * (1 - _copy_doublings(plan) / MOST_COPY_DOUBLINGS)
     doublings = min(DOUBLINGS, 0.6 * depth.bit_length() - 1 + longer) * (1 + 0.26 * longer)
     doublings -= 0.25 * _copy_doublings(plan) + _floor_doublings(problem)
-    return max(0, round(doublings * LEVELS_PER_DOUBLING))
+    doublings += RICH_DOUBLINGS * isinstance(problem, RichProblem)
+    return max(0, round(min(doublings, 8) * LEVELS_PER_DOUBLING))
 
 
 def _floor_doublings(problem: Encoded) -> float:
@@ -57,7 +66,7 @@ def _floor_doublings(problem: Encoded) -> float:
 
 
 def _how_much(problem: Encoded, span: tuple[int, int]) -> float:
-    return how_much(problem.customers, int(problem.demand.sum()) / problem.facts.capacity, span)
+    return how_much(problem.customers, problem.full_loads, span)
 
 
 def _copy_doublings(plan: Plan) -> float:

@@ -25,6 +25,7 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "villages-60": ("villages-60.vrp", {}),
     "one-way-25": ("one-way-25.vrp", {}),
     "bakery": ("bakery.csv", {"capacity": 100}),
+    "grocer": ("grocer.csv", {"fleet": DATA / "grocer-fleet.csv", "speed": 25}),
 }
 DOWNLOAD_SECONDS = 4
 ROOM_BYTES = 16 << 20
@@ -43,6 +44,11 @@ class Entry:
     sha256: str
 
     @property
+    def stem(self) -> str:
+        """The name without its set, which the rich instances have since they share names."""
+        return self.name.rpartition("/")[2]
+
+    @property
     def options(self) -> dict[str, Any]:
         """The problem that the best-known cost belongs to, where the file alone does not say."""
         return {"rounding": self.rounding} | ({"vehicles": self.vehicles} if self.vehicles else {})
@@ -59,6 +65,8 @@ class Entry:
             "open_routes",
         )
         same_costs = instance.matrix is not None or instance.rounding == self.rounding
+        if "places" in in_file:
+            return same_costs
         return same_costs and all(getattr(instance, rule) == expected[rule] for rule in rules)
 
 
@@ -89,7 +97,11 @@ def locate(name: str) -> tuple[Path, dict[str, Any]]:
     if name.lower() in EXAMPLES:
         file, options = EXAMPLES[name.lower()]
         return DATA / file, options
-    if (entry := entries().get(name.lower())) is not None:
+    namesakes = [entry for entry in entries().values() if entry.stem.lower() == name.lower()]
+    if entry := entries().get(name.lower(), namesakes[0] if namesakes else None):
+        if "/" not in name and len(namesakes) > 1:
+            others = ", ".join(one.name for one in namesakes if one is not entry)
+            log.info(f"{name} is taken as {entry.name}. There is also {others}.")
         return find_local(entry) or _download(entry), entry.options
     if os.path.isdir(name):
         raise InputError(
@@ -113,21 +125,29 @@ def local_files() -> dict[str, list[Path]]:
 
 
 def find_local(entry: Entry, files: dict[str, list[Path]] | None = None) -> Path | None:
-    for path in (local_files() if files is None else files).get(entry.name.lower(), []):
-        if os.access(path, os.R_OK) and path.is_file() and identify(path.read_bytes()) == entry:
+    paths = (local_files() if files is None else files).get(entry.stem.lower(), [])
+    found = {path: _entry_of(path) for path in paths}
+    for path, other in found.items():
+        if other == entry:
             return path
-        log.warning(
-            f"{path} is passed over: its checksum is not that of the catalogue's {entry.name}."
-        )
+        if other is None:
+            log.warning(
+                f"{path} is passed over: its checksum is not that of the catalogue's {entry.name}."
+            )
     return None
+
+
+def _entry_of(path: Path) -> Entry | None:
+    return identify(path.read_bytes()) if os.access(path, os.R_OK) and path.is_file() else None
 
 
 def _download(entry: Entry) -> Path:
     import pooch
 
-    folder, file = cache_folder() / "instances", f"{entry.name}.vrp"
+    path = cache_folder() / "instances" / f"{entry.name}.vrp"
+    folder, file = path.parent, path.name
     log.info(f"Downloading {entry.name}.")
-    target = folder if takes_files(folder, ROOM_BYTES) else _passing_folder()
+    target = folder if takes_files(folder, ROOM_BYTES) else _passing_folder() / entry.set
     pooch.get_logger().setLevel(logging.ERROR)
     downloader = pooch.HTTPDownloader(timeout=DOWNLOAD_SECONDS)
     try:

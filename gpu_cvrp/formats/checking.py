@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..model.scoring import gap_to_best_known, name_some, plain, score
+from ..model.amounts import name_some, plain
+from ..model.assignment import assign
+from ..model.scoring import Routes, gap_to_best_known, score
 from .reading import read
 from .solutions import read_solution
 
@@ -17,22 +19,29 @@ def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any
     """What `check --json` prints."""
     instance = read(source, **reading)
     stored = read_solution(solution, instance)
-    row_of = {str(instance.ids[row]): int(row) for row in instance.customers}
+    rows = instance.customers.tolist() if instance._terms is None else range(len(instance.ids))
+    row_of = {str(instance.ids[row]): row for row in rows}
     strangers = [stop for route in stored.routes for stop in route if str(stop) not in row_of]
-    routes = [
+    routes: Routes = [
         [row_of[str(stop)] for stop in route if str(stop) in row_of] for route in stored.routes
     ]
+    violations = [f"not customers of this instance: {name_some(strangers)}"] if strangers else []
+    if instance._terms is not None:
+        unknown = [number for number, kinds in enumerate(stored.kinds, 1) if kinds == []]
+        violations += [f"route {number} names no vehicle of the fleet" for number in unknown]
+        kinds = [kinds for route, kinds in zip(routes, stored.kinds, strict=True) if route]
+        routes = assign(instance, [route for route in routes if route], kinds)
     verdict = score(instance, routes)
     if reading.get("rounding") is None and not _agrees(verdict.cost, stored.cost):
         # Some public sets say EUC_2D, which rounds, and publish costs that are not rounded.
-        unrounded = score(replace(instance, rounding="none"), routes)
-        if _agrees(unrounded.cost, stored.cost):
-            log.info(
-                "The stated cost is that of unrounded distances: scoring with --rounding none."
-            )
-            reading = reading | {"rounding": "none"}
-            instance, verdict = read(source, **reading), unrounded
-    violations = [f"not customers of this instance: {name_some(strangers)}"] if strangers else []
+        for rounding in ("none", "tenths-down"):
+            other = score(replace(instance, rounding=rounding), routes)
+            if _agrees(other.cost, stored.cost):
+                log.info(
+                    f"The stated cost has other distances: scoring with --rounding {rounding}."
+                )
+                instance, verdict = read(source, **reading | {"rounding": rounding}), other
+                break
     violations += verdict.violations
     return {
         "instance": instance.name, "cost": verdict.cost if math.isfinite(verdict.cost) else None,
@@ -41,6 +50,7 @@ def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any
         "stated_cost": None if stored.cost is None else plain(stored.cost),
         "cost_matches": _agrees(verdict.cost, stored.cost), "best_known": instance.best_known,
         "gap": None if violations else gap_to_best_known(instance, verdict.cost),
+        "unserved": [instance.ids[row] for row in verdict.unserved],
     }  # fmt: skip
 
 

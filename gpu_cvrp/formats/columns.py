@@ -3,10 +3,14 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..model.labels import text_of
+from .options import TIME_ROLES, Options
+from .rich.constraints import Constraint, Context, find_constraints, is_pickup
+from .rich.fleet import Fleet
+from .rich.titles import columns_for_load, load_unit_of
 from .sheets import Row, Sheet
 
 log = logging.getLogger(__name__)
@@ -28,13 +32,7 @@ NAMES = {
     ),
     "marker": ("depot isdepot", "type nodetype stoptype kind role"),
 }  # fmt: skip
-UNSUPPORTED = {
-    "time windows": r".*timewindow.*|.*window.*|tw(start|end|early|late|open|close|from|to)?|"
-    r"(ready|due|start|end|open|opening|close|closing)time|ready|due(date)?|(earliest|latest).*",
-    "pickups and backhauls": r"pickups?(demand|quantity|qty|amount)?|backhauls?",
-    "service times by customer": r"service(time|duration|minutes)?",
-}
-NOT_READ = r"(vehicle)?capacity|vehicles|priority|prize"
+NOT_READ = r"(vehicle)?capacity|vehicles"
 
 
 @dataclass
@@ -42,6 +40,8 @@ class Columns:
     header: Row
     titles: list[str]
     of: dict[str, int]  # by role
+    loads: dict[str, int]  # by name, the demand first; none if vehicles carry nothing
+    constraints: list[Constraint]
 
 
 def simplify(title: object) -> str:
@@ -81,30 +81,67 @@ def find_header(sheet: Sheet, named: Mapping[str, str]) -> Row | None:
     return best if best is not None and recognised(best) >= 2 else None
 
 
-def recognise(
-    sheet: Sheet, header: Row, named: Mapping[str, str], ignored: Sequence[str]
-) -> Columns:
+def recognise(sheet: Sheet, header: Row, options: Options, fleet: Fleet | None) -> Columns:
+    named, ignored = options.columns, options.ignore_columns
     titles = [text_of(cell) for cell in header.cells]
     skip = {simplify(title) for title in ignored}
     visible = Row(header.number, ["" if simplify(title) in skip else title for title in titles])
     listing = ", ".join(f'"{title}"' for title in titles if title)
-    of = {}
-    for role in NAMES:
-        found = _matches(visible, role, named)
+    capacity = options.problem.get("capacity")
+    names = list(capacity) if isinstance(capacity, dict) else fleet.loads if fleet else []
+    of, loads = {}, {name: _load_column(sheet, visible, name) for name in names if name}
+    for role in (*NAMES, *(role for role in TIME_ROLES if role in named)):
+        others = Row(
+            header.number, ["" if k in loads.values() else t for k, t in enumerate(visible.cells)]
+        )
+        found = _matches(others if role == "demand" else visible, role, named)
+        if role == "demand" and loads and "" not in names and role not in named:
+            continue
         if len(found) > 1 and role != "marker":
             both = " and ".join(f'"{titles[column]}"' for column in found)
             way_out = f"Choose with --{role}-column, or rename one."
+            if role == "demand":
+                way_out += " For several loads, give each its --capacity NAME=AMOUNT."
             raise sheet.error(header, f"{both} could each be the {role}. {way_out}")
         if found:
             of[role] = found[0]
-        elif role in named or role == "demand":
+        elif role in named or (role == "demand" and (capacity or names or not options.rich)):
             wanted = f'column "{named[role]}"' if role in named else "demand column"
-            raise sheet.error(header, f"no {wanted} among {listing}. Name it with --{role}-column.")
+            flag = f"--{role.replace('_', '-')}-column"
+            raise sheet.error(header, f"no {wanted} among {listing}. Name it with {flag}.")
+    if "demand" in of and loads and "" not in names:
+        raise sheet.error(header, "--demand-column is for a capacity that names no column.")
+    loads = {name: loads[name] if name else of["demand"] for name in names}
+    loads = loads or ({"": of["demand"]} if "demand" in of else {})
     _choose_coordinates(sheet, header, of, named)
-    for column, title in enumerate(visible.cells):
-        if column not in of.values():
-            _check_unread(sheet, header, column, title)
-    return Columns(header, titles, of)
+    timed = {of.pop(role): role for role in TIME_ROLES if role in of}
+    taken = {*of.values(), *loads.values()}
+    rest = {
+        column: title for column, title in enumerate(visible.cells) if title and column not in taken
+    }
+    skills = {simplify(skill) for skill in fleet.skills} if fleet else None
+    context = Context(timed, skills, bool(options.rich.get("allow_unserved")))
+    for column, title in rest.items():
+        _check_unread(sheet, header, column, title)
+    return Columns(header, titles, of, loads, find_constraints(sheet, header, rest, context))
+
+
+def _load_column(sheet: Sheet, header: Row, name: str) -> int:
+    """Columns of pickups have the load's name too."""
+    titles = [title if title == name or not is_pickup(title) else "" for title in header.cells]
+    if len(found := columns_for_load(name, titles)) != 1:
+        listing = ", ".join(f'"{titles[k]}"' for k in found or range(len(titles)) if titles[k])
+        raise sheet.error(
+            header,
+            f'the vehicles have a capacity for "{name}", which needs one column among {listing}. '
+            "Use its title, or leave the fleet's column out with --ignore-column.",
+        )
+    units = load_unit_of(name), load_unit_of(titles[found[0]])
+    if all(units) and units[0] != units[1]:
+        raise sheet.error(
+            header, f'"{titles[found[0]]}" and its capacity, in {units[0]}, need one unit.'
+        )
+    return found[0]
 
 
 def _choose_coordinates(
@@ -131,13 +168,6 @@ def _check_unread(sheet: Sheet, header: Row, column: int, title: str) -> None:
         row.cell(column) not in ("", "0", 0) for row in sheet.rows if row.number > header.number
     ):
         return
-    for feature, pattern in UNSUPPORTED.items():
-        if re.fullmatch(pattern, name):
-            raise sheet.error(
-                header,
-                f'column "{title}" suggests {feature}, which are not supported. '
-                f'To solve without them, add --ignore-column "{title}".',
-            )
     if re.fullmatch(NOT_READ, name) or name in " ".join(NAMES["demand"]).split():
         log.warning(
             f'{sheet.source}: column "{title}" is carried along but does not affect the routes.'

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..model import metrics
-from ..model.solution import Solution, stop_table
-from .solutions import FORMAT_VERSION
+from ..model.solution import Solution
+from ..model.tables import records_of, route_table, stop_table, unserved_table
+from .solutions import rich_facts, version_for
 
 Line = list[list[float]]
 
@@ -17,25 +18,27 @@ Line = list[list[float]]
 def geojson_of(solution: Solution) -> str:
     instance = solution.instance
     places = metrics.map_places(instance.metric, instance.coordinates)
-    depot = {"id": instance.ids[instance.depot], "depot": True}
-    features = [_feature("Point", places[instance.depot].tolist(), depot)]
-    by_route = zip(solution._rows, solution.loads, solution.distances, strict=True)
-    for number, (route, load, way) in enumerate(by_route, 1):
-        line = places[
-            [instance.depot, *route, *[instance.depot] * (not instance.open_routes)]
-        ].tolist()
+    features = [
+        _feature("Point", places[row].tolist(), {"id": instance.ids[row], "depot": True})
+        for row in instance._depots
+    ]
+    for path, totals in zip(solution._paths, records_of(route_table(solution)), strict=True):
+        line = places[path * (2 if len(path) == 1 else 1)].tolist()
         parts = _cut_at_the_antimeridian(line) if instance.metric in metrics.RADIUS else [line]
-        totals = {"route": number, "stops": len(route), "load": load, "distance": way}
         if len(parts) == 1:
             features.append(_feature("LineString", parts[0], totals))
         else:
             features.append(_feature("MultiLineString", parts, totals))
-    header, stops = stop_table(solution)
-    for row, stop in zip((row for route in solution._rows for row in route), stops, strict=True):
-        features.append(
-            _feature("Point", places[row].tolist(), dict(zip(header, stop, strict=True)))
-        )
-    plan = {"format_version": FORMAT_VERSION, "cost": solution.cost, "routes": solution.routes}
+    rows = [*(row for route in solution._rows for row in route), *solution._score.unserved]
+    stops = records_of(stop_table(solution)) + records_of(unserved_table(solution))
+    for row, stop in zip(rows, stops, strict=True):
+        features.append(_feature("Point", places[row].tolist(), stop))
+    plan = {
+        "format_version": version_for(instance),
+        "cost": solution.cost,
+        "routes": solution.routes,
+    }
+    plan |= rich_facts(solution)
     document = {"type": "FeatureCollection", **plan, "features": features}
     return json.dumps(_without_nan(document), default=str, allow_nan=False) + "\n"
 

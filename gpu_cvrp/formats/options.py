@@ -10,9 +10,17 @@ PROBLEM_KEYWORDS = (
     "capacity", "vehicles", "use_all_vehicles", "rounding", "length_limit", "service_time",
     "open_routes",
 )  # fmt: skip
-ROLES = ("id", "x", "y", "lat", "lon", "demand")
+RICH_KEYWORDS = (
+    "fleet", "speed", "durations", "time_unit", "shift", "max_duration", "max_distance",
+    "max_stops",
+    "reload", "allow_unserved",
+)  # fmt: skip
+TIME_ROLES = ("window", "window_start", "window_end", "service")
+ROLES = ("id", "x", "y", "lat", "lon", "demand", *TIME_ROLES)
+TIME_UNITS = ("seconds", "minutes", "hours")
 KEYWORDS = (
-    *PROBLEM_KEYWORDS, "matrix", "depot", "columns", "ignore_columns", "sheet", "encoding",
+    *PROBLEM_KEYWORDS, *RICH_KEYWORDS, "matrix", "depot", "columns", "ignore_columns", "sheet",
+    "encoding",
     "decimal", *(f"{role}_column" for role in ROLES),
 )  # fmt: skip
 
@@ -20,6 +28,7 @@ KEYWORDS = (
 @dataclass(frozen=True, kw_only=True)
 class Options:
     problem: dict[str, Any] = field(default_factory=dict)  # overrides what the source says
+    rich: dict[str, Any] = field(default_factory=dict)  # adds to it
     columns: Mapping[str, str] = field(default_factory=dict)  # titles by role
     ignore_columns: Sequence[str] = ()
     matrix: Any = None
@@ -37,16 +46,20 @@ class Options:
                 raise InputError(f'Unknown option "{name}".{hint} See help(gpu_cvrp.read).')
         given = {name: value for name, value in keywords.items() if value is not None}
         problem = {name: given.pop(name) for name in PROBLEM_KEYWORDS if name in given}
+        rich = {name: given.pop(name) for name in RICH_KEYWORDS if name in given}
+        rich = {name: value for name, value in rich.items() if value is not False}
+        if rich.get("time_unit", "minutes") not in TIME_UNITS:
+            raise InputError(f"--time-unit is one of {', '.join(TIME_UNITS)}.")
         columns = dict(given.pop("columns", {}))
         columns |= {r: given.pop(f"{r}_column") for r in ROLES if f"{r}_column" in given}
         if not set(columns) <= set(ROLES):
-            raise InputError("The roles of columns are id, x, y, lat, lon and demand.")
+            raise InputError(f"The roles of columns are {', '.join(ROLES)}.")
         if given.get("decimal", ".") not in (".", ","):
             raise InputError('--decimal is "." or ",".')
         if isinstance(given.get("ignore_columns"), str):
             given["ignore_columns"] = [given["ignore_columns"]]
         titles = {role: str(title) for role, title in columns.items()}
-        return cls(problem=problem, columns=titles, **given)
+        return cls(problem=problem, rich=rich, columns=titles, **given)
 
     @property
     def are_for_tables(self) -> bool:

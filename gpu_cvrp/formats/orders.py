@@ -2,6 +2,7 @@
 
 import logging
 import re
+from itertools import product
 from typing import Any
 
 from ..errors import InputError
@@ -10,45 +11,63 @@ from ..model.labels import text_of
 from .columns import Columns, find_header, recognise, simplify
 from .numbers import NumberReader
 from .options import Options
+from .rich.constraints import NO, YES, way_out
+from .rich.fleet import Fleet
+from .rich.order_columns import OrderTable, read_places
 from .sheets import Row, Sheet
 
 log = logging.getLogger(__name__)
 
-YES = {"1", "true", "yes", "y", "x", "depot", "wahr", "ja", "vrai", "oui"}
-NO = {"", "0", "false", "no", "n", "customer", "falsch", "nein", "faux", "non"}
+DEPOT_TYPES = {"warehouse", "hub", "dc", "distributioncenter", "distributioncentre", "lager"}
+"""As a row's type. They mark a depot only if it has no demand, since it might be a customer."""
+PICKUP_TYPES = {"pickup", "backhaul", "collection", "collect"}
 TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "totaal"}
 LABELS = {"lat": "latitude", "lon": "longitude"}
 BOUNDS = {"lat": 90, "lon": 180}
 
 
-def read_orders(sheets: list[Sheet], source: str, options: Options) -> dict[str, Any]:
-    """The arguments of an `Instance`."""
+def read_orders(
+    sheets: list[Sheet], source: str, options: Options, fleet: Fleet | None
+) -> dict[str, Any]:
+    """The arguments of an `Instance`, and of its `Terms` if the table has any."""
     sheet, header = _choose_sheet(sheets, source, options)
-    columns = recognise(sheet, header, options.columns, options.ignore_columns)
+    columns = recognise(sheet, header, options, fleet)
     rows = _body(sheet, columns)
     ids = _ids(sheet, rows, columns)
-    roles: list[str] = [role for role in ("demand", "lat", "lon", "x", "y") if role in columns.of]
-    cells = (row.cell(columns.of[role]) for role in roles for row in rows)
-    reader = NumberReader(sheet, cells, options.decimal)
-    values = {
-        role: reader.read(
-            [(row, columns.of[role]) for row in rows], LABELS.get(role, role), role in BOUNDS
-        )
-        for role in roles
+    axes = {role: columns.of[role] for role in ("lat", "lon", "x", "y") if role in columns.of}
+    roles = dict.fromkeys(columns.loads.values(), "demand") | {
+        at: role for role, at in axes.items()
     }
-    depot = _find_depot(sheet, rows, columns, ids, values["demand"], options.depot)
-    if values["demand"][depot]:
-        raise sheet.error(rows[depot], f'the depot "{ids[depot]}" has a demand. Set it to 0.')
-    values["demand"][depot] = 0.0
-    for role in roles:
-        _check_values(sheet, rows, ids, role, values[role])
+    reader = NumberReader(sheet, (row.cell(at) for at in roles for row in rows), options.decimal)
+    values: dict[int, list[Any]] = {
+        at: reader.read([(row, at) for row in rows], LABELS.get(role, role), role in BOUNDS)
+        for at, role in roles.items()
+    }
+    loads = {columns.titles[at]: values[at] for at in columns.loads.values()}
+    loads = loads or {"load": [0.0] * len(rows)}
+    has_goods = [any(amounts) for amounts in zip(*loads.values(), strict=True)]
+    depots = _find_depots(sheet, rows, columns, ids, has_goods, options.depot)
+    collects = any(one.role == "pickup" for one in columns.constraints)
+    for amounts, at in product(loads.values(), range(len(rows)) if collects else depots):
+        if at in depots and has_goods[at]:
+            raise sheet.error(rows[at], f'the depot "{ids[at]}" has a demand. Set it to 0.')
+        amounts[at] = amounts[at] or 0.0
+    for at, role in roles.items():
+        _check_values(sheet, rows, ids, role, values[at])
     if simplify(ids[-1]) in TOTALS:
         raise sheet.error(rows[-1], f'"{ids[-1]}" looks like a sum. Remove or rename the row.')
-    found: dict[str, Any] = {"ids": ids, "demands": values["demand"], "depot": depot}
-    if len(roles) == 3:
-        found["coordinates"] = list(zip(values[roles[1]], values[roles[2]], strict=True))
-        found["metric"] = "great-circle" if "lat" in roles else "euclidean"
+    found: dict[str, Any] = {"ids": ids, "demands": next(iter(loads.values())), "depot": depots[0]}
+    if axes:
+        found["coordinates"] = list(zip(*(values[at] for at in axes.values()), strict=True))
+        found["metric"] = "great-circle" if "lat" in axes else "euclidean"
     found["columns"] = _other_columns(rows, columns, values)
+    collected = [at for at, mark in enumerate(_marks(rows, columns)) if mark in PICKUP_TYPES]
+    if collected:
+        log.info(f"{sheet.source}: {len(collected)} row(s) are pickups, to bring to the depot.")
+    if columns.constraints or collected or len(depots) > 1 or set(columns.loads) != {""}:
+        table = OrderTable.of(sheet, rows, columns.constraints, reader, options, fleet)
+        found |= read_places(table, ids, depots, loads, collected, fleet)
+        found["load_names"] = [name or "load" for name in columns.loads] or ["load"]
     return found
 
 
@@ -127,10 +146,10 @@ def _has_lost_digits(cell: Any) -> bool:
     return isinstance(cell, float) and abs(cell) > 2**53
 
 
-def _find_depot(
-    sheet: Sheet, rows: list[Row], columns: Columns, ids: list[Any], demands: list[float | None],
+def _find_depots(
+    sheet: Sheet, rows: list[Row], columns: Columns, ids: list[Any], demands: list[bool],
     chosen: object,
-) -> int:  # fmt: skip
+) -> list[int]:  # fmt: skip
     names = [
         k for k, title in enumerate(columns.titles) if simplify(title) in ("name", "customername")
     ]
@@ -139,7 +158,7 @@ def _find_depot(
         at for at, row in enumerate(rows) if any(simplify(row.cell(k)) == "depot" for k in names)
     ]
     clues = {
-        "it is marked as the depot": _marked(sheet, rows, columns),
+        "it is marked as the depot": _marked(sheet, rows, columns, demands),
         "it is called depot": called,
         "it is the first row and has no demand": [] if demands[0] else [0],
     }
@@ -147,41 +166,44 @@ def _find_depot(
         given = [at for at, name in enumerate(ids) if str(name) == str(chosen)]
         if not given:
             raise InputError(f'{sheet.source}: --depot "{chosen}" is not the id of any row.')
+        for at in set(clues["it is marked as the depot"]) - set(given):
+            log.warning(f'{sheet.source}: beside --depot, "{ids[at]}" counts as a customer.')
         clues = {"--depot says so": given}
     for reason, found in clues.items():
-        if len(found) > 1:
-            raise sheet.error(
-                rows[found[1]],
-                f"a second depot, after row {rows[found[0]].number}. "
-                "Several depots are not supported.",
+        for at in found:
+            which = "the" if len(found) == 1 else "a"
+            log.info(
+                f'{sheet.source}: {which} depot is "{ids[at]}" (row {rows[at].number}): {reason}.'
             )
         if found:
-            log.info(
-                f'{sheet.source}: the depot is "{ids[found[0]]}" (row {rows[found[0]].number}): '
-                f"{reason}."
-            )
-            return found[0]
+            return found
     raise sheet.error(
         rows[0],
         'no row is marked or called "depot", and the first has a demand. Name it with --depot ID.',
     )
 
 
-def _marked(sheet: Sheet, rows: list[Row], columns: Columns) -> list[int]:
-    if "marker" not in columns.of:
+def _marks(rows: list[Row], columns: Columns) -> list[str]:
+    return [simplify(row.cell(columns.of["marker"])) for row in rows if "marker" in columns.of]
+
+
+def _marked(sheet: Sheet, rows: list[Row], columns: Columns, demands: list[bool]) -> list[int]:
+    if not (marks := _marks(rows, columns)):
         return []
     title = columns.titles[columns.of["marker"]]
-    marks = [simplify(row.cell(columns.of["marker"])) for row in rows]
-    is_flag = "depot" in simplify(title)
+    if "depot" not in simplify(title):
+        return [
+            at
+            for at, mark in enumerate(marks)
+            if mark == "depot" or (mark in DEPOT_TYPES and not demands[at])
+        ]
     for row, mark in zip(rows, marks, strict=True):
-        way_out = f'To solve without it, add --ignore-column "{title}".'
-        if mark in ("pickup", "backhaul"):
-            raise sheet.error(row, f'"{title}" is {mark}, and pickups are not supported. {way_out}')
-        if is_flag and mark not in YES | NO:
+        if mark not in {*YES, *NO, "depot", "customer"}:
             raise sheet.error(
-                row, f'"{title}" must be yes or no: there can be one depot. {way_out}'
+                row,
+                f'"{title}" must be yes or no: orders cannot choose a depot. {way_out(title)}',
             )
-    return [at for at, mark in enumerate(marks) if mark in (YES if is_flag else {"depot"})]
+    return [at for at, mark in enumerate(marks) if mark in {*YES, "depot"}]
 
 
 def _check_values(
@@ -198,14 +220,13 @@ def _check_values(
 
 
 def _other_columns(
-    rows: list[Row], columns: Columns, values: dict[str, list[Any]]
+    rows: list[Row], columns: Columns, parsed: dict[int, list[Any]]
 ) -> dict[str, Any]:
-    parsed = {columns.of[role]: numbers for role, numbers in values.items()}
     others: dict[str, Any] = {}
     for column in range(max(len(row.cells) for row in rows)):
         cells = parsed.get(column) or [row.cell(column) for row in rows]
         title = text_of(columns.header.cell(column))
-        if column in (columns.of.get("id"), columns.of["demand"]):
+        if column in (columns.of.get("id"), next(iter(columns.loads.values()), None)):
             continue
         if title or any(cell != "" for cell in cells):
             others[

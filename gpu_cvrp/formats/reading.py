@@ -3,7 +3,9 @@
 import logging
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +16,13 @@ from ..model.instance import Instance
 from . import catalogue
 from .columns import has_role, simplify
 from .matrix import read_matrix
-from .options import PROBLEM_KEYWORDS, Options
+from .options import PROBLEM_KEYWORDS, RICH_KEYWORDS, Options
 from .orders import read_orders
+from .rich import solomon
+from .rich.assembly import is_rich, make_rich, parts_of
+from .rich.fleet import Fleet, read_fleet
+from .rich.records import read_records
+from .rich.vroom import read_vroom
 from .sheets import OLD_EXCEL, Row, read_sheets, sheet_of
 from .vrplib import read_vrplib
 
@@ -26,27 +33,35 @@ _VRPLIB_KEY = re.compile(r"(?im)^\s*(DIMENSION\s*:?\s*\d|\w+_SECTION\s*:?\s*$)")
 
 def read(path: str | os.PathLike[str], **keywords: Any) -> Instance:
     """The keywords are those of `Options`."""
-    options = Options.of(keywords)
     file, preset = catalogue.locate(os.fspath(path))
+    wishes = {name: value for name, value in preset.items() if name in RICH_KEYWORDS}
+    options = Options.of(keywords | {k: v for k, v in wishes.items() if keywords.get(k) is None})
+    preset = {name: value for name, value in preset.items() if name not in wishes}
     source, data = str(file), read_bytes(file)
-    problem, encoding = options.problem, options.encoding
-    if _is_table(file, data):
-        found = read_orders(read_sheets(data, source, encoding), source, options)
+    problem, fleet = options.problem, read_fleet(options)
+    read_text = _reader_of(file, data, "capacity" in problem or fleet is not None)
+    if read_text is None:
+        found = read_orders(read_sheets(data, source, options.encoding), source, options, fleet)
         found["name"] = file.stem
     elif options.are_for_tables:
         raise InputError(
-            f"{source} is a VRPLIB file. --depot, --sheet and the column flags are for tables."
+            f"{source} is not a table. --depot, --sheet and the column flags are for tables."
         )
     else:
-        found = read_vrplib(decode(data, source, encoding), source, "capacity" in problem)
-    instance = _assemble(found | preset, source, options)
+        found = read_text(decode(data, source, options.encoding), source)
+    instance = _assemble(found | preset, source, options, fleet)
     entry = catalogue.identify(data)
-    if entry is not None and options.matrix is None and entry.describes(instance, found):
+    is_varied = (
+        options.matrix is not None
+        or options.rich
+        or ("places" in found and problem.keys() - {"rounding"})
+    )
+    if entry is not None and not is_varied and entry.describes(instance, found):
         return replace(instance, best_known=entry.best_known)
-    if entry and "rounding" not in problem and entry.rounding == "none" != instance.rounding:
+    if entry and "rounding" not in problem and entry.rounding != instance.rounding == "nearest":
         log.info(
             f"{source}: distances are rounded, as the file says. "
-            "Published costs use --rounding none."
+            f"Published costs use --rounding {entry.rounding}."
         )
     return instance
 
@@ -73,31 +88,54 @@ def read_frame(
         frame = frame.reset_index(names="index" if is_taken else "id", allow_duplicates=True)
     elif trusts_index and index.is_unique and not has_role(titles, "id", options.columns):
         frame = frame.reset_index(names="id")
-    found = read_orders([sheet_of(frame, source)], source, options)
-    return _assemble(found | {"name": name}, source, options)
+    fleet = read_fleet(options)
+    found = read_orders([sheet_of(frame, source)], source, options, fleet)
+    return _assemble(found | {"name": name}, source, options, fleet)
+
+
+def from_records(
+    orders: Any, vehicles: Any, depots: Any, name: str, metric: str, **keywords: Any
+) -> Instance:
+    found = read_records(orders, vehicles, depots) | {"name": name, "metric": metric}
+    return _assemble(found, name, Options.of(keywords), None)
 
 
 def varied(instance: Instance, **keywords: Any) -> Instance:
     """With other limits. Its best-known cost is then that of another problem."""
     options = Options.of(keywords)
-    for name in keywords.keys() - set(PROBLEM_KEYWORDS):
+    for name in keywords.keys() - {*PROBLEM_KEYWORDS, *RICH_KEYWORDS}:
         if keywords[name] is not None:
             raise InputError(f'"{name}" is for reading a file or a DataFrame, not for an Instance.')
+    if options.rich or (instance._terms is not None and options.problem):
+        found = parts_of(instance) | {"best_known": None}
+        return _assemble(found, instance.name, options, read_fleet(options))
     changes = {k: value for k, value in options.problem.items() if value != getattr(instance, k)}
     return replace(instance, best_known=None, **changes) if changes else instance
 
 
-def _is_table(file: Path, data: bytes) -> bool:
+def _reader_of(file: Path, data: bytes, has_capacity: bool) -> Callable[[str, str], Any] | None:
+    """By what the file holds. None for a table."""
     if is_archive(data) or data.startswith(OLD_EXCEL) or file.suffix.lower() in (".csv", ".tsv"):
-        return True
-    if file.suffix.lower() == ".vrp":
-        return False
-    return not _VRPLIB_KEY.search(data[:20_000].replace(b"\0", b"").decode("latin-1"))
+        return None
+    start = data[:20_000].replace(b"\0", b"").decode("latin-1")
+    if start.lstrip("\xef\xbb\xbf\xff\xfe \t\r\n").startswith("{"):
+        return read_vroom
+    if solomon.MARK.search(start):
+        return solomon.read_solomon
+    is_vrplib = file.suffix.lower() == ".vrp" or _VRPLIB_KEY.search(start)
+    return partial(read_vrplib, has_capacity=has_capacity) if is_vrplib else None
 
 
-def _assemble(found: dict[str, Any], source: str, options: Options) -> Instance:
+def _assemble(
+    found: dict[str, Any], source: str, options: Options, fleet: Fleet | None
+) -> Instance:
+    if fleet is not None:  # which takes the place of the source's own
+        found = {
+            name: value for name, value in found.items() if name not in ("capacity", "vehicles")
+        }
     found, matrix = found | options.problem, options.matrix
-    if "capacity" not in found:
+    has_capacity = "capacity" in found or "fleet" in found or (fleet is not None and fleet.loads)
+    if not has_capacity and (any(found["demands"]) or not is_rich(found, options)):
         raise InputError(f"{source} does not say what a vehicle carries. Set --capacity.")
     if matrix is not None:
         matrix = Path(matrix) if isinstance(matrix, os.PathLike) else matrix
@@ -110,6 +148,6 @@ def _assemble(found: dict[str, Any], source: str, options: Options) -> Instance:
             "or add --matrix."
         )
     try:
-        return Instance(**found)
+        return make_rich(found, options, fleet) if is_rich(found, options) else Instance(**found)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None

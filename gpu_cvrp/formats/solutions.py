@@ -3,23 +3,28 @@
 import json
 import re
 from collections import defaultdict
+from contextlib import suppress
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..disk.archive import is_archive
 from ..disk.text import decode, read_bytes
 from ..errors import InputError
+from ..model.amounts import plain
+from ..model.assignment import Choices, kinds_named
 from ..model.instance import Instance
 from ..model.labels import text_of
+from ..model.solution import Solution
 from .columns import simplify
 from .csv_output import inert
-from .sheets import Sheet, read_sheets, sheet_of
+from .sheets import Row, Sheet, read_sheets, sheet_of
 from .vrplib_syntax import is_number
 
-FORMAT_VERSION = 1
-"""Of JSON, GeoJSON and xlsx solutions."""
+PLAIN_VERSION, RICH_VERSION = 1, 2
+"""Of JSON, GeoJSON and xlsx solutions. A plain problem's stay readable by every release."""
 
-_ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
+_ROUTE = re.compile(r"route\s*#?\s*(\d{1,18})\s*:(.*)", re.IGNORECASE)
 _FACT = re.compile(r"([A-Za-z][A-Za-z_ ]*?)\s*(?::\s*|\s)(\S.*)")
 
 
@@ -35,6 +40,41 @@ class Stranger(NamedTuple):
 class Stored(NamedTuple):
     routes: list[list[Any]]  # ids as stored, whether or not the instance knows them
     cost: float | None
+    kinds: list[Choices]  # of each route's vehicle, as far as the file says
+
+
+def version_for(instance: Instance) -> int:
+    return PLAIN_VERSION if instance._terms is None else RICH_VERSION
+
+
+def vehicle_numbers(instance: Instance) -> list[range] | None:
+    """The numbers of each kind's routes in a .sol file. None if all vehicles are alike."""
+    if instance._terms is None or len(kinds := instance._terms.kinds) == 1:
+        return None
+    counts = (kind.vehicle.count or len(instance.customers) for kind in kinds)
+    return [range(*ends) for ends in pairwise(accumulate(counts, initial=1))]
+
+
+def sol_rows(instance: Instance) -> list[int]:
+    """By their number in a .sol file."""
+    return [*instance._depots, *instance.customers.tolist()]
+
+
+def _kinds(instance: Instance, count: int, vehicles: Any, starts: Any) -> list[Choices]:
+    names, depots = (
+        one if isinstance(one, list) and len(one) == count else [None] * count
+        for one in (vehicles, starts)
+    )
+    terms = instance._terms
+    return [
+        kinds_named(terms, *pair) if terms else None for pair in zip(names, depots, strict=True)
+    ]
+
+
+def stored_of(result: Solution, instance: Instance) -> Stored:
+    """An earlier result, as a plan for this instance."""
+    kinds = _kinds(instance, len(result.routes), result.vehicles, result._depots("start"))
+    return Stored(result.routes, result.cost, kinds)
 
 
 def read_solution(path: Path, instance: Instance) -> Stored:
@@ -44,11 +84,12 @@ def read_solution(path: Path, instance: Instance) -> Stored:
     else:
         text = decode(data, source)
         stored = (
-            _from_json(text, source)
+            _from_json(text, source, instance)
             if text.lstrip()[:1] == "{"
             else _from_sol(text, source, instance)
         )
-    return stored._replace(routes=[route for route in stored.routes if route])
+    kinds = [kinds for route, kinds in zip(stored.routes, stored.kinds, strict=True) if route]
+    return Stored([route for route in stored.routes if route], stored.cost, kinds)
 
 
 def read_stop_frame(frame: Any, instance: Instance) -> Stored:
@@ -58,15 +99,17 @@ def read_stop_frame(frame: Any, instance: Instance) -> Stored:
 
 
 def _from_sol(text: str, source: str, instance: Instance) -> Stored:
-    ids = [instance.ids[row] for row in instance.customers]
-    routes, cost = [], None
+    ids, first = [instance.ids[row] for row in sol_rows(instance)], instance._terms is None
+    routes, kinds, cost, numbers = [], list[Choices](), None, vehicle_numbers(instance)
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line.startswith("#"):
             continue
         route, fact = _ROUTE.fullmatch(line), _FACT.fullmatch(line)
-        if route and all(re.fullmatch(r"-?[0-9]{1,18}", word) for word in route[1].split()):
-            stops = map(int, route[1].split())
-            routes.append([ids[k - 1] if 1 <= k <= len(ids) else Stranger(k) for k in stops])
+        if route and all(re.fullmatch(r"-?[0-9]{1,18}", word) for word in route[2].split()):
+            stops = map(int, route[2].split())
+            routes.append([ids[k] if first <= k < len(ids) else Stranger(k) for k in stops])
+            named = [kind for kind, own in enumerate(numbers or ()) if int(route[1]) in own]
+            kinds.append(named if numbers else None)
         elif fact and fact[1].lower() == "cost" and is_number(fact[2]):
             cost = float(fact[2])
         elif not fact or line.lower().startswith(("route", "cost")):
@@ -78,22 +121,26 @@ def _from_sol(text: str, source: str, instance: Instance) -> Stored:
         raise InputError(
             f'{source}, line 1: this is not a solution; no line reads "Route #1: ...".'
         )
-    return Stored(routes, cost)
+    return Stored(routes, cost, kinds)
 
 
-def _from_json(text: str, source: str) -> Stored:
+def _from_json(text: str, source: str, instance: Instance) -> Stored:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON: {error}.") from None
-    version = document.get("format_version", FORMAT_VERSION)
-    if str(version) != str(FORMAT_VERSION):
+    version = document.get("format_version", PLAIN_VERSION)
+    if str(version) not in map(str, (PLAIN_VERSION, RICH_VERSION)):
         raise InputError(f"{source} has format version {version}. Upgrade gpu-cvrp to read it.")
-    routes, cost = document.get("routes"), document.get("cost")
+    routes, cost, vehicles = map(document.get, ("routes", "cost", "vehicles"))
+    with suppress(KeyError, TypeError):  # unless it is a reply of VROOM's
+        vehicles = [route["vehicle"] for route in routes] or vehicles
+        routes = [[one["id"] for one in route["steps"] if one["type"] == "job"] for route in routes]
     is_nested = isinstance(routes, list) and all(isinstance(route, list) for route in routes)
     if not is_nested or any(isinstance(stop, list | dict) for route in routes for stop in route):
         raise InputError(f'{source} needs "routes": a list of lists of customer ids.')
-    return Stored(routes, cost if isinstance(cost, int | float) and abs(cost) < 1e300 else None)
+    cost = cost if isinstance(cost, int | float) and abs(cost) < 1e300 else None
+    return Stored(routes, cost, _kinds(instance, len(routes), vehicles, document.get("starts")))
 
 
 def _from_table(sheets: list[Sheet], source: str, instance: Instance) -> Stored:
@@ -101,26 +148,52 @@ def _from_table(sheets: list[Sheet], source: str, instance: Instance) -> Stored:
         for at, header in enumerate(sheet.rows[:50]):
             titles = [simplify(cell) for cell in header.cells]
             if "route" in titles and "id" in titles:
-                return Stored(_table_routes(sheet, at, titles, instance), None)
+                return _table_routes(sheet, at, titles, instance)
     raise InputError(f'{source} is not a solution: it needs the columns "route" and "id".')
 
 
-def _table_routes(
-    sheet: Sheet, header: int, titles: list[str], instance: Instance
-) -> list[list[Any]]:
+def _table_routes(sheet: Sheet, header: int, titles: list[str], instance: Instance) -> Stored:
     """The stop numbers decide the order, so a table that was sorted otherwise still reads."""
-    known = set(map(str, instance.ids))
+    known, terms = set(map(str, instance.ids)), instance._terms
+    known |= {str(vehicle.name) for vehicle in (terms.fleet if terms else ())}
     # As a CSV file has them once it is read: marked as text, trimmed, and with plain line ends.
     written = {re.sub("\r\n?", "\n", inert(name)).strip(): name for name in known}
-    stops: dict[float, list[tuple[float, str]]] = defaultdict(list)
+
+    def cell(row: Row, title: str) -> str:
+        text = text_of(row.cell(titles.index(title))) if title in titles else ""
+        return text if text in known else written.get(text, text.removeprefix("'"))
+
+    stops: dict[float, list[tuple[float, Row]]] = defaultdict(list)
     for row in sheet.rows[header + 1 :]:
-        route, name = (text_of(row.cell(titles.index(title))) for title in ("route", "id"))
-        place = text_of(row.cell(titles.index("stop"))) if "stop" in titles else str(row.number)
-        if not (name and all(re.fullmatch(r"\d{1,9}([.,]\d+)?", text) for text in (route, place))):
+        route, place = (
+            cell(row, "route"),
+            cell(row, "stop") if "stop" in titles else str(row.number),
+        )
+        if not route and cell(row, "unserved"):
+            continue
+        if not (
+            cell(row, "id")
+            and all(re.fullmatch(r"\d{1,9}([.,]\d+)?", one) for one in (route, place))
+        ):
             raise sheet.error(row, "a stop needs a route number, a stop number and an id.")
-        if name not in known:
-            name = written.get(name, name.removeprefix("'"))
-        stops[float(route.replace(",", "."))].append((float(place.replace(",", ".")), name))
-    return [
-        [name for _, name in sorted(stops[route], key=lambda s: s[0])] for route in sorted(stops)
-    ]
+        stops[float(route.replace(",", "."))].append((float(place.replace(",", ".")), row))
+    routes = [[row for _, row in sorted(stops[route])] for route in sorted(stops)]
+    names = ([cell(rows[0], title) or None for rows in routes] for title in ("vehicle", "start"))
+    kinds = _kinds(instance, len(routes), *names)
+    return Stored([[cell(row, "id") for row in rows] for rows in routes], None, kinds)
+
+
+def rich_facts(result: Solution) -> dict[str, Any]:
+    """The keys of JSON and GeoJSON that only a rich problem has."""
+    if (terms := result.instance._terms) is None:
+        return {}
+    arrivals = result.arrivals and [list(map(terms.shown, route)) for route in result.arrivals]
+    calls = [trip.calls[1:-1] for trip in result._score.itineraries]
+    waits = arrivals and [[plain(round(call.wait, 6)) for call in route] for route in calls]
+    departures = arrivals and [[terms.shown(call.departure) for call in route] for route in calls]
+    return {
+        "vehicles": result.vehicles, "starts": result._depots("start"),
+        "ends": result._depots("end"),
+        "arrivals": arrivals, "waits": waits, "departures": departures,
+        "unserved": result.unserved, "reasons": result.reasons,
+    }  # fmt: skip

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import InputError
+from ..limits import LARGEST_NUMBER
 from ..model.metrics import Floats
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*(:?)\s*(.*)")
@@ -114,3 +115,60 @@ def parse(text: str, source: str) -> Document:
                 f'{source}, line {number}: expected "KEY : value" or a section, not "{line[:40]}".'
             )
     return document
+
+
+def amount_of(document: Document, key: str) -> float:
+    text = document.keys.get(key, ("0",))[0]
+    if not is_number(text) or not 0 <= float(text) <= LARGEST_NUMBER:
+        raise document.error(key, f'{key} must be a number of zero or more, not "{text[:40]}".')
+    return float(text)
+
+
+def count_of(document: Document, key: str, most: int) -> int:
+    if key not in document.keys:
+        raise document.error(key, f"the file ends with no {key}. Is it a VRPLIB instance?")
+    value = amount_of(document, key)
+    if value < 1 or not value.is_integer():
+        raise document.error(key, f"{key} must be a whole number from 1.")
+    if value > most:
+        raise document.error(key, f"{key} {value:.0f} is over the limit of {most:,}.")
+    return int(value)
+
+
+def section_of(document: Document, name: str, count: int, reason: str) -> tuple[Section, Floats]:
+    if name not in document.sections:
+        raise document.error(name, f"the file ends with no {name}. It may be cut off.")
+    section = document.sections[name]
+    numbers = section.numbers()
+    if len(numbers) != count:
+        widths = np.diff(section.ends)
+        odd = np.flatnonzero(widths != np.bincount(widths, minlength=1).argmax())
+        index = section.ends[odd[0]] if len(odd) == 1 else count
+        raise section.error(
+            index, f"{name} has {len(numbers)} numbers, but {reason} needs {count}."
+        )
+    return section, numbers
+
+
+def node_table(document: Document, name: str, size: int, width: int) -> tuple[list[int], Floats]:
+    """The nodes' numbers and values, in the order of their numbers."""
+    section, numbers = section_of(document, name, size * (width + 1), f"DIMENSION {size}")
+    if not (usable := np.abs(numbers) <= LARGEST_NUMBER).all():
+        index = int(usable.argmin())
+        raise section.error(index, f"{numbers[index]} in {name} is not a usable number.")
+    table = numbers.reshape(size, width + 1)
+    first = 0 if table[:, 0].min() == 0 else 1
+    seen = set()
+    for row, node in enumerate(table[:, 0].tolist()):
+        if node in seen or not (node.is_integer() and first <= node < first + size):
+            fault = "is repeated" if node in seen else f"is not among the {size} of DIMENSION"
+            raise section.error(row * (width + 1), f"node {node:g} {fault}.")
+        seen.add(node)
+    return list(range(first, first + size)), table[np.argsort(table[:, 0]), 1:]
+
+
+def matching_table(document: Document, name: str, ids: list[int], width: int) -> Floats:
+    nodes, values = node_table(document, name, len(ids), width)
+    if nodes != ids:
+        raise document.error(name, f"{name} and DEMAND_SECTION number their nodes differently.")
+    return values

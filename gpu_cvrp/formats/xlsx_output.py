@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.solution import Solution, stop_table
-from .solutions import FORMAT_VERSION
+from ..model.solution import Solution
+from ..model.tables import route_table, stop_table, unserved_table
+from .solutions import version_for
 
 EXACT_DIGITS = 15
 """Of a number in a spreadsheet."""
@@ -37,15 +38,11 @@ def workbook_of(result: Solution) -> bytes:
         cell.data_type = "s"  # never a formula
         return cell
 
-    header, stops = stop_table(result)
-    totals = zip(result.routes, result.loads, result.distances, strict=True)
-    routes = [[k, len(route), load, way] for k, (route, load, way) in enumerate(totals, 1)]
-    tables: dict[str, list[list[Any]]] = {
-        "Stops": [header, *stops],
-        "Routes": [["route", "stops", "load", "distance"], *routes],
-    }
+    tables = {"Stops": stop_table(result), "Routes": route_table(result)}
+    if result.unserved:
+        tables["Unserved"] = unserved_table(result)
     book = openpyxl.Workbook(write_only=True)
-    book.properties.creator, book.properties.version = "gpu-cvrp", str(FORMAT_VERSION)
+    book.properties.creator, book.properties.version = "gpu-cvrp", str(version_for(result.instance))
     for title, rows in tables.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"

@@ -6,15 +6,35 @@ import numpy as np
 
 from ..errors import InfeasibleError
 from ..limits import MOST_MATRIX_NODES
+from .amounts import TOLERANCE, exceeds, plain
 from .instance import Instance
+from .itinerary import terms_of
 from .metrics import Floats
-from .scoring import TOLERANCE, exceeds, plain
+from .obstacles import obstacles, shortage
+
+MOST_NAMED = 10
+WAY_OUT = "To serve as many orders as can be, add --allow-unserved."
 
 
 def require_solvable(instance: Instance) -> None:
-    for proof in (_oversized_order, _wrong_fleet, _out_of_reach):
+    is_plain = instance._terms is None
+    for proof in (_oversized_order, _wrong_fleet, _out_of_reach) if is_plain else (_rich_obstacle,):
         if (reason := proof(instance)) is not None:
             raise InfeasibleError(f"{instance.name}: {reason}", proved=True)
+
+
+def _rich_obstacle(instance: Instance) -> str | None:
+    terms = terms_of(instance)
+    if terms.allow_unserved:
+        return None
+    rows = [row for row in instance.customers.tolist() if terms.order(row).prize is None]
+    found = [
+        f'order "{instance.ids[row]}": {why}' for row, why in obstacles(instance, rows).items()
+    ]
+    if len(found) > MOST_NAMED:
+        found[MOST_NAMED:] = [f"and {len(found) - MOST_NAMED} more orders cannot be served"]
+    reason = ".\n".join(found) or shortage(instance, rows)
+    return reason and f"{reason}.\n{WAY_OUT}"
 
 
 def _oversized_order(instance: Instance) -> str | None:
@@ -24,7 +44,7 @@ def _oversized_order(instance: Instance) -> str | None:
     return (
         f'customer "{instance.ids[row]}" needs {plain(instance.demands[row])} but a vehicle '
         "carries "
-        f"{plain(instance.capacity)}.\nRaise --capacity or split the order."
+        f"{plain(instance.capacity)}.\nRaise --capacity or split the order. {WAY_OUT}"
     )
 
 
@@ -47,7 +67,7 @@ def _wrong_fleet(instance: Instance) -> str | None:
     return (
         f"at least {max(by_total, by_size)} vehicles are needed, but there are {fleet}: {cause}, "
         "and "
-        f"a vehicle carries {plain(capacity)}.\nRaise --vehicles or --capacity."
+        f"a vehicle carries {plain(capacity)}.\nRaise --vehicles or --capacity. {WAY_OUT}"
     )
 
 

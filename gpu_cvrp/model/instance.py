@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..limits import LARGEST_NUMBER, MOST_CUSTOMERS, MOST_MATRIX_NODES
 from . import labels, metrics
 from .metrics import Floats
+from .terms import Terms
 
 NO_ROAD = 2147483647
 """Routing engines write the largest int32 where there is no road."""
@@ -46,6 +47,8 @@ class Instance:
     best_known: float | None = None
     columns: dict[str, Sequence[Any]] = field(default_factory=dict)
     """More facts about each node, which the output tables carry along."""
+    _terms: Terms | None = None
+    """Of a rich problem. The fields above then describe its first depot and its first load."""
 
     def __post_init__(self) -> None:
         names = list(self.ids) or _labels_of(self.demands)
@@ -60,6 +63,8 @@ class Instance:
         if hasattr(self.matrix, "iloc") and self.matrix.ndim == 2:
             self._set("matrix", labels.arranged(self.matrix, names or self.ids))
         self._check_geometry()
+        if self._terms is not None:
+            self._check_terms(self._terms)
 
     def __repr__(self) -> str:
         return (
@@ -68,8 +73,12 @@ class Instance:
 
     @cached_property
     def customers(self) -> Any:
-        """The rows that are not the depot."""
-        return np.delete(np.arange(len(self.demands)), self.depot)
+        """The rows that are not a depot."""
+        return np.delete(np.arange(len(self.demands)), self._depots)
+
+    @property
+    def _depots(self) -> list[int]:
+        return [self.depot] if self._terms is None else self._terms.depots
 
     def distances(self, origins: Any, destinations: Any) -> Floats:
         """Arc costs between rows, which broadcast. A forbidden arc costs infinity."""
@@ -146,6 +155,17 @@ class Instance:
             usable = (matrix >= 0) | np.eye(size, dtype=bool)
             self._require(usable.all(1), "has a distance that is negative or not a number")
             self._set("matrix", matrix)
+
+    def _check_terms(self, terms: Terms) -> None:
+        """So that `dataclasses.replace` cannot change a field that nothing would heed."""
+        limits = self.vehicles, self.length_limit, self.service_time, self.open_routes
+        agrees = self.ids == tuple(place.id for place in terms.places)
+        agrees = agrees and np.array_equal(self.demands, terms.goods[0, :, 0])
+        if any(limits) or not agrees or self.capacity != terms.largest_capacity:
+            raise InputError(
+                "A rich problem takes its orders and limits from its records. "
+                "Pass the change to solve or read, or use Instance.from_records."
+            )
 
     def _require(self, holds: Any, complaint: str) -> None:
         if not holds.all():

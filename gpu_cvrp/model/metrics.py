@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 METRICS = ("euclidean", "great-circle", "manhattan", "maximum", "att", "geo")
-ROUNDINGS = ("none", "nearest", "up")
+ROUNDINGS = ("none", "nearest", "up", "tenths-down")
 RADIUS = {"great-circle": 6371.0088, "geo": 6378.388}
 """Kilometres: the Earth's mean radius, and the one that TSPLIB prescribes."""
 
@@ -51,6 +51,8 @@ def rounded(values: Floats, rounding: str, metric: str) -> Floats:
     """Halves round up, as TSPLIB's nint does."""
     if rounding == "none":
         return values
+    if rounding == "tenths-down":
+        return np.floor(10 * values * (1 + 1e-15)) / 10  # or 10 * 2.3 might fall short of 23
     if metric == "geo":
         return np.floor(values + 1)
     return np.ceil(values) if rounding == "up" else np.floor(values + 0.5)

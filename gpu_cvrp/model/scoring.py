@@ -1,18 +1,19 @@
 """Scoring routes in the user's units, with none of the search's code."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from .amounts import exceeds, name_some, plain
 from .instance import Instance
+from .itinerary import Itinerary, follow
+from .terms import Driven, Terms
 
 Routes = Sequence[Sequence[int]]
-"""Rows of the instance, without the depot."""
-
-TOLERANCE = 1e-12
-"""Relative. It forgives the noise in 0.1 + 0.2, and nothing that a user could mean."""
+"""Rows of the instance, without the depot. A rich problem's are `Driven`, with their reloads."""
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,14 @@ class Score:
     distances: list[float]
     legs: list[list[float]]  # each route's arcs, the way home included
     violations: list[str]
+    itineraries: Sequence[Itinerary] = ()  # of a rich problem's routes
+    unserved: Sequence[int] = ()  # rows
+    shortfall: tuple[int, int] = (0, 0)  # the priorities, and the number, of those with no prize
 
-
-def exceeds(amount: float, limit: float) -> bool:
-    return amount > limit * (1 + TOLERANCE)
-
-
-def plain(number: float) -> float:
-    """Whole numbers as int, and others without the last bits' noise."""
-    number = float(number)
-    return int(number) if number.is_integer() else float(f"{number:.15g}")
+    @property
+    def rank(self) -> tuple[bool, tuple[int, int], float]:
+        """The smaller is the better."""
+        return bool(self.violations), self.shortfall, self.cost
 
 
 def gap_to_best_known(instance: Instance, cost: float) -> float | None:
@@ -40,12 +39,14 @@ def gap_to_best_known(instance: Instance, cost: float) -> float | None:
 
 
 def score(instance: Instance, routes: Routes) -> Score:
+    if instance._terms is not None:
+        return _rich_score(instance, instance._terms, routes)
     path = [instance.depot]
     for route in routes:
         path += [*route, instance.depot]
     arcs = instance.distances(np.array(path[:-1], int), np.array(path[1:], int)).tolist()
     demands = instance.demands.tolist()
-    loads, distances, legs, violations = [], [], [], _coverage(instance, path)
+    loads, distances, legs, violations = [], [], [], _coverage(instance, path, ())
     start = 0
     for number, route in enumerate(routes, 1):
         legs.append(arcs[start : start + len(route) + 1])
@@ -76,17 +77,40 @@ def score(instance: Instance, routes: Routes) -> Score:
     return Score(plain(math.fsum(arcs)), loads, distances, legs, violations)
 
 
-def _coverage(instance: Instance, path: list[int]) -> list[str]:
-    visits = np.bincount(path, minlength=len(instance.ids))
-    visits[instance.depot] = 1
+def _rich_score(instance: Instance, terms: Terms, routes: Routes) -> Score:
+    driven = [route for route in routes if isinstance(route, Driven)]
+    assert len(driven) == len(routes), "each route needs its vehicle"
+    trips = [follow(instance, route, route.kind) for route in driven]
+    visited = [row for route in routes for row in route]
+    unserved = sorted(set(instance.customers.tolist()) - set(visited))
+    prizes = [terms.order(row).prize for row in unserved]
+    optional = [row for row, prize in zip(unserved, prizes, strict=True) if prize is not None]
+    missed = [terms.order(row).priority for row in unserved if terms.order(row).prize is None]
+    violations = _coverage(instance, visited, unserved if terms.allow_unserved else optional)
+    for number, trip in enumerate(trips, 1):
+        violations += [f"route {number} {fault.text}" for fault in trip.faults]
+    for index, used in Counter(terms.kinds[route.kind].number for route in driven).items():
+        if used > (count := terms.fleet[index].count or used):
+            violations.append(
+                f'{used} routes need "{terms.fleet[index].name}", and there are {count}'
+            )
+    cost = math.fsum([*(trip.cost for trip in trips), *filter(None, prizes)])
+    return Score(
+        plain(cost), [plain(math.fsum(instance.demands[list(route)])) for route in routes],
+        [plain(math.fsum(trip.legs)) for trip in trips], [trip.legs for trip in trips], violations,
+        trips, unserved, (sum(missed), len(missed)),
+    )  # fmt: skip
+
+
+def _coverage(instance: Instance, path: list[int], excused: Sequence[int]) -> list[str]:
+    visits = np.ones(len(instance.ids), int)
+    visits[instance.customers] = np.bincount(np.array(path, int), minlength=len(visits))[
+        instance.customers
+    ]
+    visits[list(excused)] = 1
     faults = {"not visited": visits == 0, "visited more than once": visits > 1}
     return [
         f"{fault}: {name_some([instance.ids[row] for row in np.flatnonzero(rows).tolist()])}"
         for fault, rows in faults.items()
         if rows.any()
     ]
-
-
-def name_some(ids: Sequence[object]) -> str:
-    more = f" and {len(ids) - 5} more" if len(ids) > 5 else ""
-    return ", ".join(f'"{one}"' for one in ids[:5]) + more

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate
 from typing import Any, NamedTuple
 
+from .amounts import plain
 from .instance import Instance
-from .scoring import Routes, Score, gap_to_best_known, plain, score
+from .obstacles import reasons
+from .scoring import Routes, Score, gap_to_best_known, score
 
 
 class Improvement(NamedTuple):
@@ -21,7 +22,7 @@ class Solution:
 
     instance: Instance
     cost: float
-    routes: list[list[Any]]  # customer ids, without the depot
+    routes: list[list[Any]]  # customer ids; a depot among them is a reload
     history: list[Improvement]
     run_costs: list[float | None]  # None where a run found nothing feasible, or was lost
     seed: int
@@ -55,26 +56,46 @@ class Solution:
         """Of each route, with the way home unless routes are open."""
         return list(self._score.distances)
 
+    @property
+    def vehicles(self) -> list[Any]:
+        """The name of each route's vehicle. In a plain problem all are alike, and it is None."""
+        return [trip.kind.vehicle.name for trip in self._score.itineraries] or [None] * len(
+            self._rows
+        )
+
+    @property
+    def arrivals(self) -> list[list[float]] | None:
+        """By route and stop, or None if time plays no part. Clock times are minutes."""
+        if self.instance._terms is None or self.instance._terms.pace is None:
+            return None
+        return [
+            [plain(call.arrival) for call in one.calls[1:-1]] for one in self._score.itineraries
+        ]
+
+    @property
+    def unserved(self) -> list[Any]:
+        """The ids of the orders that are left out."""
+        return [self.instance.ids[row] for row in self._score.unserved]
+
+    @cached_property
+    def reasons(self) -> list[str]:
+        """Why each of those is."""
+        return reasons(self.instance, self._score.unserved) if self.unserved else []
+
+    @property
+    def _paths(self) -> list[list[int]]:
+        """Each route's rows, with the depots at which it begins and ends."""
+        depot, trips = self.instance.depot, self._score.itineraries
+        paths = [[row for row in trip.path if row is not None] for trip in trips]
+        return paths or [
+            [depot, *one, *[depot] * (not self.instance.open_routes)] for one in self._rows
+        ]
+
+    def _depots(self, end: str) -> list[Any]:
+        """The id of each rich route's "start" or "end"; None where it is open."""
+        rows = (getattr(trip.kind, end) for trip in self._score.itineraries)
+        return [None if row is None else self.instance.ids[row] for row in rows]
+
     @cached_property
     def _score(self) -> Score:
         return score(self.instance, self._rows)
-
-
-def stop_table(result: Solution) -> tuple[list[str], list[list[Any]]]:
-    """`load` and `distance` are running totals along the route, up to and including the stop."""
-    instance = result.instance
-    header = ["route", "stop", "id", "demand", "load", "distance"]
-    for name in instance.columns:
-        while name.casefold() in map(str.casefold, header):
-            name = f"input_{name}"
-        header.append(name)
-    rows = []
-    for number, (route, legs) in enumerate(zip(result._rows, result._score.legs, strict=True), 1):
-        loads = accumulate(instance.demands[list(route)].tolist())
-        for stop, (row, load, way) in enumerate(
-            zip(route, loads, accumulate(legs), strict=False), 1
-        ):
-            amounts = map(plain, (instance.demands[row], load, way))
-            others = (column[row] for column in instance.columns.values())
-            rows.append([number, stop, instance.ids[row], *amounts, *others])
-    return header, rows

@@ -34,8 +34,45 @@ class Walk(NamedTuple):
     lowest: int  # cost on the way
 
 
-def generation(job: Any, run: int, number: int, operator: Callable[..., None] | None) -> None:
-    model, count = Model(job, run), job.rules.islands
+class Hybrid(Model):
+    """What differs between plain and rich problems."""
+
+    def found(self, varies: bool, dice: Dice) -> Routes:
+        return recombination.savings(self, varies, dice)
+
+    def fit_fleet(self, child: Routes, parent: Routes) -> Routes:
+        return recombination.fit_fleet(self, child)
+
+    def deal_vehicles(self, groups: list[Routes], dice: Dice) -> list[Any]:
+        return share_vehicles(self, groups, dice)
+
+    def anneal(
+        self, group: Routes, fleet: Any, gene_of: Any, effort: improve.Effort, founds: bool,
+        luck: Dice,
+    ) -> Walk:  # fmt: skip
+        tour = tour_of(group)
+        parent, child = (
+            Chromosome(np.array(tour), np.array(openings(group), int)) for _ in range(2)
+        )
+        around = workspace.Surroundings(
+            problem_of(self.job.batch, self.run), bool(self.facts.symmetric),
+            self.job.tables.neighbours[self.index], gene_of, int(gene_of[tour[0]]),
+        )  # fmt: skip
+        near = np.zeros(workspace.JOURNAL_WORDS, np.int64)
+        far = np.zeros(len(tour) * workspace.GENE_WORDS + workspace.GROUP_WORDS, np.int64)
+        depots = workspace.depots_of_group(len(tour), len(group), fleet)
+        step = workspace.lay_out(around, len(tour), depots, near, far)
+        _, _, rate, lowest = improve.improve(step, effort, parent, np.uint64(luck.key))
+        workspace.write_offspring(far, depots, parent, child)
+        routes = np.split(child.tour, np.flatnonzero(child.opens)[1:])
+        return Walk([route.tolist() for route in routes], int(rate) or effort.rate, int(lowest))
+
+
+def generation(
+    job: Any, run: int, number: int, operator: Callable[..., None] | None,
+    variant: type[Hybrid] = Hybrid,
+) -> None:  # fmt: skip
+    model, count = variant(job, run), job.rules.islands
     if model.has_ended:
         return
     rows = range(run * count, (run + 1) * count)
@@ -46,8 +83,9 @@ def generation(job: Any, run: int, number: int, operator: Callable[..., None] | 
     islands = []
     for island, (routes, mine) in enumerate(zip(renewed, fields, strict=True)):
         cooling = _cooling(job.tables.dials[model.index], progress, bool(mine.newcomer))
+        is_new = number == 0 or (begins_epoch and bool(mine.newcomer))
         routes, mine.rate, lowest = _improve_island(
-            model, routes, island, number, cooling, mine.rate
+            model, routes, island, number, cooling, mine.rate, is_new
         )
         excess, mine.cost = model.value(routes)
         mine.merit = lowest if begins_epoch or excess != mine.excess else min(mine.merit, lowest)
@@ -76,7 +114,7 @@ def _cooling(dials: Dials, progress: int, is_newcomer: bool) -> tuple[int, int]:
 
 
 def _renew(
-    model: Model, elders: list[Routes], fields: list[Island], island: int, number: int,
+    model: Hybrid, elders: list[Routes], fields: list[Island], island: int, number: int,
     operator: Callable[..., None] | None,
 ) -> Routes:  # fmt: skip
     rules, count = model.job.rules, len(elders)
@@ -103,7 +141,7 @@ def _renew(
 
     routes, making = elders[first], dice.fork(MAKING)
     if founds:
-        routes = recombination.savings(model, number + island > 0, making)
+        routes = model.found(number + island > 0, making)
     elif crosses and rules.crossover == kinds.RPX:
         routes = recombination.rpx(model, routes, elders[second])
     elif crosses and rules.crossover == kinds.SREX:
@@ -114,11 +152,17 @@ def _renew(
         routes = [route for piece in pieces for route in depots.split(model, piece)]
     if first != island and dice.happens(MUTATES, rules.mutation_rate):
         routes = depots.exchange(routes, dice.fork(MUTATING).roll)
-    return recombination.fit_fleet(model, routes)
+    return model.fit_fleet(routes, elders[first])
 
 
 def _improve_island(
-    model: Model, routes: Routes, island: int, number: int, cooling: tuple[int, int], rate: int
+    model: Hybrid,
+    routes: Routes,
+    island: int,
+    number: int,
+    cooling: tuple[int, int],
+    rate: int,
+    is_new: bool,
 ) -> Walk:
     """Each group's best offspring, with the mean of all offspring's prices of excess."""
     rules, tables = model.job.rules, model.job.tables
@@ -133,32 +177,17 @@ def _improve_island(
     )  # fmt: skip
     merged: Routes = []
     rates, lowest = [], 0
-    for index, fleet in enumerate(share_vehicles(model, groups, dice)):
-        stride = rules.islands * rules.groups
+    for index, fleet in enumerate(model.deal_vehicles(groups, dice)):
+        group, stride = groups[index], rules.islands * rules.groups
         slots = range(index * rules.islands + island, rules.population, stride)
         lucks = [Dice.of(model.seed, number, slot, IMPROVING) for slot in slots]
-        offspring = [_anneal(model, groups[index], fleet, gene_of, effort, one) for one in lucks]
+        offspring = [
+            model.anneal(group, fleet, gene_of, effort, is_new, luck)
+            if group
+            else Walk([], rate, 0)
+            for luck in lucks
+        ]
         best = min(offspring, key=lambda one: model.value(one.routes))
         merged, lowest = merged + best.routes, lowest + best.lowest
         rates.append(sum(one.rate for one in offspring) // len(offspring))
     return Walk(merged, sum(rates) // len(rates), lowest)
-
-
-def _anneal(
-    model: Model, group: Routes, fleet: int, gene_of: Any, effort: improve.Effort, luck: Dice
-) -> Walk:
-    if not (tour := tour_of(group)):
-        return Walk([], effort.rate, 0)
-    parent, child = (Chromosome(np.array(tour), np.array(openings(group), int)) for _ in range(2))
-    around = workspace.Surroundings(
-        problem_of(model.job.batch, model.run), bool(model.facts.symmetric),
-        model.job.tables.neighbours[model.index], gene_of, int(gene_of[tour[0]]),
-    )  # fmt: skip
-    near = np.zeros(workspace.JOURNAL_WORDS, np.int64)
-    far = np.zeros(len(tour) * workspace.GENE_WORDS + workspace.GROUP_WORDS, np.int64)
-    depots = workspace.depots_of_group(len(tour), len(group), fleet)
-    step = workspace.lay_out(around, len(tour), depots, near, far)
-    _, _, rate, lowest = improve.improve(step, effort, parent, np.uint64(luck.key))
-    workspace.write_offspring(far, depots, parent, child)
-    routes = np.split(child.tour, np.flatnonzero(child.opens)[1:])
-    return Walk([route.tolist() for route in routes], int(rate) or effort.rate, int(lowest))

@@ -73,10 +73,10 @@ class Model:
         if generation == 0 or value < (status.excess, status.cost):
             self.write(book.best, self.run, leader)
             status.excess, status.cost, status.improved_at = *value, generation
-        best = status.cost if status.excess == 0 else -1
+        best = status.cost if status.excess <= self.facts.tolerated else -1
         book.history[self.run, generation % record.HISTORY] = best
         stalled = 0 < book.stall <= generation - status.improved_at
-        if stalled or 0 <= best <= self.facts.target:
+        if stalled or (status.excess == 0 and best <= self.facts.target):
             status.ended_at = generation
 
 

@@ -54,7 +54,7 @@ def _evolve(
 ) -> Iterator[tuple[Batched, int, list[Outcome] | InputError]]:
     """Each cell's batch, its place in that, and its runs."""
     if scheduler is not None:
-        from ..batch.supervision import Supervisor  # which loads asyncio and ssl
+        from ..batch.supervision import Supervisor
         from ..batch.workers import connect
 
         with connect(scheduler) as workers:

@@ -10,12 +10,20 @@ MOST_ROUTES, MOST_STOPS = 20, 15
 def html_of(solution: Solution) -> str:
     instance = solution.instance
     gap = "" if solution.gap is None else f", {solution.gap:.2f}% above the best known"
+    unserved = f", {len(solution.unserved)} unserved" * bool(solution.unserved)
     head = "".join(f"<th>{title}</th>" for title in ("route", "stops", "load", "distance", "ids"))
     rows = []
-    by_route = zip(solution.routes[:MOST_ROUTES], solution.loads, solution.distances, strict=False)
-    for number, (route, load, way) in enumerate(by_route, 1):
+    by_route = zip(
+        solution.routes[:MOST_ROUTES],
+        solution.loads,
+        solution.distances,
+        solution.vehicles,
+        strict=False,
+    )
+    for number, (route, load, way, vehicle) in enumerate(by_route, 1):
         ids = ", ".join(map(str, route[:MOST_STOPS])) + ", \u2026" * (len(route) > MOST_STOPS)
-        cells = number, len(route), f"{load:.10g} of {instance.capacity:.10g}", f"{way:.8g}"
+        room = f"of {instance.capacity:.10g}" if vehicle is None else f"in {escape(str(vehicle))}"
+        cells = number, len(route), f"{load:.10g} {room}", f"{way:.8g}"
         rows.append(
             f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}"
             f'<td style="text-align: left">{escape(ids)}</td></tr>'
@@ -26,7 +34,7 @@ def html_of(solution: Solution) -> str:
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'
         f"<p><b>{escape(str(instance.name))}</b>: cost {solution.cost:.12g}{gap}, "
-        f"{len(solution.routes)} route(s)</p>"
+        f"{len(solution.routes)} route(s){unserved}</p>"
         f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
         f"<p>{solution.generations:,} generations in {solution.seconds:.2f} s on "
         f"{solution.backend}, stopped by {solution.stopped_by.replace('_', ' ')}</p></div>"

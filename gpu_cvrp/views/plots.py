@@ -1,6 +1,7 @@
 """Route and convergence plots."""
 
 import math
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -35,13 +36,27 @@ def draw_routes(result: Solution, given_axes: Any = None) -> Any:
     else:
         axes.set_aspect("equal", "datalim")
     colours = matplotlib.colormaps["tab10"](np.arange(len(result._rows)) % 10)
-    size, depot = min(22.0, 4000 / len(places)), places[instance.depot]
-    lines = [places[list(route)] for route in result._rows]
-    ends = (0,) if instance.open_routes else (0, -1)
-    spokes = [(depot, line[end]) for end in ends for line in lines]
+    size, depots = min(22.0, 4000 / len(places)), result.instance._depots
+    # Legs at a depot are dashed, so a route's solid line breaks where it reloads.
+    lines = [
+        np.where(np.isin(route, depots)[:, None], np.nan, places[list(route)])
+        for route in result._rows
+    ]
+    spokes = [
+        (number, places[list(leg)])
+        for number, path in enumerate(result._paths)
+        for leg in pairwise(path)
+        if leg[0] in depots or leg[1] in depots
+    ]
     faint = min(0.7, 8 / max(len(lines), 1) + 0.03)
     axes.add_collection(
-        LineCollection(spokes, colors=colours, linewidths=0.8, linestyles="--", alpha=faint)
+        LineCollection(
+            [leg for _, leg in spokes],
+            colors=colours[[k for k, _ in spokes]],
+            linewidths=0.8,
+            linestyles="--",
+            alpha=faint,
+        )
     )
     axes.add_collection(LineCollection(lines, colors=colours, linewidths=min(1.6, 0.3 + size / 5)))
     if lines:
@@ -50,14 +65,19 @@ def draw_routes(result: Solution, given_axes: Any = None) -> Any:
         axes.scatter(
             *stops.T, s=size, c=shades, linewidths=0, rasterized=len(stops) > 5000, zorder=3
         )
-    axes.scatter(*depot, s=90, c="black", marker="s", zorder=4, label="depot")
+    if unserved := list(result._score.unserved):
+        axes.scatter(
+            *places[unserved].T, s=size, c="grey", marker="x", linewidths=0.8, label="unserved"
+        )
+    axes.scatter(*places[depots].T, s=90, c="black", marker="s", zorder=4, label="depot")
     if len(places) <= MOST_LABELS:
         for name, place in zip(instance.ids, places, strict=True):
             axes.annotate(
                 literal(name, 24), place, xytext=(5, 4), textcoords="offset points", size=8
             )
     for index in range(len(lines) if len(lines) <= 10 else 0):
-        axes.plot([], [], color=colours[index], label=f"route {index + 1}")
+        vehicle = "" if (name := result.vehicles[index]) is None else f": {literal(name, 24)}"
+        axes.plot([], [], color=colours[index], label=f"route {index + 1}{vehicle}")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     axes.set_title(f"{literal(instance.name)}: {len(lines)} routes, cost {result.cost:.8g}")
     add_fallbacks(figure)

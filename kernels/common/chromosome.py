@@ -12,7 +12,7 @@ from .problem import Problem, distance, overload, overrun
 
 class Chromosome(NamedTuple):
     tour: Array
-    opens: Array  # 1 where a new route starts at this gene; always so at the first
+    opens: Array  # 1 where a route starts at this gene, as at the first; rich problems add bits
 
 
 class Chromosomes(NamedTuple):

@@ -47,6 +47,7 @@ class Facts:
     symmetric: int
     unit: int  # one of the user's units of cost
     target: int  # the cost that ends a run; -1 for none
+    tolerated: int  # excess, which is then the weight of orders that may go unserved
 
 
 class Batch(NamedTuple):

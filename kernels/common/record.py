@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from .chromosome import Chromosomes, is_better
 from .device import Array, device_function, inline_function
+from .problem import Facts
 from .tables import Table
 
 RUNNING = -1
@@ -41,7 +42,7 @@ def is_record(record: Record, run: int, generation: int, cost: int, excess: int)
 
 @device_function
 def note_generation(
-    record: Record, run: int, generation: int, cost: int, excess: int, target: int
+    record: Record, run: int, generation: int, cost: int, excess: int, facts: Facts
 ) -> None:
     """Ending a run here, not on the host, makes its result independent of its batch."""
     status = record.status[run]
@@ -49,8 +50,8 @@ def note_generation(
         status.cost = cost
         status.excess = excess
         status.improved_at = generation
-    feasible = status.excess == 0
+    feasible = status.excess <= facts.tolerated
     record.history[run, generation % HISTORY] = status.cost if feasible else -1
     stalled = record.stall > 0 and generation - status.improved_at >= record.stall
-    if stalled or (feasible and status.cost <= target):
+    if stalled or (status.excess == 0 and status.cost <= facts.target):
         status.ended_at = generation

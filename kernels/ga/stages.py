@@ -182,5 +182,4 @@ def conclude(job: Job, run: int, lane: int, generation: int, desk: int) -> None:
     record, genes = job.record, facts_of(job.batch, run).customers
     if is_record(record, run, generation, costs[row], excesses[row]):
         clone(chromosome(job.state.members, row, genes), chromosome(record.best, run, genes))
-    target = facts_of(job.batch, run).target
-    note_generation(record, run, generation, costs[row], excesses[row], target)
+    note_generation(record, run, generation, costs[row], excesses[row], facts_of(job.batch, run))

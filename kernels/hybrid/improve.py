@@ -69,7 +69,7 @@ def _ruin_and_recreate(
 
 
 @inline_function
-def _adapt(rate: int, excess: int, temperature: int) -> int:
+def adapt_rate(rate: int, excess: int, temperature: int) -> int:
     if excess == 0:
         return max(rate - (rate >> FALL_BITS) - 1, LEAST_RATE)
     if rate < MOST_RATE:
@@ -106,7 +106,7 @@ def improve(
         allowance = (effort.temperature * draw) >> THRESHOLD_BITS
         if turn % TURNS != 0:
             if lenient:
-                rate = _adapt(rate, excess, effort.temperature)
+                rate = adapt_rate(rate, excess, effort.temperature)
             moved = True
             more_cost, more_excess = _ruin_and_recreate(
                 step, mean_route, effort.dials, allowance, rate, dice

@@ -122,7 +122,7 @@ def _fullest(problem: Problem, customer: Stop, terms: Terms) -> int:
 
 
 @inline_function
-def _beyond(bits: int, count: int) -> int:
+def beyond(bits: int, count: int) -> int:
     """Without the lowest so many."""
     for _ in range(count):
         bits &= bits - 1
@@ -148,9 +148,9 @@ def _neighbours_with_room(step: Step, number: int, terms: Terms) -> int:
     fullest = step.problem.capacity - step.stops[number].demand + terms.promising
     half = min(NEARBY // 2 * team_size(), NEARBY)
     found = _with_room(step, number, fullest, wide(0), half)
-    if _beyond(found, TRIED - 1) == 0:
+    if beyond(found, TRIED - 1) == 0:
         found |= _with_room(step, number, fullest, half, wide(NEARBY))
-    return found ^ _beyond(found, TRIED)
+    return found ^ beyond(found, TRIED)
 
 
 @inline_function

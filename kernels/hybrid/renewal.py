@@ -1,8 +1,9 @@
 """The hybrid's first stage: a crew founds, keeps or replaces one island."""
 
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from ..common.chromosome import Chromosome, chromosome, is_better, section
+from ..common.chromosome import Chromosome, chromosome, evaluate, is_better, section
 from ..common.crossover import Cross
 from ..common.device import Array, inline_function, wide
 from ..common.mutation import swap_two
@@ -14,7 +15,7 @@ from ..common.team import crew_share, crew_sync, member
 from .fleet import fit_fleet
 from .islands import EPOCHS, WHOLE, Job, progress_at
 from .roster import crew_clone, roster_of, route_of
-from .route_crossovers import cross_routes
+from .route_crossovers import cross_routes_with
 from .savings import build_by_savings
 
 FIRST, RIVAL, SECOND, IMMIGRATES, CROSSES, MUTATES, MAKING, MUTATING = range(8)
@@ -26,13 +27,27 @@ SPLIT_GENES = 1024
 Mate = Callable[[Job, int, Problem, Chromosome, Chromosome, Chromosome, Dice], None]
 """Writes the child of two parents, for the island of that row."""
 
+_cross_routes = cross_routes_with(evaluate)
+
+
+class Fate(NamedTuple):
+    """Of an island in this generation."""
+
+    first: int  # the rows of its parents; the first is its own unless it is replaced
+    second: int
+    competes: bool
+    founds: bool
+    crosses: bool
+    dice: Dice
+
 
 @inline_function
 def mate_by_routes(
     job: Job, row: int, problem: Problem, first: Chromosome, second: Chromosome,
     child: Chromosome, dice: Dice,
 ) -> None:  # fmt: skip
-    cross_routes(job.rules.crossover, problem, first, second, child, job.scratch.benches[row], dice)
+    bench = job.scratch.benches[row]
+    _cross_routes(job.rules.crossover, problem, problem, first, second, child, bench, dice)
 
 
 def mate_by_tours(cross: Cross) -> Mate:
@@ -101,50 +116,53 @@ def _mutate(solution: Chromosome, bench: Array, dice: Dice) -> None:
     crew_sync()
 
 
+@inline_function
+def decide_fate(job: Any, run: int, island: int, generation: int) -> Fate:
+    """Also moves the island into the present epoch."""
+    batch, rules, base = job.batch, job.rules, run * job.rules.islands
+    dice = dice_of(batch.seeds[run], generation, island, wide(MATING))
+    fields, first, second = job.state.islands[base + island], island, island
+    founds, crosses = generation == 0 and rules.seeded == 0, False
+    epoch = progress_at(job.tables.pace[0], job.record.stall, generation) * EPOCHS // WHOLE
+    competes = generation > 0 and rules.islands > 1 and epoch > fields.epoch
+    if competes:
+        first = _first_parent(job, base, island, dice)
+        second = _other_than(first, rules.islands, dice, wide(SECOND))
+        founds = first != island and _happens(dice, IMMIGRATES, rules.immigration_rate)
+        gap = job.tables.dials[batch.instance_of[run]].crossing_gap
+        is_due = epoch // gap > fields.epoch // gap
+        may_cross = is_due and (first != island or rules.selects == 0)
+        crosses = may_cross and _happens(dice, CROSSES, rules.crossover_rate)
+    crew_sync()
+    if member() == 0:
+        heat = job.scratch.heats[base + island]
+        heat.begins_epoch = wide(generation == 0 or epoch > fields.epoch)
+        fields.epoch, fields.newcomer = epoch, wide(founds) if competes else fields.newcomer
+    return Fate(base + first, base + second, competes, founds, crosses, dice)
+
+
 def renew_with(mate: Mate) -> Callable[[Job, int, int, int, int], None]:
     @inline_function
     def renew(job: Job, run: int, island: int, generation: int, desk: int) -> None:
         if has_ended(job.record, run):
             return
-        batch, rules, members = job.batch, job.rules, job.state.members
-        problem, base = problem_of(batch, run), run * rules.islands
-        row, dice = base + island, dice_of(batch.seeds[run], generation, island, wide(MATING))
-        fields, bench = job.state.islands[row], job.scratch.benches[row]
-
-        first, founds, crosses = island, generation == 0 and rules.seeded == 0, False
-        epoch = progress_at(job.tables.pace[0], job.record.stall, generation) * EPOCHS // WHOLE
-        competes = generation > 0 and rules.islands > 1 and epoch > fields.epoch
-        if competes:
-            first = _first_parent(job, base, island, dice)
-            founds = first != island and _happens(dice, IMMIGRATES, rules.immigration_rate)
-            gap = job.tables.dials[batch.instance_of[run]].crossing_gap
-            is_due = epoch // gap > fields.epoch // gap
-            may_cross = is_due and (first != island or rules.selects == 0)
-            crosses = may_cross and _happens(dice, CROSSES, rules.crossover_rate)
-        crew_sync()
-        if member() == 0:
-            job.scratch.heats[row].begins_epoch = wide(generation == 0 or epoch > fields.epoch)
-            fields.epoch, fields.newcomer = epoch, wide(founds) if competes else fields.newcomer
-
-        parent = chromosome(members, base + first, problem.customers)
+        batch, members, row = job.batch, job.state.members, run * job.rules.islands + island
+        problem, fate = problem_of(batch, run), decide_fate(job, run, island, generation)
+        parent = chromosome(members, fate.first, problem.customers)
         child = chromosome(job.scratch.renewed, row, problem.customers)
-        making = fork(dice, wide(MAKING))
-        if founds:
-            pairs, symmetric = (
-                job.tables.pairs[batch.instance_of[run]],
-                facts_of(batch, run).symmetric,
-            )
-            varies = generation + island > 0
-            build_by_savings(problem, symmetric != 0, pairs, varies, child, bench, making)
-        elif crosses:
-            second = base + _other_than(first, rules.islands, dice, wide(SECOND))
-            other = chromosome(members, second, problem.customers)
+        bench, making = job.scratch.benches[row], fork(fate.dice, wide(MAKING))
+        if fate.founds:
+            pairs, varies = job.tables.pairs[batch.instance_of[run]], generation + island > 0
+            symmetric = facts_of(batch, run).symmetric != 0
+            build_by_savings(problem, symmetric, pairs, varies, child, bench, making)
+        elif fate.crosses:
+            other = chromosome(members, fate.second, problem.customers)
             mate(job, row, problem, parent, other, child, making)
         else:
             crew_clone(parent, child)
-        if first != island and _happens(dice, MUTATES, rules.mutation_rate):
-            _mutate(child, bench, fork(dice, wide(MUTATING)))
-        if generation == 0 or competes:
+        if fate.first != row and _happens(fate.dice, MUTATES, job.rules.mutation_rate):
+            _mutate(child, bench, fork(fate.dice, wide(MUTATING)))
+        if generation == 0 or fate.competes:
             fit_fleet(problem, child, bench)
 
     return renew

@@ -39,10 +39,10 @@ def roster_of(solution: Chromosome, bench: Array, offset: int) -> Roster:
     genes = len(solution.tour)
     starts, own = numbers_in(bench, offset, genes + 1), wide(0)
     for gene in crew_stretch(genes):
-        own += wide(solution.opens[gene])
+        own += wide(solution.opens[gene]) & 1
     route, count = crew_scan(own)
     for gene in crew_stretch(genes):
-        if solution.opens[gene] != 0:
+        if solution.opens[gene] & 1 != 0:
             starts[route] = gene
             route += 1
     if member() == 0:

@@ -4,9 +4,10 @@ Each marks the customers whose routes come from the second parent. The others ke
 their routes in the first.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from ..common.chromosome import Chromosome, evaluate, is_better
+from ..common.chromosome import Chromosome, is_better
 from ..common.crossover import RPX
 from ..common.device import Array, device_function, inline_function, keep_out_of_line, wide
 from ..common.problem import Problem, distance
@@ -81,22 +82,15 @@ def _unite(parts: Table[Part], root: int, route: int) -> None:
 
 
 @inline_function
-def _rpx(problem: Problem, parents: Parents, bench: Array) -> None:
+def _rpx(problem: Problem, parents: Parents, parts: Table[Part], rival: Table[int]) -> None:
     """Route partition: wherever both parents serve the same customers, the better one's routes.
 
-    The child is at least as good as either parent.
+    The child is at least as good as either parent. Each route is a part of its own so far.
     """
-    first, second, nodes = parents.first, parents.second, problem.customers + 1
-    owner, rival = parents.donated, numbers_in(bench, 0, nodes)  # routes of the first parent
-    parts = parts_in(bench, nodes, first.routes + second.routes)
-    for number in crew_share(first.routes + second.routes):
-        is_first, part = number < first.routes, parts[number]
-        route = route_of(first, number) if is_first else route_of(second, number - first.routes)
-        cost, excess = evaluate(problem, route)
-        part.leader = number
-        part.more_cost, part.more_excess = (-cost, -excess) if is_first else (cost, excess)
-        for gene in range(len(route.tour) if is_first else 0):
-            owner[route.tour[gene]] = number
+    first, second, owner = parents.first, parents.second, parents.donated
+    for number in crew_share(first.routes):
+        for gene in genes_of(first, number):
+            owner[first.solution.tour[gene]] = number
     crew_sync()
     for gene in crew_share(problem.customers):
         rival[gene] = owner[second.solution.tour[gene]]
@@ -131,24 +125,41 @@ def _inherit(parent: Roster, donated: Table[int], side: int, child: Chromosome, 
         opens = 1
         for gene in genes_of(parent, route):
             if donated[tour[gene]] == side:
-                child.tour[at], child.opens[at] = tour[gene], opens
+                child.tour[at] = tour[gene]
+                child.opens[at] = wide(parent.solution.opens[gene]) | opens
                 at, opens = at + 1, 0
     crew_sync()
     return placed + count
 
 
-@device_function
-def cross_routes(
-    kind: int, problem: Problem, first: Chromosome, second: Chromosome, child: Chromosome,
-    bench: Array, dice: Dice,
-) -> None:  # fmt: skip
-    nodes = problem.customers + 1
-    donated = numbers_in(bench, 2 * nodes, nodes)
-    parents = Parents(roster_of(first, bench, wide(0)), roster_of(second, bench, nodes), donated)
-    if kind == RPX:
-        _rpx(problem, parents, bench[3 * nodes :])
-    else:
-        _srex(problem, parents, bench[3 * nodes :], dice)
-    crew_sync()
-    placed = _inherit(parents.first, donated, wide(0), child, wide(0))
-    _inherit(parents.second, donated, wide(1), child, placed)
+def cross_routes_with(
+    evaluate: Callable[[Any, Chromosome], tuple[int, int]],
+) -> Callable[..., None]:
+    """`evaluate` gives a route's cost and excess, in the `world` that it is passed."""
+
+    @device_function
+    def cross_routes(
+        kind: int, problem: Problem, world: Any, first: Chromosome, second: Chromosome,
+        child: Chromosome, bench: Array, dice: Dice,
+    ) -> None:  # fmt: skip
+        nodes = problem.customers + 1
+        mine, theirs = roster_of(first, bench, wide(0)), roster_of(second, bench, nodes)
+        parents = Parents(mine, theirs, numbers_in(bench, 2 * nodes, nodes))
+        if kind == RPX:
+            parts = parts_in(bench, 4 * nodes, mine.routes + theirs.routes)
+            for number in crew_share(mine.routes + theirs.routes):
+                is_first, part = number < mine.routes, parts[number]
+                route = (
+                    route_of(mine, number) if is_first else route_of(theirs, number - mine.routes)
+                )
+                cost, excess = evaluate(world, route)
+                part.leader = number
+                part.more_cost, part.more_excess = (-cost, -excess) if is_first else (cost, excess)
+            _rpx(problem, parents, parts, numbers_in(bench, 3 * nodes, nodes))
+        else:
+            _srex(problem, parents, bench[3 * nodes :], dice)
+        crew_sync()
+        placed = _inherit(mine, parents.donated, wide(0), child, wide(0))
+        _inherit(theirs, parents.donated, wide(1), child, placed)
+
+    return cross_routes

@@ -6,7 +6,7 @@ island. Between epochs the worst islands are replaced by children of the others,
 that first stage is in `renewal`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.chromosome import Chromosome, chromosome, is_better, section
 from ..common.device import HUGE, Array, inline_function, quotient, small, wide
@@ -82,12 +82,13 @@ class Berth(NamedTuple):
     row: int  # of its island
     start: int  # its group's first gene
     parent: Chromosome
+    routes: int
     depots: int
     lists: Array
 
 
 @inline_function
-def _berth(job: Job, run: int, slot: int) -> Berth:
+def berth_of(job: Any, run: int, slot: int, gene_words: int, group_words: int) -> Berth:
     """Slots count through the islands, then the groups, then the copies."""
     rules, scratch, stride = job.rules, job.scratch, job.rules.islands * job.rules.groups
     row, number = run * rules.islands + slot % rules.islands, slot % stride // rules.islands
@@ -95,8 +96,8 @@ def _berth(job: Job, run: int, slot: int) -> Berth:
     parent = section(chromosome(scratch.grouped, row, group.stop), group.start, group.stop)
     depots = depots_of_group(len(parent.tour), group.routes, group.vehicles)
     lists = scratch.lists[row * ((rules.population - 1) // stride + 1) + slot // stride]
-    own = lists[group.start * GENE_WORDS + number * GROUP_WORDS :]
-    return Berth(row, group.start, parent, depots, own)
+    own = lists[group.start * gene_words + number * group_words :]
+    return Berth(row, group.start, parent, group.routes, depots, own)
 
 
 @inline_function
@@ -104,7 +105,8 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
     """A team makes one offspring: a group of routes, improved. Generation 0 only evaluates."""
     if has_ended(job.record, run):
         return
-    batch, scratch, berth = job.batch, job.scratch, _berth(job, run, slot)
+    batch, scratch = job.batch, job.scratch
+    berth = berth_of(job, run, slot, wide(GENE_WORDS), wide(GROUP_WORDS))
     island, outcome = (
         job.state.islands[berth.row],
         scratch.outcomes[run * job.rules.population + slot],
@@ -130,10 +132,8 @@ def breed(job: Job, run: int, slot: int, generation: int, desk: int) -> None:
 
 
 @inline_function
-def merge(job: Job, run: int, first_slot: int, generation: int, desk: int) -> None:
-    """A team puts a group's best offspring into its island, and its outcome into the first slot."""
-    if has_ended(job.record, run):
-        return
+def choose_offspring(job: Any, run: int, first_slot: int) -> int:
+    """Returns the slot of a group's best offspring, and puts its outcome into the first."""
     rules, scratch = job.rules, job.scratch
     base, stride = run * rules.population + first_slot, rules.islands * rules.groups
     copies = (rules.population - 1 - first_slot) // stride + 1
@@ -156,8 +156,16 @@ def merge(job: Job, run: int, first_slot: int, generation: int, desk: int) -> No
         outcome = scratch.outcomes[base]
         outcome.cost, outcome.excess, outcome.rate = cheapest, least, rates // copies
         outcome.lowest = scratch.outcomes[base + winner * stride].lowest
+    return first_slot + winner * stride
 
-    berth = _berth(job, run, first_slot + winner * stride)
+
+@inline_function
+def merge(job: Job, run: int, first_slot: int, generation: int, desk: int) -> None:
+    """A team puts a group's best offspring into its island."""
+    if has_ended(job.record, run):
+        return
+    slot = choose_offspring(job, run, first_slot)
+    berth = berth_of(job, run, slot, wide(GENE_WORDS), wide(GROUP_WORDS))
     stop = berth.start + len(berth.parent.tour)
     if berth.start < stop:
         child = section(chromosome(job.state.members, berth.row, stop), berth.start, stop)
@@ -206,4 +214,4 @@ def conclude(job: Job, run: int, only: int, generation: int, desk: int) -> None:
         crew_clone(chromosome(job.state.members, best, genes), chromosome(record.best, run, genes))
     crew_sync()
     if member() == 0:
-        note_generation(record, run, generation, cost, excess, facts_of(job.batch, run).target)
+        note_generation(record, run, generation, cost, excess, facts_of(job.batch, run))

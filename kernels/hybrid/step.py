@@ -7,7 +7,7 @@ removed, and its depot stands for every customer outside the group.
 All lanes may read. Only lane 0 calls the functions that write, between two `sync`s.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.device import inline_function, small
 from ..common.problem import Problem, distance, overload, overrun
@@ -85,8 +85,8 @@ class Step(NamedTuple):
 
 
 @inline_function
-def neighbour(step: Step, node: int, rank: int) -> int:
-    """As a stop of the group, or else route 0's depot."""
+def neighbour(step: Any, node: int, rank: int) -> int:
+    """As a stop of the group, or else route 0's depot. The rich step has these fields too."""
     gene = step.gene_of[step.neighbours[node * NEIGHBOURS + rank]]
     return min(small(gene - step.first_gene), step.customers)
 

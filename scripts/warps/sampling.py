@@ -23,7 +23,7 @@ from .stand_in import DeviceArray, EmulatedGpu, Launch
 TEAMS_SAMPLED, FOUNDERS_SAMPLED = 12, 2
 MOMENTS = (0.1, 0.5, 0.9)
 """Shares of the long cooling at which generations are sampled."""
-RECOMBINING = "hybrid.renew at an epoch"
+RECOMBINING = "renew at an epoch"
 
 
 class Samples(NamedTuple):
@@ -82,7 +82,7 @@ def sample_stages(gpu: EmulatedGpu, search: Search, generations: int) -> Samples
         costs[0] = gpu.run(_launches(gpu, search, generation)[0])
         stages[RECOMBINING].append(renewing)
         for stage, cost in zip(search.program.stages, costs, strict=True):
-            stages[stage.name].append(cost)
+            stages[stage.name.partition(".")[2]].append(cost)
     return Samples(founding, dict(stages))
 
 

@@ -39,10 +39,13 @@ def test_groups_too_large_for_shared_memory_give_the_same(name):
 
 
 @pytest.mark.parametrize("architecture", [75, 80, 90, 120])
-@pytest.mark.parametrize(("algorithm", "kernels"), [("ga", 3), ("hybrid", 5)])
+@pytest.mark.parametrize(("algorithm", "kernels"), [("ga", 3), ("hybrid", 5), ("rich", 5)])
 def test_every_kernel_compiles_without_spills(algorithm, kernels, architecture):
     with emulated(architecture=architecture) as gpu:
-        open_search(open_backend("cuda"), [SMALL], Settings(algorithm=algorithm))
+        instances = CASES["rich everything"][0] if algorithm == "rich" else [SMALL]
+        open_search(
+            open_backend("cuda"), instances, Settings(algorithm=algorithm.replace("rich", "hybrid"))
+        )
     assert len(gpu.modules) == kernels
     for binary in gpu.modules:
         assert f"for 'sm_{architecture}'" in binary.report

@@ -1,0 +1,245 @@
+"""Joining what a source says with the user's options, into a rich problem if it takes one.
+
+A reader gives the arguments of an `Instance`, and beside them any of those of `Terms`.
+"""
+
+import logging
+import math
+from dataclasses import fields, replace
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...limits import LARGEST_NUMBER
+from ...model.instance import Instance
+from ...model.metrics import RADIUS
+from ...model.records import ALWAYS, Depot, Order, Vehicle
+from ...model.terms import Clock, Terms
+from ...model.validation import is_several
+from ..matrix import read_matrix
+from ..options import Options
+from .fleet import Fleet
+from .times import UNITS, Calendar, length_of, moment_of, shift_of
+
+log = logging.getLogger(__name__)
+
+TERMS = tuple(field.name for field in fields(Terms))
+PLAIN_LIMITS = (
+    "capacity",
+    "vehicles",
+    "length_limit",
+    "service_time",
+    "open_routes",
+    "use_all_vehicles",
+)
+
+
+def is_rich(found: dict[str, Any], options: Options) -> bool:
+    several = isinstance(found.get("capacity"), dict)
+    return several or bool(options.rich.keys() - {"time_unit"} or found.keys() & set(TERMS))
+
+
+def parts_of(instance: Instance) -> dict[str, Any]:
+    """As a reader would give them."""
+    found = {
+        one.name: getattr(instance, one.name) for one in fields(instance) if one.name != "_terms"
+    }
+    if instance._terms is None:
+        return found
+    terms = {name: getattr(instance._terms, name) for name in TERMS}
+    return {name: value for name, value in found.items() if name not in PLAIN_LIMITS} | terms
+
+
+def make_rich(found: dict[str, Any], options: Options, fleet: Fleet | None) -> Instance:
+    """The options' plain limits are in `found` already."""
+    found, wishes = dict(found), options.rich
+    limits = {
+        name: value
+        for name in PLAIN_LIMITS
+        if (value := found.pop(name, None)) not in (None, False)
+    }
+    given = {name: found.pop(name) for name in TERMS if name in found}
+    if limits.get("use_all_vehicles"):
+        raise InputError(
+            "--use-all-vehicles works only on plain problems, with one kind of vehicle."
+        )
+    if "places" not in given:
+        given["places"] = _plain_places(Instance(**found, capacity=1))
+    unit = UNITS[wishes.get("time_unit", "minutes")]
+    if fleet is not None:
+        given["fleet"] = fleet.vehicles
+    given["fleet"], clock = _vehicles(given, limits, wishes, unit)
+    given |= _with_clock_times(given)
+    if clock or (fleet and fleet.has_clock) or wishes.keys() & {"speed", "time_unit"}:
+        given["clock"] = given.get("clock") or Clock()
+    if service := limits.get("service_time"):
+        given["places"] = [
+            replace(one, service=service * unit)
+            if isinstance(one, Order) and not one.service
+            else one
+            for one in given["places"]
+        ]
+    given["allow_unserved"] = bool(wishes.get("allow_unserved") or given.get("allow_unserved"))
+    terms = Terms(**given | _travel(found, given, options, unit))
+    terms = _with_length_limit(terms, limits.get("length_limit"))
+    if terms.durations is None and terms.pace is None:
+        terms = _without_a_speed(terms, found)
+    found |= {"demands": terms.goods[0, :, 0], "depot": terms.depots[0], "_terms": terms}
+    return Instance(**found, capacity=terms.largest_capacity)
+
+
+def _plain_places(instance: Instance) -> list[Order | Depot]:
+    return [
+        Depot(name) if row == instance.depot else Order(name, delivery=demand)
+        for row, (name, demand) in enumerate(
+            zip(instance.ids, instance.demands.tolist(), strict=True)
+        )
+    ]
+
+
+def _positive(wishes: dict[str, Any], name: str) -> float:
+    value = wishes.get(name, math.inf)
+    if not isinstance(value, Real) or not value > 0:  # type: ignore[operator]
+        raise InputError(f"--{name.replace('_', '-')} must be a positive number, not {value}.")
+    return float(value)
+
+
+def _vehicles(
+    given: dict[str, Any], limits: dict[str, Any], wishes: dict[str, Any], unit: float
+) -> tuple[list[Vehicle], bool]:
+    """The flags' limits hold beside each type's own. Also returns whether a clock is in use."""
+    vehicles = list(given.get("fleet") or [Vehicle(count=None)])
+    names, changes = list(given.get("load_names", ["load"])), dict[str, Any]()
+    if "capacity" in limits:
+        changes["capacity"] = limits["capacity"]
+    if "vehicles" in limits:
+        changes["count"] = limits["vehicles"]
+    has_capacities = any(one.capacity != math.inf for one in vehicles)
+    if len(vehicles) > 1 and ("count" in changes or (changes and has_capacities)):
+        raise InputError("--capacity and --vehicles are for one type of vehicle. Change the fleet.")
+    changes |= {"open_end": True, "end": None} if limits.get("open_routes") else {}
+    shift, has_clock = shift_of(wishes["shift"], unit) if "shift" in wishes else (ALWAYS, False)
+    duration = length_of(wishes["max_duration"], unit) if "max_duration" in wishes else math.inf
+    if not duration:
+        raise InputError(
+            f'--max-duration "{wishes["max_duration"]}" is not a time such as 480 or 8h.'
+        )
+    most = {name: _positive(wishes, name) for name in ("max_distance", "max_stops")}
+    for at, vehicle in enumerate(replace(one, **changes) for one in vehicles):
+        own, is_clock = (
+            shift_of(vehicle.shift) if _has_text(vehicle.shift) else (vehicle.shift, False)
+        )
+        if shift != ALWAYS:
+            own = max(own[0], shift[0]), min(own[1], shift[1])
+        capacity, has_clock = vehicle.capacity, has_clock or is_clock
+        if isinstance(capacity, dict):
+            if len(capacity) != len(names) or (
+                "load_names" in given and not capacity.keys() <= set(names)
+            ):
+                raise InputError(f"The capacity must name the loads: {', '.join(names)}.")
+            capacity = [capacity[name] for name in (names if "load_names" in given else capacity)]
+        vehicles[at] = replace(
+            vehicle, shift=own, capacity=capacity,
+            reloads=vehicle.reloads or bool(wishes.get("reload")),
+            **{
+                name: min(getattr(vehicle, name) or math.inf, limit)
+                for name, limit in (most | {"max_duration": duration}).items() if limit < math.inf
+            },
+        )  # fmt: skip
+    return vehicles, has_clock
+
+
+def _has_text(times: Any) -> bool:
+    ends = times if is_several(times) else [times]
+    return not all(end is None or isinstance(end, Real) for end in ends)
+
+
+def _with_clock_times(given: dict[str, Any]) -> dict[str, Any]:
+    """A user's records may hold "08:30", or a datetime, where a reader's hold minutes."""
+
+    def ends_of(place: Order | Depot) -> list[Any]:
+        pairs = [place.window] if isinstance(place, Depot) else place.windows
+        ends = (
+            [end for pair in pairs if is_several(pair) for end in pair] if is_several(pairs) else []
+        )
+        return [*ends, getattr(place, "release", 0)]
+
+    written = {end for place in given["places"] for end in ends_of(place) if _has_text([end])}
+    moments = {end: moment for end in written if (moment := moment_of(end))}
+    if not moments:
+        return {}
+    calendar = Calendar(moments.values())
+
+    def minutes(value: Any) -> Any:
+        if is_several(value):
+            return tuple(map(minutes, value))
+        return calendar.minutes(moments[value], 1) if value in moments else value
+
+    places = [
+        replace(
+            one,
+            **{
+                name: minutes(vars(one)[name])
+                for name in ("window", "windows", "release")
+                if name in vars(one)
+            },
+        )
+        for one in given["places"]
+    ]
+    return {"places": places, "clock": Clock(calendar.day)}
+
+
+def _travel(
+    found: dict[str, Any], given: dict[str, Any], options: Options, unit: float
+) -> dict[str, Any]:
+    wishes = options.rich
+    if "speed" in wishes:
+        if "durations" in wishes or given.get("durations") is not None or given.get("request"):
+            raise InputError(
+                "--speed and the travel times both say how long a leg takes. Keep one."
+            )
+        return {"pace": 60 / min(_positive(wishes, "speed"), LARGEST_NUMBER)}
+    if "durations" not in wishes:
+        return {}
+    source, ids = wishes["durations"], found["ids"]
+    source = Path(source) if isinstance(source, PathLike) else source
+    matrix = read_matrix(source, ids, options.encoding, options.decimal)
+    try:  # an instance of its own checks the matrix and matches its labels
+        times, rows = Instance([0] * len(ids), 1, matrix=matrix, ids=ids), np.arange(len(ids))
+    except InputError as error:
+        raise InputError(f"the durations: {error}") from None
+    if given.get("clock") and "time_unit" not in wishes:
+        log.info("The durations are taken as minutes. --time-unit names another unit.")
+    return {"durations": times.distances(rows[:, None], rows) * unit, "pace": 1.0}
+
+
+def _with_length_limit(terms: Terms, limit: float | None) -> Terms:
+    """It counts distance and service together, which is a duration where time is distance."""
+    if limit is None:
+        return terms
+    name = "max_distance"
+    if terms.column("service").any():
+        if terms.clock is not None or terms.durations is not None or terms.has_windows:
+            raise InputError(
+                "--length-limit adds service times to distances. Use --max-distance or "
+                "--max-duration."
+            )
+        name = "max_duration"
+    limit = _positive({"length_limit": limit}, "length_limit")
+    fleet = [replace(one, **{name: min(getattr(one, name), limit)}) for one in terms.fleet]
+    return replace(terms, fleet=fleet)
+
+
+def _without_a_speed(terms: Terms, found: dict[str, Any]) -> Terms:
+    """Plain numbers on a plane take a leg's distance for its time, as the benchmarks do."""
+    if not terms.needs_times:
+        if terms.column("service").any():
+            log.warning("With no windows, shift or limit on time, service times change nothing.")
+        return terms
+    if terms.clock is not None or (found.get("metric") in RADIUS and found.get("matrix") is None):
+        raise InputError("times need travel times. Add --speed KMH, or --durations FILE.")
+    return replace(terms, pace=1.0)

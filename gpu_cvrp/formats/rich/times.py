@@ -1,0 +1,196 @@
+"""Times of day, windows and lengths of time, as people write them. All come out in minutes."""
+
+import math
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from numbers import Real
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...model.terms import DAY
+
+UNITS = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
+UNIT_WORDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden"), 1 / 60),
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "minutos"), 1.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden", "horas"), 60.0),
+}
+NO_TIME = {"", "-", "--", "n/a", "na", "none", "null", "any", "anytime", "any time", "all day"}
+
+_DATE = r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d\d?)([-/.])(\d\d?)\5(\d{4}|\d\d)"
+_TIME = (
+    r"(?P<hour>\d\d?)(?:(?P<mark>[:h.])(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d+)?)?)?"
+    r"\s*(?P<half>[ap]\.?m\.?|h|uhr|u)?\s*(?P<zone>z|(?<=:\d\d:\d\d)[+-]\d\d:?\d\d)?"
+)
+_MOMENT = re.compile(rf"(?:(?:{_DATE})(?:[t, ]+|$))?(?:{_TIME})?")
+_NUMBER = re.compile(r"\d+([.,]\d+)?")
+_BETWEEN = re.compile("\\s*(?:[-\u2013\u2014~]|\\.\\.+|\\b(?:to|until|till|bis|tot|à|a)\\b)\\s*")
+_APART = re.compile(r"\s*(?:[;|&\n+]|,(?!\d\D)|\b(?:and|or|und|oder)\b|/(?=\s*\d\d?:| ))\s*")
+_BEFORE = re.compile("(?:before|by|until|till|bis|<=?|\u2264)\\s*(.+)")
+_AFTER = re.compile("(?:after|from|ab|>=?|\u2265)\\s*(.+)")
+
+
+class Moment(NamedTuple):
+    value: float | None  # minutes since midnight, or a plain number; None for a date alone
+    is_clock: bool = True
+    days: tuple[date | None, date | None] | None = None  # read with the day first, and the month
+    offset: float | None = None  # of its time zone
+
+
+Window = tuple[Moment | None, Moment | None]
+
+
+def is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.casefold() in NO_TIME
+
+
+def moment_of(cell: Any, dots: bool = False) -> Moment | None:
+    """None if it is no time. With `dots`, 8.30 is a time of day."""
+    if isinstance(cell, datetime | time):
+        day, zone = cell.date() if isinstance(cell, datetime) else None, cell.utcoffset()
+        offset = None if zone is None else zone.total_seconds() / 60
+        seconds = round(cell.second + cell.microsecond / 1e6)
+        return Moment(
+            60 * cell.hour + cell.minute + seconds / 60, True, (day, day) if day else None, offset
+        )
+    if isinstance(cell, date):
+        return Moment(None, days=(cell, cell))
+    if isinstance(cell, timedelta):
+        return Moment(round(cell.total_seconds()) / 60)
+    if isinstance(cell, Real) and not isinstance(cell, bool):
+        return Moment(float(cell), False) if 0 <= cell < 1e300 else None  # type: ignore[operator]
+    text = " ".join(str(cell).casefold().removeprefix("'").split())
+    if _NUMBER.fullmatch(text) and not (dots and re.fullmatch(r"\d\d?\.[0-5]\d", text)):
+        return Moment(float(text.replace(",", ".")), False)
+    return _written(match) if text and (match := _MOMENT.fullmatch(text)) else None
+
+
+def _day(year: str, month: str, day: str) -> date | None:
+    with suppress(ValueError):
+        return date(int(year) + 2000 * (len(year) == 2), int(month), int(day))
+    return None
+
+
+def _written(match: re.Match[str]) -> Moment | None:
+    year, month, day, one, _, other, last = match.groups()[:7]
+    days = None
+    if year or last:
+        days = (
+            (_day(year, month, day),) * 2
+            if year
+            else (_day(last, other, one), _day(last, one, other))
+        )
+        if not any(days):
+            return None
+    if match["hour"] is None:
+        return Moment(None, days=days)
+    hour, half, zone = int(match["hour"]), (match["half"] or "")[:1], match["zone"]
+    if hour > (12 if half in ("a", "p") else 47) or not (match["mark"] or half):
+        return None
+    if half in ("a", "p"):
+        hour = hour % 12 + 12 * (half == "p")
+    minutes = 60 * hour + int(match["minute"] or 0) + int(match["second"] or 0) / 60
+    offset = (
+        None
+        if zone is None
+        else 0
+        if zone == "z"
+        else 60 * int(zone[:3]) + int(zone[0] + zone[-2:])
+    )
+    return Moment(minutes, True, days, offset)
+
+
+def windows_of(cell: Any) -> list[Window] | None:
+    """Ranges, "before 10:00" or "after 14:00", one or several. None if it is anything else."""
+    if not isinstance(cell, str):
+        return None
+    text = cell.casefold().strip("[]() ")
+    if (window := _window(text)) is not None:
+        return [window]
+    windows = [_window(part.strip("[]() ")) for part in _APART.split(text) if part]
+    return [one for one in windows if one] if windows and all(windows) else None
+
+
+def _window(text: str) -> Window | None:
+    for pattern, is_end in ((_BEFORE, True), (_AFTER, False)):
+        if (match := pattern.fullmatch(text)) and (moment := moment_of(match[1], dots=True)):
+            return (None, moment) if is_end else (moment, None)
+    text = text.removeprefix("from").removeprefix("von").strip()
+    for cut in list(_BETWEEN.finditer(text))[:8]:
+        one, other = text[: cut.start()], text[cut.end() :]
+        start, end = moment_of(one, dots=True), moment_of(other, dots=True)
+        if start is None or end is None or start.value is None or end.value is None:
+            continue
+        if start.is_clock != end.is_clock:  # 8-10:30
+            start, end = (m if m.is_clock else Moment(60 * (m.value or 0)) for m in (start, end))
+        is_bare = other.endswith("pm") and not one.endswith("m")
+        if is_bare and (later := (start.value or 0) + DAY / 2) <= (end.value or 0):  # 1-3pm
+            start = start._replace(value=later)
+        return start, end._replace(days=end.days or start.days)
+    return None
+
+
+def length_of(cell: Any, unit: float) -> float | None:
+    """Of time, such as 20, "20 min", "1h30" or "0:20". A plain number is in the unit."""
+    if isinstance(cell, datetime):
+        return None
+    text = str(cell).casefold().strip()
+    parts = re.findall(r"(\d+(?:[.,]\d+)?)\s*([a-z]+)", text)
+    if re.fullmatch(r"(\d+([.,]\d+)?\s*[a-z]+\.?\s*)+", text):
+        units = [(UNIT_WORDS | {"m": 1.0}).get(word) for _, word in parts]
+        amounts = [float(number.replace(",", ".")) for number, _ in parts]
+        return (
+            sum(a * (u or 0) for a, u in zip(amounts, units, strict=True)) if all(units) else None
+        )
+    moment = moment_of(cell)
+    if moment is None or moment.value is None or moment.days:
+        return None
+    return moment.value * (1 if moment.is_clock else unit)
+
+
+def shift_of(value: Any, unit: float = 1.0) -> tuple[tuple[float, float], bool]:
+    """From text or a pair, and whether it is told by the clock. It may run past midnight."""
+    windows = windows_of(value)
+    if isinstance(value, tuple | list) and len(value) == 2:
+        ends = [
+            None if one in (None, math.inf) else moment_of(one) or Moment(None) for one in value
+        ]
+        windows = [(ends[0], ends[1])]
+    moments = [one for one in (windows[0] if windows else ()) if one]
+    if not windows or len(windows) > 1 or any(one.days or one.value is None for one in moments):
+        raise InputError(f'the shift "{str(value)[:40]}" is not one range such as 08:00-17:00.')
+    start, end = (one and (one.value or 0) * (1 if one.is_clock else unit) for one in windows[0])
+    start, end = start or 0.0, math.inf if end is None else end
+    is_clock = any(one.is_clock for one in moments)
+    if end <= start and not is_clock:
+        raise InputError(f'the shift "{value}" ends before it begins. Write it as 09:00-17:00.')
+    return (start, end + DAY * (end <= start)), is_clock
+
+
+class Calendar:
+    """Counts the moments of one input from the midnight before its first."""
+
+    def __init__(self, moments: Iterable[Moment]) -> None:
+        seen = set(moments)
+        dated = [one.days for one in seen if one.days]
+        readings = [[days[way] for days in dated] for way in range(2)]
+        spans = {
+            way: max(days) - min(days)  # type: ignore[type-var, operator]
+            for way, days in enumerate(readings)
+            if days and all(days)
+        }
+        if dated and not spans:
+            raise InputError("some dates have the day first and some the month. Write 2026-03-31.")
+        self._way = min(spans, key=spans.__getitem__, default=0)
+        self.day = min(filter(None, readings[self._way]), default=None)
+        self.has_clock = any(one.is_clock for one in seen)
+        self._offset = min((one.offset for one in seen if one.offset is not None), default=0)
+
+    def minutes(self, moment: Moment, unit: float, is_end: bool = False) -> float:
+        value = DAY * is_end if moment.value is None else moment.value
+        day = moment.days and moment.days[self._way]
+        value += DAY * (day - self.day).days if day and self.day else 0
+        value -= 0 if moment.offset is None else moment.offset - self._offset
+        return max(value, 0) if moment.is_clock else value * unit

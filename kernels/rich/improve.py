@@ -1,0 +1,87 @@
+"""The rich improvement step: one team anneals one group of routes, and founds it at first.
+
+The excess is the weight of the orders that are not served.
+"""
+
+from ..common.chromosome import Chromosome
+from ..common.device import HUGE, inline_function, wide
+from ..common.streams import Dice, fork, roll
+from ..common.team import lane, sync
+from ..hybrid.improve import THRESHOLD, THRESHOLD_BITS, TURNS, UNCHANGED, Effort, adapt_rate
+from .journal import keep_accepted, settle
+from .reconnect import reconnect
+from .recreate import Standard, recreate
+from .ruin import enqueue, ruin
+from .step import NOWHERE, Step
+from .summaries import refresh_touched
+from .workspace import Allotment, load_group
+
+STRIDE = 1_000_003
+"""A prime beyond the size of any group, so that its multiples reach every order."""
+
+
+@inline_function
+def _offer_unserved(step: Step, turn: int, luck: Dice) -> bool:
+    number = (roll(luck, wide(0), step.customers) - turn * STRIDE) % step.customers
+    is_unserved = step.stops[number].route == NOWHERE
+    sync()
+    if is_unserved and lane() == 0:
+        enqueue(step, number)
+    return is_unserved
+
+
+@inline_function
+def improve(
+    step: Step, effort: Effort, parent: Chromosome, allotment: Allotment, founds: bool, luck: Dice
+) -> tuple[int, int, int, int]:
+    """Keeps the last state with the least excess as the offspring, and returns what the hybrid's
+    `improve` does.
+
+    A group that serves all it must may leave an order out for a while, at a fine that adapts. In
+    any other the excess never grows.
+    """
+    cost, excess, mean_trip = load_group(step, parent, allotment)
+    tally, dials, is_kept = step.tally, effort.dials, True
+    if lane() == 0:
+        tally.kept_cost, tally.kept_excess, tally.lowest = cost, excess, cost
+    sync()
+    is_new = mean_trip == 0
+    mean_trip = step.customers if is_new else mean_trip
+    rate = effort.rate if excess == 0 and step.world.contents.lenient != 0 else wide(UNCHANGED)
+
+    turn = -step.customers - 1 if founds else wide(-1)
+    while turn + 1 < effort.steps * TURNS:
+        turn += 1
+        dice = fork(luck, turn + step.customers)
+        draw = effort.thresholds[roll(dice, wide(THRESHOLD), len(effort.thresholds))]
+        allowance, moved = (effort.temperature * draw) >> THRESHOLD_BITS, True
+        if turn < 0:
+            allowance, moved = wide(HUGE), _offer_unserved(step, turn, luck)
+        elif turn % TURNS == 0:
+            if rate != UNCHANGED:
+                rate = adapt_rate(rate, excess, effort.temperature)
+            ruin(step, mean_trip, dials.removed, excess > 0, dice)
+        else:
+            moved = reconnect(step, dials.attempts, allowance, dice)
+        if not moved:
+            continue
+        refresh_touched(step)
+        urge = (effort.temperature >> 2) + dials.margin if rate == UNCHANGED else 0
+        standard = Standard(allowance, rate * (turn >= 0), urge, is_new and turn < 0)
+        accepts = recreate(step, standard, fork(dice, wide(0)))
+        if accepts:
+            cost, excess = cost + tally.cost, excess + tally.excess
+            worse = effort.keep_best and cost > tally.kept_cost and turn >= 0
+            keeps = excess < tally.kept_excess or (excess == tally.kept_excess and not worse)
+            if is_kept and not keeps:
+                keep_accepted(step)
+            is_kept = keeps
+        settle(step, accepts)
+        if accepts and is_kept and lane() == 0:
+            tally.lowest = cost if excess < tally.kept_excess else min(tally.lowest, cost)
+            tally.kept_cost, tally.kept_excess = cost, excess
+        sync()
+
+    if is_kept:
+        keep_accepted(step)
+    return tally.kept_cost, tally.kept_excess, rate, tally.lowest

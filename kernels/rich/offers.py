@@ -1,0 +1,239 @@
+"""Pricing the ways to serve one order, each in constant time. The lanes share them out.
+
+An offer is a price and a *code*: a place, a manner, a depot for a reload, and a window. The lowest
+price wins, and among equals the lowest code under a random mask.
+"""
+
+from typing import NamedTuple
+
+from ..common.device import HUGE, inline_function, lowest_bit, wide
+from ..common.streams import Dice, roll
+from ..common.team import lane, own_bits, team_min, team_share, team_size, team_votes
+from ..hybrid.recreate import beyond
+from ..hybrid.step import neighbour
+from .spans import Span, judge, then, visit
+from .step import ANCHORS_OF_A_STRING, Step, Stop, first_reload, span_ahead, span_behind
+from .world import NO_VEHICLE, RELOAD_MASK, WINDOW_MASK, World, leg, may_visit
+
+WITHIN, NEXT_TRIP, FIRST_TRIP, NEW_ROUTE = range(4)
+"""Manners. The place is the stop to go behind; for a new route it is the kind."""
+DEPOT_AT, MANNER_AT, PLACE_AT = 6, 15, 17
+BATCH = 48
+"""Places that are screened together."""
+IN_THE_RUINS, BESIDE_NEIGHBOURS = -2 * BATCH, -BATCH
+MASK = 1 << 30
+"""The roll that gives it."""
+
+
+class Request(NamedTuple):
+    number: int  # the order's stop
+    everywhere: bool  # and not only beside its neighbours and in the ruined routes
+    alone: bool  # only on a trip of its own
+    first_kind: int  # for a new route: so many kinds, from this one on
+    kinds: int
+    overlooks: bool  # a place in each batch
+
+
+@inline_function
+def parts_of(code: int) -> tuple[int, int, int, int]:
+    manner, depot = (code >> MANNER_AT) & 3, (code >> DEPOT_AT) & RELOAD_MASK
+    return code >> PLACE_AT, manner, depot, code & WINDOW_MASK
+
+
+@inline_function
+def _visit_to(world: World, node: int, index: int) -> Span:
+    site = world.sites[node]
+    window = world.windows[site.first_window + index]
+    return visit(window.opens, window.closes, site.service)
+
+
+@inline_function
+def _has_room(step: Step, kind: int, node: int, place: int) -> bool:
+    """For the loads that are not simple, behind that stop; at -1, in an empty vehicle."""
+    world, loads, fits = step.world, step.world.contents.loads, True
+    for load in range(world.contents.simple_loads if place >= 0 else 0, loads):
+        own, room = world.goods[node * loads + load], world.capacities[kind * loads + load]
+        ahead, behind = own.delivery, own.pickup
+        if place >= 0:
+            cargo = step.cargo[place * loads + load]
+            ahead, behind = ahead + cargo.ahead, behind + cargo.behind
+        fits &= max(ahead, behind) <= room
+    return fits
+
+
+@inline_function
+def _hours_of(world: World, node: int) -> Span:
+    """From the first opening to the last closing."""
+    site = world.sites[node]
+    closes = world.windows[site.first_window + site.windows - 1].closes
+    return visit(world.windows[site.first_window].opens, closes, site.service)
+
+
+@inline_function
+def _has_time(hours: Span, stop: Stop, after: Stop) -> bool:
+    """For a visit between two stops, if travel took none."""
+    ready = max(stop.ready + hours.busy, hours.ready)
+    return (stop.ready <= hours.latest) & (ready <= after.rest_latest)
+
+
+@inline_function
+def _screen(step: Step, node: int, source: int, count: int) -> int:
+    """Puts so many places among the keys. Returns those that might do as bits, which takes no
+    branch that could be mispredicted. A source from 0 on is the first of a run of stops.
+    """
+    world, stops, found, base = step.world, step.stops, wide(0), wide(0)
+    hours, demand, has_bans = (
+        _hours_of(world, node),
+        world.sites[node].demand,
+        world.contents.has_bans,
+    )
+    tried = world.contents.nearby if source == BESIDE_NEIGHBOURS else BATCH
+    while base < count:
+        index, fits = base + lane(), False
+        if index < count:
+            if source >= 0:  # any stop but a tail
+                place = (
+                    source + index + step.slots * (source + index >= step.customers + step.slots)
+                )
+            else:
+                anchor = step.anchors[index]
+                if source == BESIDE_NEIGHBOURS:
+                    anchor = 2 * neighbour(step, node, index >> 1) + (index & 1)
+                place = (anchor >> 1) + (anchor & 1) * (stops[anchor >> 1].before - (anchor >> 1))
+            stop = stops[place]
+            route, step.keys[index] = step.routes[stop.route], place
+            fits = stops[stop.trip].demand + demand <= route.capacity
+            fits &= _has_time(hours, stop, stops[stop.after])
+            if has_bans != 0:
+                fits &= may_visit(world, route.kind, node)
+        found, base = found | team_votes(fits) << base, base + team_size()
+        if base & 7 == 0 and source == BESIDE_NEIGHBOURS and beyond(found, tried - 1) != 0:
+            return found ^ beyond(found, tried)
+    return found
+
+
+@inline_function
+def _price_within(step: Step, node: int, place: int, window: int) -> int:
+    """HUGE if it breaks a rule."""
+    world, stops, stop = step.world, step.stops, step.stops[place]
+    route, after, trip = step.routes[stop.route], stops[stop.after], stops[stop.trip]
+    ahead, kind, release = span_ahead(stop), world.kinds[route.kind], world.sites[node].release
+    allowed = route.count < kind.most_stops
+    if world.contents.simple_loads != world.contents.loads:
+        allowed &= _has_room(step, route.kind, node, place)
+    if release > trip.ready:  # the whole trip must wait for it
+        allowed &= release + trip.travel <= stops[trip.after].rest_latest
+        ahead = Span(ahead.busy, max(ahead.ready, release + stop.busy - trip.busy), ahead.latest)
+    # The order's own row of a symmetric matrix is in the cache.
+    row, column = (node, stop.node) if world.contents.symmetric != 0 else (stop.node, node)
+    (into, arrival), (out, onward) = leg(world, row, column), leg(world, node, after.node)
+    distance = route.distance + into + out - stop.distance
+    travel = route.travel + arrival + onward - stop.travel
+    span = then(ahead, arrival, _visit_to(world, node, window))
+    cost, fits = judge(kind, distance, travel, then(span, onward, span_behind(route, after)))
+    return max(cost - route.cost, HUGE if not (fits & allowed) else -HUGE)
+
+
+@inline_function
+def _lower(price: int, key: int, cost: int, code: int) -> tuple[int, int]:
+    key = min(key if price <= cost else HUGE, code if cost <= price else HUGE)
+    return min(price, cost), key
+
+
+@inline_function
+def _best_within(step: Step, request: Request, mask: int, dice: Dice) -> tuple[int, int]:
+    node, price, key = step.stops[request.number].node, wide(HUGE), wide(HUGE)
+    source, places = wide(IN_THE_RUINS), step.customers + step.slots + step.tally.reloads
+    source, end = (wide(0), places) if request.everywhere else (source, wide(0))
+    while source < end:
+        count = min(places - source, BATCH) if source >= 0 else wide(BATCH)
+        if source == IN_THE_RUINS:
+            count = ANCHORS_OF_A_STRING * step.tally.strings
+        found = _screen(step, node, source, count)
+        if request.overlooks:
+            found &= ~(1 << roll(dice, source + 2 * BATCH, min(places + 1, BATCH)))
+        mine = own_bits(found)
+        while mine != 0:
+            place, mine = step.keys[lowest_bit(mine)], mine & (mine - 1)
+            for window in range(step.world.sites[node].windows):
+                cost = _price_within(step, node, place, window)
+                price, key = _lower(price, key, cost, (place << PLACE_AT | window) ^ mask)
+        source += BATCH
+    return price, key
+
+
+@inline_function
+def _price_alone(step: Step, node: int, code: int) -> int:
+    """Of a trip for this order alone. HUGE if it breaks a rule."""
+    world, (place, manner, depot, window) = step.world, parts_of(code)
+    route = step.routes[0 if manner == NEW_ROUTE else step.stops[place].route]
+    kind = world.kinds[place if manner == NEW_ROUTE else route.kind]
+    depot, release = world.problem.customers + depot, world.sites[node].release
+    origin, destination = kind.start, kind.end
+    ahead = visit(kind.start_opens, kind.start_closes, world.sites[origin].service)
+    behind = visit(kind.end_opens, kind.end_closes, wide(0))
+    distance = travel = paid = wide(0)
+    if manner != NEW_ROUTE:
+        stop, reload = step.stops[place], _visit_to(world, depot, wide(0))
+        after = step.stops[stop.after]
+        row, column = (stop.node, depot) if manner == NEXT_TRIP else (depot, after.node)
+        way, time = leg(world, row, column)
+        distance, travel = route.distance + way - stop.distance, route.travel + time - stop.travel
+        behind, paid = span_behind(route, after), route.cost
+        if manner == NEXT_TRIP:
+            ahead, origin, destination = then(span_ahead(stop), time, reload), depot, after.node
+        else:  # the first trip's release moves to the reload
+            reload = Span(reload.busy, max(reload.ready, stop.ready), reload.latest)
+            behind, destination = then(reload, time, behind), depot
+    (into, arrival), (out, onward) = leg(world, origin, node), leg(world, node, destination)
+    ahead = Span(ahead.busy, max(ahead.ready, release), ahead.latest)
+    span = then(then(ahead, arrival, _visit_to(world, node, window)), onward, behind)
+    cost, fits = judge(kind, distance + into + out, travel + arrival + onward, span)
+    return cost - paid if fits else HUGE
+
+
+@inline_function
+def _best_alone(step: Step, request: Request, mask: int, price: int, key: int) -> tuple[int, int]:
+    """On an idle vehicle, or on another trip: before a route's first, or after any."""
+    world, contents, node = step.world, step.world.contents, step.stops[request.number].node
+    kinds = request.kinds if step.idle[NO_VEHICLE] < step.slots - 1 else 0
+    ends = (first_reload(step) - step.customers + step.tally.reloads) * contents.has_reloads
+    for index in team_share(kinds + ends):
+        place, manner, depots = request.first_kind + index, wide(NEW_ROUTE), range(0, 1)
+        if index < kinds:
+            kind = place = place if place < contents.kinds else place - contents.kinds + 1
+            if step.idle[world.kinds[kind].pool] == 0:
+                continue
+        else:
+            place, manner = step.customers + index - kinds, wide(FIRST_TRIP)
+            route = step.routes[step.stops[place].route]
+            kind, depots = route.kind, range(1, contents.nodes - world.problem.customers)
+            limits = world.kinds[kind]
+            if route.count >= limits.most_stops or route.reloads >= limits.most_reloads:
+                continue
+            if place >= step.customers + step.slots:
+                place, manner = step.stops[place].before, wide(NEXT_TRIP)
+            stop = step.stops[place]
+            if not _has_time(_hours_of(world, node), stop, step.stops[stop.after]):
+                continue
+        if not (may_visit(world, kind, node) and _has_room(step, kind, node, wide(-1))):
+            continue
+        for depot in depots:
+            if depot == 0 or may_visit(world, kind, world.problem.customers + depot):
+                for window in range(world.sites[node].windows):
+                    code = place << PLACE_AT | manner << MANNER_AT | depot << DEPOT_AT | window
+                    price, key = _lower(price, key, _price_alone(step, node, code), code ^ mask)
+    return price, key
+
+
+@inline_function
+def best_offer(step: Step, request: Request, dice: Dice) -> tuple[int, int]:
+    """The price, which is HUGE if there is no way, and the code."""
+    mask, price, key = roll(dice, wide(MASK), wide(1 << 32)), wide(HUGE), wide(HUGE)
+    if not request.alone:
+        price, key = _best_within(step, request, mask, dice)
+    lowest = team_min(price)
+    if request.everywhere or lowest > step.world.sites[step.stops[request.number].node].remoteness:
+        price, key = _best_alone(step, request, mask, price, key)
+        lowest = team_min(price)
+    return lowest, team_min(key if price == lowest else HUGE) ^ mask

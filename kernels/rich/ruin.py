@@ -1,0 +1,184 @@
+"""String removal, as in the hybrid. Unserved orders nearby join in, and a vehicle may change."""
+
+from ..common.device import inline_function, quotient, wide
+from ..common.streams import Dice, roll
+from ..common.team import lane, sync, team_first, team_share, team_size
+from ..hybrid.step import NEIGHBOURS, neighbour
+from .step import (
+    ANCHORS_OF_A_STRING,
+    MOST_QUEUED,
+    MOST_STRINGS,
+    NOWHERE,
+    Step,
+    equip,
+    first_reload,
+    join,
+    leave,
+    touch,
+)
+from .world import NO_VEHICLE
+
+MOST_RETRIED = 8
+"""Unserved orders in one step."""
+EMPTIES_ONE_IN, LONGEST_EMPTIED = 16, 30
+"""Now and then a whole trip goes, which is how a vehicle is saved."""
+CHANGES_ONE_IN = 4
+STRINGS, CENTRE, SEEKS, EMPTIES, CHANGES, KIND, SWAPS, FIRST_STRING = range(8)
+SIZE, SPLITS, STAYING, STAY_AT, BACKWARDS, ROLLS = range(6)
+RETRIES = FIRST_STRING + MOST_STRINGS * ROLLS
+
+
+@inline_function
+def enqueue(step: Step, number: int) -> None:
+    step.removed[step.tally.queued] = number
+    step.tally.queued += 1
+
+
+@inline_function
+def _remove(step: Step, number: int) -> None:
+    """A trip that is left empty goes too, and an empty route gives up its vehicle."""
+    stops, stop = step.stops, step.stops[number]
+    before, after, route = stop.before, stop.after, stop.route
+    stops[stop.trip].demand -= stop.demand
+    step.routes[route].count -= 1
+    leave(step, number)
+    enqueue(step, number)
+    if min(before, after) >= step.customers and max(before, after) >= first_reload(step):
+        reload = after if after >= first_reload(step) else before
+        if reload == after:
+            after = stops[reload].after
+        else:
+            before = stops[reload].before
+        leave(step, reload)
+    if step.routes[route].count == 0:
+        equip(step, route, wide(NO_VEHICLE))
+    join(step, before, after)
+
+
+@inline_function
+def _remove_string(step: Step, centre: int, size: int, dice: Dice, at: int) -> None:
+    """Up to `size` customers of one trip, half the time around a part that stays."""
+    stops, route, staying = step.stops, step.stops[centre].route, wide(0)
+    others = step.routes[route].count - size
+    if size > 1 and others > 0 and roll(dice, at + SPLITS, wide(2)) == 0:
+        staying = 1 + roll(dice, at + STAYING, min(others, step.world.contents.longest))
+    before, after, length = stops[centre].before, stops[centre].after, wide(1)
+    backwards = roll(dice, at + BACKWARDS, size + staying)
+    while length < size + staying and min(before, after) < step.customers:
+        if (length <= backwards and before < step.customers) or after >= step.customers:
+            before = stops[before].before
+        else:
+            after = stops[after].after
+        length += 1
+    staying, stay_at = max(length - size, 0), 1 + roll(dice, at + STAY_AT, max(size - 1, 1))
+
+    first, head = ANCHORS_OF_A_STRING * step.tally.strings, step.customers + route
+    step.anchors[first], step.anchors[first + 1] = 2 * before, 2 * after + 1
+    step.anchors[first + 2], step.anchors[first + 3] = 2 * head, 2 * (head + step.slots) + 1
+    step.queue[step.tally.strings] = stops[centre].trip
+    step.tally.strings += 1
+    touch(step, route)
+    number = stops[before].after
+    for index in range(length):
+        onward = stops[number].after
+        if not stay_at <= index < stay_at + staying:
+            _remove(step, number)
+        number = onward
+
+
+@inline_function
+def _is_whole(step: Step, trip: int) -> bool:
+    """Until the orders are sorted, the queue lists the trips that are cut."""
+    whole = True
+    for index in range(step.tally.strings):
+        whole &= step.queue[index] != trip
+    return whole
+
+
+@inline_function
+def _refit(step: Step, index: int, kind: int) -> None:
+    """Give a ruined route another vehicle, and widen its gap until the load fits."""
+    stops, number = step.stops, step.touched[index]
+    route, head = step.routes[number], step.customers + number
+    tail, gap = head + step.slots, step.anchors[ANCHORS_OF_A_STRING * index] >> 1
+    equip(step, number, kind)
+    while stops[head].demand > route.capacity and route.count > 1:
+        if step.tally.queued == MOST_QUEUED or step.world.contents.has_reloads != 0:
+            break
+        other = stops[gap].after
+        is_there = other < step.customers and stops[other].route == number
+        _remove(step, other if is_there else stops[tail].before)
+    join(step, head, stops[head].after)
+    join(step, stops[tail].before, tail)
+
+
+@inline_function
+def _change_vehicle(step: Step, dice: Dice) -> None:
+    """Of the first ruined route that is left: for an idle one, or with the next route."""
+    world, touched = step.world, step.tally.touched
+    index = wide(touched > 0 and step.routes[step.touched[0]].count == 0)
+    if index >= touched or step.routes[step.touched[index]].count == 0:
+        return
+    old = step.routes[step.touched[index]].kind
+    new = 1 + roll(dice, wide(KIND), world.contents.kinds - 1)
+    pool, last = world.kinds[new].pool, index
+    is_free = step.idle[pool] > 0 or pool == world.kinds[old].pool
+    if not is_free or roll(dice, wide(SWAPS), wide(4)) == 0:
+        last = min(index + 1, touched - 1)
+        new = step.routes[step.touched[last]].kind
+    if new != old and new != NO_VEHICLE:
+        for which in range(index, last + 1):
+            _refit(step, which, new if which == index else old)
+
+
+@inline_function
+def _next_unserved(step: Step, start: int) -> int:
+    """Of those that count as excess. There must be one."""
+    while True:
+        stop = step.stops[(start + lane()) % step.customers]
+        passed = team_first(stop.route == NOWHERE and step.world.sites[stop.node].weight > 0)
+        start += passed
+        if passed < team_size():
+            return start % step.customers
+
+
+@inline_function
+def _cut_around(step: Step, mean_trip: int, mean_removed: int, retries: int, dice: Dice) -> None:
+    """For lane 0. The keys hold the centre and its neighbours."""
+    tally, contents = step.tally, step.world.contents
+    longest = min(contents.longest, max(mean_trip, 2))
+    wanted = 1 + (roll(dice, wide(STRINGS), quotient(1024 * mean_removed, 1 + longest) - 256) >> 8)
+    wanted, empties = min(wanted, MOST_STRINGS), roll(dice, wide(EMPTIES), EMPTIES_ONE_IN) == 0
+    for rank in range(NEIGHBOURS + 1):
+        number = step.keys[rank]
+        stop, room = step.stops[number], MOST_QUEUED - tally.queued
+        if room == 0 or (tally.strings == wanted and retries == 0):
+            break
+        if stop.route == NOWHERE:
+            is_unserved = retries > 0 and step.accepted[number].after == number
+            if is_unserved and (rank == 0 or roll(dice, RETRIES + rank, wide(3)) != 0):
+                enqueue(step, number)
+                retries -= 1
+        elif tally.strings < wanted and _is_whole(step, stop.trip):
+            at, count = FIRST_STRING + tally.strings * ROLLS, step.routes[stop.route].count
+            size = 1 + roll(dice, at + SIZE, min(count, longest))
+            if empties and tally.strings == 0:
+                size = min(count, LONGEST_EMPTIED)
+            _remove_string(step, number, min(size, room), dice, at)
+    if contents.kinds > 2 and roll(dice, wide(CHANGES), CHANGES_ONE_IN) == 0:
+        _change_vehicle(step, dice)
+
+
+@inline_function
+def ruin(step: Step, mean_trip: int, mean_removed: int, has_excess: bool, dice: Dice) -> None:
+    centre = roll(dice, wide(CENTRE), step.customers)
+    if has_excess and roll(dice, wide(SEEKS), wide(2)) == 0:
+        centre = _next_unserved(step, centre)
+    node = step.stops[centre].node
+    for rank in team_share(NEIGHBOURS):
+        step.keys[rank + 1] = neighbour(step, node, rank)
+    sync()
+    if lane() == 0:
+        step.keys[0] = centre
+        may_retry = has_excess or step.world.contents.has_prizes != 0
+        _cut_around(step, mean_trip, mean_removed, MOST_RETRIED * wide(may_retry), dice)
