@@ -12,6 +12,7 @@ from suites import expand, print_header, print_row
 from gpu_cvrp import InfeasibleError, read, solve
 from gpu_cvrp.formats.catalogue import locate
 
+BARRED = 10**8
 ROUNDINGS = {"tenths-down": ("dimacs", 10), "none": ("exact", 1000)}
 """PyVRP's name for each, and the factor by which it makes the numbers whole."""
 
@@ -23,6 +24,11 @@ def pyvrp_cost(path: Path, rounding: str, seconds: float, seed: int) -> float:
 
     name, factor = ROUNDINGS[rounding]
     data = pyvrp.read(path, name)
+    # With its own mark for a barred customer, its first local search may never end.
+    data = data.replace(
+        distance_matrices=[np.minimum(one, BARRED) for one in data.distance_matrices()],
+        duration_matrices=[np.minimum(one, BARRED) for one in data.duration_matrices()],
+    )
     return pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).cost() / factor
 
 

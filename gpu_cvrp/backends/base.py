@@ -35,6 +35,7 @@ class Stage(NamedTuple):
     microseconds: float  # roughly, for one task on a core, to decide what to share out
     variant: str | None = ""  # names the code that `work` was made with; None if it is the user's
     team_words: tuple[int, int, int] = (0, 0, 0)  # of fast memory: least, usual, most useful
+    is_heavy: bool = False  # whether a team needs all the registers that it can have
 
 
 @dataclass(frozen=True)

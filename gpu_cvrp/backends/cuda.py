@@ -131,7 +131,7 @@ class CudaBackend(Backend):
             blocks = -(-blocks // threads)
         # Shared memory is taken from the cache, which serves groups that do not fit.
         least, usual, most = (words * WORD for words in stage.team_words)
-        room = self._shared_bytes_each(blocks)
+        room = self._shared_bytes_each(blocks, stage.is_heavy)
         shared = min(most, room) if usual <= room else least
         if stage.worker is Worker.CREW:
             shared = threads // WARP * WORD  # for the warps' totals in a scan
@@ -141,8 +141,10 @@ class CudaBackend(Backend):
             addresses.ctypes.data, 0,
         )  # fmt: skip
 
-    def _shared_bytes_each(self, teams: int) -> int:
+    def _shared_bytes_each(self, teams: int, is_heavy: bool) -> int:
         """The most with which all teams run at once, or as many as their registers allow."""
-        at_once = min(-(-teams // self.gpu.multiprocessors), teams_at_once(self.gpu.architecture))
+        at_once = min(
+            -(-teams // self.gpu.multiprocessors), teams_at_once(self.gpu.architecture, is_heavy)
+        )
         each = self.gpu.shared_bytes // at_once - RESERVED_SHARED_BYTES
         return min(each, MOST_SHARED_BYTES) // 256 * 256

@@ -57,7 +57,9 @@ def build(stage: Stage, job: Any, architecture: int) -> Binary:
 
     key = stage.work, _signature(job)
     ptx = next((other.ptx for at, other in _in_memory.items() if at[:2] == key), None)
-    binary = _in_memory[*key, architecture] = assemble(ptx or ptx_of(stage, key[1]), architecture)
+    binary = _in_memory[*key, architecture] = assemble(
+        ptx or ptx_of(stage, key[1]), architecture, stage.is_heavy
+    )
     if (path := _path(stage, job, architecture)) is not None:
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as file:
@@ -68,10 +70,10 @@ def build(stage: Stage, job: Any, architecture: int) -> Binary:
     return binary
 
 
-def assemble(ptx: str, architecture: int) -> Binary:
+def assemble(ptx: str, architecture: int, is_heavy: bool = False) -> Binary:
     from cuda.bindings import nvjitlink
 
-    ptx = re.sub(r"(?<=\.minnctapersm )\d+", str(teams_at_once(architecture)), ptx)
+    ptx = re.sub(r"(?<=\.minnctapersm )\d+", str(teams_at_once(architecture, is_heavy)), ptx)
     options, text = [f"-arch=sm_{architecture}", "-Xptxas=-v"], ptx.encode()
     linker = nvjitlink.create(len(options), options)
     try:

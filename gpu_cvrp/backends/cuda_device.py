@@ -19,8 +19,8 @@ INSTALL = 'Install the extra that matches your driver: pip install ".[cuda12]" o
 OLDEST_ARCHITECTURE = 75
 TEAMS_AT_ONCE = 12
 """On a multiprocessor. The compiler keeps to the registers that allow so many."""
-TEAMS_FROM_SM_100 = 8
-"""The assembler needs more registers for these."""
+HEAVY_TEAMS_AT_ONCE = 8
+"""The rich step needs more registers, and from sm_100 on so does the plain one."""
 
 WARP = 32
 BLOCK_THREADS = {Worker.THREAD: 64, Worker.TEAM: WARP, Worker.CREW: LARGEST_CREW}
@@ -36,8 +36,8 @@ CAUSES = {
 """By the words in an error of the driver, the runtime or the compiler. Any other means lost."""
 
 
-def teams_at_once(architecture: int) -> int:
-    return TEAMS_AT_ONCE if architecture < 100 else TEAMS_FROM_SM_100
+def teams_at_once(architecture: int, is_heavy: bool = False) -> int:
+    return HEAVY_TEAMS_AT_ONCE if is_heavy or architecture >= 100 else TEAMS_AT_ONCE
 
 
 class Gpu(NamedTuple):
@@ -47,10 +47,9 @@ class Gpu(NamedTuple):
     shared_bytes: int  # in each
     free_bytes: int
 
-    @property
-    def teams(self) -> int:
+    def teams(self, is_heavy: bool = False) -> int:
         """That it runs at once."""
-        return self.multiprocessors * teams_at_once(self.architecture)
+        return self.multiprocessors * teams_at_once(self.architecture, is_heavy)
 
 
 TYPICAL_GPU = Gpu("a typical GPU", 89, 128, 100 << 10, 8 << 30)

@@ -127,9 +127,9 @@ def _timed_speed(gpu: Gpu, algorithm: str) -> Speed:
 def _time_the_gpu(gpu: Gpu, algorithm: str) -> Speed:
     settings = Settings(algorithm=algorithm, backend="cuda")
     if algorithm == "hybrid":
-        full = replace(settings, population=gpu.teams)
+        full = replace(settings, population=gpu.teams())
         steps = measure(random_instance(1000, 1, 15), full, TIMING_SECONDS).steps_per_second or 1
-        return Speed(steps / gpu.teams, steps)
+        return Speed(steps / gpu.teams(), steps)
     instance, widths = random_instance(100, 1), (256, 256 * gpu.multiprocessors)
     narrow, broad = (
         100

@@ -26,7 +26,7 @@ from .rich_problem import Pools, RichProblem
 DEAREST = 1 << 44
 """A prize or a fixed cost in fixed point."""
 PLENTY = 1 << 30
-KNOBS = {"longest": 12, "lenient": 1, "nearby": 12, "knob": 0}
+KNOBS = {"longest": 12, "lenient": 1, "nearby": 7, "knob": 256}
 
 
 class Scales(NamedTuple):

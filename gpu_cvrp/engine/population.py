@@ -39,6 +39,8 @@ STEPS_PER_SECOND = {"numpy": 500, "core": 500_000}
 """To size a generation and to choose a back end. The schedule follows the measured speed."""
 RICH_EFFORT = 3
 """A rich problem's step takes so many times the time and the memory."""
+RICH_WAVES = 2
+"""Rich teams differ much in speed, so more wait to take the place of those that finish."""
 LEAST_GENERATIONS = 100
 
 
@@ -71,8 +73,9 @@ def shape_of(
     islands = settings.islands or islands
     population = settings.population or islands * groups
     if on_gpu and settings.population is None:
+        waves = RICH_WAVES if effort > 1 else 1
         room = gpu.free_bytes // 2 // (BYTES_PER_CUSTOMER * effort * customers) * most
-        population = max(population, min(gpu.teams, room) // runs)
+        population = max(population, min(gpu.teams(effort > 1) * waves, room) // runs)
     if settings.islands is None and population != islands * groups:
         islands = _wide_islands(population, most, settings)
     # A replay gives the population and the islands, so the groups must follow from those.

@@ -65,7 +65,16 @@ def rich_stages(plan: Plan, genes: int, words: tuple[int, int, int]) -> tuple[St
     return (
         Stage("rich.renew", rich_renewal.renew, Worker.CREW, plan.islands, genes * 0.005),
         Stage("rich.regroup", hybrid.regroup, Worker.CREW, plan.islands, genes * 0.02),
-        Stage("rich.breed", rich.breed, Worker.TEAM, plan.population, breeding, "", words),
+        Stage(
+            "rich.breed",
+            rich.breed,
+            Worker.TEAM,
+            plan.population,
+            breeding,
+            "",
+            words,
+            is_heavy=True,
+        ),
         Stage("rich.merge", rich.merge, Worker.TEAM, plan.islands * plan.groups, 0.1),
         Stage("rich.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
     )

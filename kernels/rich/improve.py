@@ -16,6 +16,11 @@ from .step import NOWHERE, Step
 from .summaries import refresh_touched
 from .workspace import Allotment, load_group
 
+RETRIED, VENTURED, VENTURES_ONE_IN = 8, 36, 64
+"""Unserved orders in one step. A venture takes many at any price, since only together can they pay
+for a route.
+"""
+VENTURE = THRESHOLD + 1
 STRIDE = 1_000_003
 """A prime beyond the size of any group, so that its multiples reach every order."""
 
@@ -48,6 +53,9 @@ def improve(
     is_new = mean_trip == 0
     mean_trip = step.customers if is_new else mean_trip
     rate = effort.rate if excess == 0 and step.world.contents.lenient != 0 else wide(UNCHANGED)
+    # A route is far easier to give up than to begin, so prizes count for more while it is hot.
+    warmth = max(effort.temperature - 2 * dials.coldest, 0)
+    bonus = min(step.world.contents.knob * warmth // dials.spacing, 256)
 
     turn = -step.customers - 1 if founds else wide(-1)
     while turn + 1 < effort.steps * TURNS:
@@ -55,19 +63,23 @@ def improve(
         dice = fork(luck, turn + step.customers)
         draw = effort.thresholds[roll(dice, wide(THRESHOLD), len(effort.thresholds))]
         allowance, moved = (effort.temperature * draw) >> THRESHOLD_BITS, True
+        takes_all = is_new and turn < 0
         if turn < 0:
             allowance, moved = wide(HUGE), _offer_unserved(step, turn, luck)
         elif turn % TURNS == 0:
             if rate != UNCHANGED:
                 rate = adapt_rate(rate, excess, effort.temperature)
-            ruin(step, mean_trip, dials.removed, excess > 0, dice)
+            has_prizes = step.world.contents.has_prizes != 0
+            takes_all = has_prizes and roll(dice, wide(VENTURE), VENTURES_ONE_IN) == 0
+            retries = VENTURED if takes_all else RETRIED * wide(has_prizes or excess > 0)
+            ruin(step, mean_trip, 1 if takes_all else dials.removed, retries, excess > 0, dice)
         else:
             moved = reconnect(step, dials.attempts, allowance, dice)
         if not moved:
             continue
         refresh_touched(step)
         urge = (effort.temperature >> 2) + dials.margin if rate == UNCHANGED else 0
-        standard = Standard(allowance, rate * (turn >= 0), urge, is_new and turn < 0)
+        standard = Standard(allowance, rate * (turn >= 0), urge, bonus, takes_all)
         accepts = recreate(step, standard, fork(dice, wide(0)))
         if accepts:
             cost, excess = cost + tally.cost, excess + tally.excess

@@ -12,15 +12,15 @@ from ..common.team import lane, own_bits, team_min, team_share, team_size, team_
 from ..hybrid.recreate import beyond
 from ..hybrid.step import neighbour
 from .spans import Span, judge, then, visit
-from .step import ANCHORS_OF_A_STRING, Step, Stop, first_reload, span_ahead, span_behind
+from .step import ANCHORS_OF_A_STRING, BATCH, Step, Stop, first_reload, span_ahead, span_behind
 from .world import NO_VEHICLE, RELOAD_MASK, WINDOW_MASK, World, leg, may_visit
 
 WITHIN, NEXT_TRIP, FIRST_TRIP, NEW_ROUTE = range(4)
 """Manners. The place is the stop to go behind; for a new route it is the kind."""
 DEPOT_AT, MANNER_AT, PLACE_AT = 6, 15, 17
-BATCH = 48
-"""Places that are screened together."""
-IN_THE_RUINS, BESIDE_NEIGHBOURS = -2 * BATCH, -BATCH
+NEARBY, TRIED = 20, 7
+"""Of so many neighbours, the nearest few beside which it might fit are tried."""
+NEAR = -BATCH
 MASK = 1 << 30
 """The roll that gives it."""
 
@@ -77,39 +77,38 @@ def _has_time(hours: Span, stop: Stop, after: Stop) -> bool:
 
 
 @inline_function
-def _screen(step: Step, node: int, source: int, count: int) -> int:
-    """Puts so many places among the keys. Returns those that might do as bits, which takes no
-    branch that could be mispredicted. A source from 0 on is the first of a run of stops.
+def _screen(step: Step, node: int, first: int, count: int) -> tuple[int, int]:
+    """Puts so many anchors among the keys: stops from `first` on, or else the neighbours and the
+    ruins. Returns as bits where a visit might fit just after one, and just before. That takes no
+    branch that could be mispredicted.
     """
-    world, stops, found, base = step.world, step.stops, wide(0), wide(0)
-    hours, demand, has_bans = (
+    world, stops, late, early = step.world, step.stops, wide(0), wide(0)
+    hours, demand, tails = (
         _hours_of(world, node),
         world.sites[node].demand,
-        world.contents.has_bans,
+        step.customers + step.slots,
     )
-    tried = world.contents.nearby if source == BESIDE_NEIGHBOURS else BATCH
+    base, has_bans = wide(0), world.contents.has_bans != 0
     while base < count:
-        index, fits = base + lane(), False
+        index, after, before = base + lane(), False, False
         if index < count:
-            if source >= 0:  # any stop but a tail
-                place = (
-                    source + index + step.slots * (source + index >= step.customers + step.slots)
-                )
+            if first != NEAR:
+                anchor = first + index + step.slots * (first + index >= tails)
+            elif index < NEARBY:
+                anchor = neighbour(step, node, index)
             else:
-                anchor = step.anchors[index]
-                if source == BESIDE_NEIGHBOURS:
-                    anchor = 2 * neighbour(step, node, index >> 1) + (index & 1)
-                place = (anchor >> 1) + (anchor & 1) * (stops[anchor >> 1].before - (anchor >> 1))
-            stop = stops[place]
-            route, step.keys[index] = step.routes[stop.route], place
+                anchor = step.anchors[index - NEARBY]
+                anchor = stops[anchor].before if tails <= anchor < first_reload(step) else anchor
+            stop, step.keys[index] = stops[anchor], anchor
+            route = step.routes[stop.route]
             fits = stops[stop.trip].demand + demand <= route.capacity
-            fits &= _has_time(hours, stop, stops[stop.after])
-            if has_bans != 0:
+            if has_bans:
                 fits &= may_visit(world, route.kind, node)
-        found, base = found | team_votes(fits) << base, base + team_size()
-        if base & 7 == 0 and source == BESIDE_NEIGHBOURS and beyond(found, tried - 1) != 0:
-            return found ^ beyond(found, tried)
-    return found
+            after = fits & _has_time(hours, stop, stops[stop.after])
+            before = fits & _has_time(hours, stops[stop.before], stop) & (anchor < step.customers)
+        late, early = late | team_votes(after) << base, early | team_votes(before) << base
+        base += team_size()
+    return late, early
 
 
 @inline_function
@@ -143,22 +142,26 @@ def _lower(price: int, key: int, cost: int, code: int) -> tuple[int, int]:
 @inline_function
 def _best_within(step: Step, request: Request, mask: int, dice: Dice) -> tuple[int, int]:
     node, price, key = step.stops[request.number].node, wide(HUGE), wide(HUGE)
-    source, places = wide(IN_THE_RUINS), step.customers + step.slots + step.tally.reloads
-    source, end = (wide(0), places) if request.everywhere else (source, wide(0))
-    while source < end:
-        count = min(places - source, BATCH) if source >= 0 else wide(BATCH)
-        if source == IN_THE_RUINS:
-            count = ANCHORS_OF_A_STRING * step.tally.strings
-        found = _screen(step, node, source, count)
+    first, places = wide(NEAR), step.customers + step.slots + step.tally.reloads
+    first, end = (wide(0), places) if request.everywhere else (first, wide(0))
+    while first < end:
+        count = NEARBY + ANCHORS_OF_A_STRING * step.tally.strings
+        count = count if first == NEAR else min(places - first, BATCH)
+        late, early = _screen(step, node, first, count)
+        passed = beyond((late | early) & ((1 << NEARBY) - 1), step.world.contents.nearby)
+        passed, early = (passed, early) if first == NEAR else (wide(0), wide(0))
         if request.overlooks:
-            found &= ~(1 << roll(dice, source + 2 * BATCH, min(places + 1, BATCH)))
-        mine = own_bits(found)
-        while mine != 0:
+            passed |= 1 << roll(dice, first + BATCH, min(places + 1, BATCH))
+        mine, waiting, is_early = own_bits(late & ~passed), own_bits(early & ~passed), False
+        while mine | waiting != 0:
+            if mine == 0:
+                mine, waiting, is_early = waiting, wide(0), True
             place, mine = step.keys[lowest_bit(mine)], mine & (mine - 1)
+            place = step.stops[place].before if is_early else place
             for window in range(step.world.sites[node].windows):
                 cost = _price_within(step, node, place, window)
                 price, key = _lower(price, key, cost, (place << PLACE_AT | window) ^ mask)
-        source += BATCH
+        first += BATCH
     return price, key
 
 

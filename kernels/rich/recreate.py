@@ -34,6 +34,7 @@ class Standard(NamedTuple):
     allowance: int  # HUGE while founding
     rate: int  # the fine for an unserved order of average size; 0 if excess must never grow
     urge: int  # what an unserved order's fine grows by at each try
+    bonus: int  # on the prizes, out of 256
     takes_all: bool  # whatever their prizes
 
 
@@ -46,18 +47,20 @@ def is_acceptable(step: Step, standard: Standard) -> bool:
 
 
 @inline_function
-def _fine(step: Step, number: int, rate: int) -> int:
+def _fine(step: Step, number: int, standard: Standard) -> int:
     stop = step.stops[number]
     site = step.world.sites[stop.node]
-    return stop.urge + (rate * site.bulk >> 4) if site.weight > 0 else 0
+    if site.weight == 0:
+        return site.prize * standard.bonus >> 8
+    return stop.urge + (standard.rate * site.bulk >> 4)
 
 
 @inline_function
-def _charge(step: Step, number: int, rate: int, sign: int) -> None:
+def _charge(step: Step, number: int, standard: Standard, sign: int) -> None:
     """For leaving an order out."""
     site, tally = step.world.sites[step.stops[number].node], step.tally
     tally.cost, tally.excess = tally.cost + sign * site.prize, tally.excess + sign * site.weight
-    tally.fines += sign * _fine(step, number, rate)
+    tally.fines += sign * _fine(step, number, standard)
 
 
 @inline_function
@@ -100,7 +103,7 @@ def _line_up(step: Step, standard: Standard, dice: Dice) -> None:
             number = step.removed[index]
             if step.accepted[number].after == number:
                 step.stops[number].urge += standard.urge
-                _charge(step, number, standard.rate, wide(-1))
+                _charge(step, number, standard, wide(-1))
     sync()
 
 
@@ -156,7 +159,7 @@ def _worth(step: Step, number: int, standard: Standard, dice: Dice) -> int:
     site = step.world.sites[step.stops[number].node]
     if standard.takes_all or (site.weight > 0 and standard.rate == 0):
         return HUGE - 1
-    own = site.prize + _fine(step, number, standard.rate)
+    own = site.prize + _fine(step, number, standard)
     return own + (own * max(roll(dice, wide(BOLDNESS), wide(8)) - 2, 0) >> 2)
 
 
@@ -192,7 +195,7 @@ def recreate(step: Step, standard: Standard, dice: Dice) -> bool:
             if takes:
                 _insert(step, number, code)
             else:
-                _charge(step, number, standard.rate, wide(1))
+                _charge(step, number, standard, wide(1))
         sync()
         index += 1
     return tally.broken == 0 and is_acceptable(step, standard)

@@ -18,9 +18,7 @@ from .step import (
 )
 from .world import NO_VEHICLE
 
-MOST_RETRIED = 8
-"""Unserved orders in one step."""
-EMPTIES_ONE_IN, LONGEST_EMPTIED = 16, 30
+EMPTIES_ONE_IN, LONGEST_EMPTIED = 16, MOST_QUEUED
 """Now and then a whole trip goes, which is how a vehicle is saved."""
 CHANGES_ONE_IN = 4
 STRINGS, CENTRE, SEEKS, EMPTIES, CHANGES, KIND, SWAPS, FIRST_STRING = range(8)
@@ -73,8 +71,8 @@ def _remove_string(step: Step, centre: int, size: int, dice: Dice, at: int) -> N
     staying, stay_at = max(length - size, 0), 1 + roll(dice, at + STAY_AT, max(size - 1, 1))
 
     first, head = ANCHORS_OF_A_STRING * step.tally.strings, step.customers + route
-    step.anchors[first], step.anchors[first + 1] = 2 * before, 2 * after + 1
-    step.anchors[first + 2], step.anchors[first + 3] = 2 * head, 2 * (head + step.slots) + 1
+    step.anchors[first], step.anchors[first + 1] = before, after
+    step.anchors[first + 2], step.anchors[first + 3] = head, head + step.slots
     step.queue[step.tally.strings] = stops[centre].trip
     step.tally.strings += 1
     touch(step, route)
@@ -100,7 +98,7 @@ def _refit(step: Step, index: int, kind: int) -> None:
     """Give a ruined route another vehicle, and widen its gap until the load fits."""
     stops, number = step.stops, step.touched[index]
     route, head = step.routes[number], step.customers + number
-    tail, gap = head + step.slots, step.anchors[ANCHORS_OF_A_STRING * index] >> 1
+    tail, gap = head + step.slots, step.anchors[ANCHORS_OF_A_STRING * index]
     equip(step, number, kind)
     while stops[head].demand > route.capacity and route.count > 1:
         if step.tally.queued == MOST_QUEUED or step.world.contents.has_reloads != 0:
@@ -147,7 +145,8 @@ def _cut_around(step: Step, mean_trip: int, mean_removed: int, retries: int, dic
     """For lane 0. The keys hold the centre and its neighbours."""
     tally, contents = step.tally, step.world.contents
     longest = min(contents.longest, max(mean_trip, 2))
-    wanted = 1 + (roll(dice, wide(STRINGS), quotient(1024 * mean_removed, 1 + longest) - 256) >> 8)
+    spread = max(quotient(1024 * mean_removed, 1 + longest) - 256, 1)
+    wanted = 1 + (roll(dice, wide(STRINGS), spread) >> 8)
     wanted, empties = min(wanted, MOST_STRINGS), roll(dice, wide(EMPTIES), EMPTIES_ONE_IN) == 0
     for rank in range(NEIGHBOURS + 1):
         number = step.keys[rank]
@@ -170,7 +169,9 @@ def _cut_around(step: Step, mean_trip: int, mean_removed: int, retries: int, dic
 
 
 @inline_function
-def ruin(step: Step, mean_trip: int, mean_removed: int, has_excess: bool, dice: Dice) -> None:
+def ruin(
+    step: Step, mean_trip: int, mean_removed: int, retries: int, has_excess: bool, dice: Dice
+) -> None:
     centre = roll(dice, wide(CENTRE), step.customers)
     if has_excess and roll(dice, wide(SEEKS), wide(2)) == 0:
         centre = _next_unserved(step, centre)
@@ -180,5 +181,4 @@ def ruin(step: Step, mean_trip: int, mean_removed: int, has_excess: bool, dice: 
     sync()
     if lane() == 0:
         step.keys[0] = centre
-        may_retry = has_excess or step.world.contents.has_prizes != 0
-        _cut_around(step, mean_trip, mean_removed, MOST_RETRIED * wide(may_retry), dice)
+        _cut_around(step, mean_trip, mean_removed, retries, dice)

@@ -16,8 +16,10 @@ from .spans import Span, visit
 from .world import NO_VEHICLE, World, leg
 
 NOWHERE = 0
-MOST_QUEUED, MOST_STRINGS = 48, 12
+MOST_QUEUED, MOST_STRINGS = 48, 10
 ANCHORS_OF_A_STRING = 4
+BATCH = 60
+"""Anchors that are screened together. The neighbours and all the strings' fit in one."""
 
 
 class Stop:
@@ -104,7 +106,7 @@ class Step(NamedTuple):
     removed: Table[int]  # with the unserved orders that the move tries again
     keys: Table[int]
     queue: Table[int]  # the same, in the order of their insertion
-    anchors: Table[int]  # places in the ruined routes: twice a stop, and 1 for the place before it
+    anchors: Table[int]  # the stops on both sides of each gap, and its route's head and tail
 
 
 @inline_function

@@ -11,6 +11,7 @@ from ..hybrid.workspace import SPARE_ROUTES
 from .journal import settle
 from .step import (
     ANCHORS_OF_A_STRING,
+    BATCH,
     MOST_QUEUED,
     MOST_STRINGS,
     NOWHERE,
@@ -44,7 +45,7 @@ links_in, tallies_in = table_of(Link), table_of(Tally)
 # Places and sizes in words.
 STOP_WORDS, ROUTE_WORDS, LINK_WORDS = words(Stop), words(Route), words(Link)
 CARGO_WORDS, ANCHORS = words(Cargo), ANCHORS_OF_A_STRING * MOST_STRINGS
-REMOVED_AT = max(MOST_QUEUED, NEIGHBOURS + 1)
+REMOVED_AT = max(MOST_QUEUED, NEIGHBOURS + 1, BATCH)
 QUEUE_AT, ANCHORS_AT = REMOVED_AT + MOST_QUEUED // 2, REMOVED_AT + MOST_QUEUED
 TALLY_AT = ANCHORS_AT + ANCHORS // 2
 JOURNAL_WORDS = TALLY_AT + words(Tally)
