@@ -16,9 +16,16 @@ FILE = click.Path(path_type=Path, readable=False)
 log = logging.getLogger(__name__)
 
 
-def _capacity(context: Any, parameter: Any, values: tuple[str, ...]) -> Any:
-    pairs = [value.rpartition("=") for value in values]
-    amounts = {name.strip(): click.FLOAT(amount, parameter, context) for name, _, amount in pairs}
+class _Amount(click.types.FloatParamType):
+    """A number, which may have a name and "=" before it."""
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        name, _, amount = str(value).rpartition("=")
+        return name.strip(), super().convert(amount, param, ctx)
+
+
+def _capacity(context: Any, parameter: Any, values: tuple[tuple[str, float], ...]) -> Any:
+    amounts = dict(values)
     if "" in amounts and len(amounts) > 1:
         raise click.BadParameter("with several loads, each needs its name.")
     if len(amounts) < len(values):
@@ -28,7 +35,7 @@ def _capacity(context: Any, parameter: Any, values: tuple[str, ...]) -> Any:
 
 problem_options = section(
     "The problem",
-    option("--capacity", multiple=True, callback=_capacity, metavar="[NAME=]AMOUNT",
+    option("--capacity", type=_Amount(), multiple=True, callback=_capacity, metavar="[NAME=]AMOUNT",
            help="What one vehicle carries. For several loads, once for each column."),
     option("--vehicles", type=int, help="At most this many routes. Unlimited by default."),
     option("--use-all-vehicles", is_flag=True, default=None, help="Exactly that many routes."),

@@ -26,7 +26,6 @@ from .rich_problem import Pools, RichProblem
 DEAREST = 1 << 44
 """A prize or a fixed cost in fixed point."""
 PLENTY = 1 << 30
-KNOBS = {"longest": 12, "lenient": 1, "nearby": 7, "knob": 256}
 
 
 class Scales(NamedTuple):
@@ -74,7 +73,7 @@ def encode_rich(instance: Instance, target: float | None) -> RichProblem:
         has_releases=site.release.any(), has_reloads=reloading.any(),
         has_prizes=(site.weight[1 : base.customers + 1] == 0).any(),
         has_bans=not permits[:, : base.customers].all() or (reloading != reloading[0]).any(),
-        symmetric=base.facts.symmetric and np.array_equal(times, times.T), **KNOBS,
+        symmetric=base.facts.symmetric and np.array_equal(times, times.T),
     )  # fmt: skip
     first = site.first_window.astype(np.int64)
     hours = np.stack([windows[first, 0], windows[first + site.windows - 1, 1], site.service], 1)

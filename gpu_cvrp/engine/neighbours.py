@@ -12,8 +12,10 @@ from .fixed_point import Encoded, Integers
 from .rich_problem import RichProblem
 
 CELLS_AT_ONCE = 1 << 15
-TIMED_CANDIDATES = 128
-"""With windows, the neighbours are those of so many near customers that suit in time."""
+TIMED_CANDIDATES = 128, 80
+"""With windows, the neighbours are those of so many near customers that suit in time: from a
+matrix, and from a tree, which is slower.
+"""
 
 
 @dataclass
@@ -42,7 +44,7 @@ def survey(problem: Encoded) -> Neighbourhood:
 
 def _rich_survey(problem: RichProblem) -> Neighbourhood:
     """Its lengths are costs."""
-    wanted = TIMED_CANDIDATES if problem.contents.has_windows else NEIGHBOURS
+    wanted = TIMED_CANDIDATES[not problem.dense] if problem.contents.has_windows else NEIGHBOURS
     count, nodes = min(wanted, problem.customers - 1), problem.customers + 1
     nearest, apart = np.zeros((nodes, NEIGHBOURS), np.uint32), np.zeros((nodes, 8), np.int64)
     for block, found, ways in (_scan if problem.dense else _query)(problem, count) if count else ():

@@ -22,7 +22,9 @@ EXCHANGES, SHIFTS = 6, 24
 WIDE = 256
 """Offspring that only a GPU has. It is slow to walk along routes, so it walks less."""
 WIDE_EXCHANGES, WIDE_REACH = 4, 48
-RICH_COLDEST, RICH_DOUBLINGS, RICH_REMOVED, RICH_ATTEMPTS, RICH_URGE = 0.04, 1.0, 10, 6, 0.1
+RICH_COLDEST, RICH_DOUBLINGS = 0.012, 2.5
+"""For rich problems. The doublings are in addition."""
+RICH_REMOVED, RICH_ATTEMPTS, RICH_URGE = 10, 7, 0.1
 
 
 def dials_of(plan: Plan, problem: Encoded, spacing: int) -> dict[str, int]:

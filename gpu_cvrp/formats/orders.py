@@ -11,7 +11,7 @@ from ..model.labels import text_of
 from .columns import Columns, find_header, recognise, simplify
 from .numbers import NumberReader
 from .options import Options
-from .rich.constraints import NO, YES, way_out
+from .rich.constraints import NO, TOTALS, YES, way_out
 from .rich.fleet import Fleet
 from .rich.order_columns import OrderTable, read_places
 from .sheets import Row, Sheet
@@ -21,7 +21,6 @@ log = logging.getLogger(__name__)
 DEPOT_TYPES = {"warehouse", "hub", "dc", "distributioncenter", "distributioncentre", "lager"}
 """As a row's type. They mark a depot only if it has no demand, since it might be a customer."""
 PICKUP_TYPES = {"pickup", "backhaul", "collection", "collect"}
-TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "totaal"}
 LABELS = {"lat": "latitude", "lon": "longitude"}
 BOUNDS = {"lat": 90, "lon": 180}
 

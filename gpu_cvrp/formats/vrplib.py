@@ -28,7 +28,7 @@ KNOWN = {
     "DISPLAY_DATA_SECTION", "SERVICE_TIME_SECTION", "BEST_KNOWN", "OPTIMAL_VALUE", "AUTHOR",
 }  # fmt: skip
 FEATURES = {
-    "VRPB": "deliveries before all pickups", "PICKUP": "paired pickup and delivery",
+    "VRPB": "backhauls after all deliveries", "PICKUP": "paired pickup and delivery",
     "PD": "paired pickup and delivery", "BREAK": "breaks", "TD": "time-dependent travel",
     "GROUP": "groups of customers", "FIXED_EDGES": "fixed edges", "EDGE_DATA": "sparse graphs",
 }  # fmt: skip

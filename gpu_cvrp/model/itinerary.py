@@ -64,7 +64,9 @@ def follow(instance: Instance, route: Sequence[int], kind_index: int) -> Itinera
     first = route[0] if kind.start is None else kind.start
     rows = np.array([first, *route, route[-1] if kind.end is None else kind.end])
     legs = instance.distances(rows[:-1], rows[1:]).tolist()
-    travels = travel_times(instance, rows[:-1], rows[1:]).tolist()
+    travels = [leg * (terms.pace or 1.0) for leg in legs]
+    if terms.durations is not None:
+        travels = travel_times(instance, rows[:-1], rows[1:]).tolist()
 
     duties = [Duty(0.0, [kind.leaves], kind.loading)]
     duties += [

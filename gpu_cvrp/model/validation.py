@@ -1,7 +1,6 @@
 """Checking a record, and putting its fields into one form: tuples, floats and frozensets."""
 
 import math
-from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -31,10 +30,12 @@ def checked(record: Record, loads: int) -> Record:
 
 
 def is_several(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str)
+    return hasattr(value, "__iter__") and not isinstance(value, str)
 
 
 def _number(name: str, value: Any, may_be_endless: bool = False) -> float:
+    if type(value) in (float, int) and 0 <= value <= LARGEST_NUMBER:  # the usual case, quickly
+        return float(value)
     if may_be_endless and (value is None or (isinstance(value, Real) and value == math.inf)):
         return math.inf
     if not isinstance(value, Real) or not 0 <= value <= LARGEST_NUMBER:  # type: ignore[operator]
@@ -45,10 +46,12 @@ def _number(name: str, value: Any, may_be_endless: bool = False) -> float:
 
 
 def _amounts(name: str, value: Any, loads: int, may_be_endless: bool = False) -> tuple[float, ...]:
-    values = list(value) if is_several(value) else [value] * (loads if value in ALWAYS else 1)
+    values = (
+        list(value) if is_several(value) else [value] * (loads if value in (0, math.inf) else 1)
+    )
     if len(values) != loads:
         raise InputError(f"{name} needs {loads} number(s), one for each load, not {len(values)}.")
-    return tuple(_number(name, one, may_be_endless) for one in values)
+    return tuple(_number(name, one, may_be_endless and one is not None) for one in values)
 
 
 def _window(name: str, value: Any) -> tuple[float, float]:

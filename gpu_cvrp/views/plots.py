@@ -76,7 +76,11 @@ def draw_routes(result: Solution, given_axes: Any = None) -> Any:
                 literal(name, 24), place, xytext=(5, 4), textcoords="offset points", size=8
             )
     for index in range(len(lines) if len(lines) <= 10 else 0):
-        vehicle = "" if (name := result.vehicles[index]) is None else f": {literal(name, 24)}"
+        vehicle = (
+            ""
+            if (name := result.vehicles[index]) is None
+            else f": {'vehicle ' * isinstance(name, int)}{literal(name, 24)}"
+        )
         axes.plot([], [], color=colours[index], label=f"route {index + 1}{vehicle}")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     axes.set_title(f"{literal(instance.name)}: {len(lines)} routes, cost {result.cost:.8g}")

@@ -36,7 +36,7 @@ class Dials:
     hottest: int  # a level of `warmth`
     prelude_hottest: int
     crossing_gap: int  # epochs from one round of crossovers to the next
-    margin: int  # what an exchange may lose at its joint, in the hope of winning it back
+    margin: int  # what an exchange may lose at its joint, or a rich order's urge may gain at a try
     removed: Small  # customers, by an average ruin
     attempts: Small  # at a reconnection in each step: first the exchanges, then the shifts
     exchanges: Small

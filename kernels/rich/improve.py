@@ -21,6 +21,7 @@ RETRIED, VENTURED, VENTURES_ONE_IN = 8, 36, 64
 for a route.
 """
 VENTURE = THRESHOLD + 1
+LENIENT_GROUP, MOST_BONUS = 256, 384
 STRIDE = 1_000_003
 """A prime beyond the size of any group, so that its multiples reach every order."""
 
@@ -42,7 +43,8 @@ def improve(
     """Keeps the last state with the least excess as the offspring, and returns what the hybrid's
     `improve` does.
 
-    A group that serves all it must may leave an order out for a while, at a fine that adapts. In
+    A small group that serves all it must may leave an order out for a while,
+    at a fine that adapts. In
     any other the excess never grows.
     """
     cost, excess, mean_trip = load_group(step, parent, allotment)
@@ -52,10 +54,10 @@ def improve(
     sync()
     is_new = mean_trip == 0
     mean_trip = step.customers if is_new else mean_trip
-    rate = effort.rate if excess == 0 and step.world.contents.lenient != 0 else wide(UNCHANGED)
+    rate = effort.rate if excess == 0 and step.customers <= LENIENT_GROUP else wide(UNCHANGED)
     # A route is far easier to give up than to begin, so prizes count for more while it is hot.
     warmth = max(effort.temperature - 2 * dials.coldest, 0)
-    bonus = min(step.world.contents.knob * warmth // dials.spacing, 256)
+    bonus = min(1024 * warmth // dials.spacing, MOST_BONUS)
 
     turn = -step.customers - 1 if founds else wide(-1)
     while turn + 1 < effort.steps * TURNS:

@@ -12,13 +12,22 @@ from ..common.team import lane, own_bits, team_min, team_share, team_size, team_
 from ..hybrid.recreate import beyond
 from ..hybrid.step import neighbour
 from .spans import Span, judge, then, visit
-from .step import ANCHORS_OF_A_STRING, BATCH, Step, Stop, first_reload, span_ahead, span_behind
-from .world import NO_VEHICLE, RELOAD_MASK, WINDOW_MASK, World, leg, may_visit
+from .step import (
+    ANCHORS_OF_A_STRING,
+    BATCH,
+    Step,
+    Stop,
+    first_reload,
+    has_room_for_a_route,
+    span_ahead,
+    span_behind,
+)
+from .world import RELOAD_MASK, WINDOW_MASK, World, leg, may_visit
 
 WITHIN, NEXT_TRIP, FIRST_TRIP, NEW_ROUTE = range(4)
 """Manners. The place is the stop to go behind; for a new route it is the kind."""
 DEPOT_AT, MANNER_AT, PLACE_AT = 6, 15, 17
-NEARBY, TRIED = 20, 7
+NEARBY, TRIED = 20, 12
 """Of so many neighbours, the nearest few beside which it might fit are tried."""
 NEAR = -BATCH
 MASK = 1 << 30
@@ -148,7 +157,7 @@ def _best_within(step: Step, request: Request, mask: int, dice: Dice) -> tuple[i
         count = NEARBY + ANCHORS_OF_A_STRING * step.tally.strings
         count = count if first == NEAR else min(places - first, BATCH)
         late, early = _screen(step, node, first, count)
-        passed = beyond((late | early) & ((1 << NEARBY) - 1), step.world.contents.nearby)
+        passed = beyond((late | early) & ((1 << NEARBY) - 1), wide(TRIED))
         passed, early = (passed, early) if first == NEAR else (wide(0), wide(0))
         if request.overlooks:
             passed |= 1 << roll(dice, first + BATCH, min(places + 1, BATCH))
@@ -199,7 +208,7 @@ def _price_alone(step: Step, node: int, code: int) -> int:
 def _best_alone(step: Step, request: Request, mask: int, price: int, key: int) -> tuple[int, int]:
     """On an idle vehicle, or on another trip: before a route's first, or after any."""
     world, contents, node = step.world, step.world.contents, step.stops[request.number].node
-    kinds = request.kinds if step.idle[NO_VEHICLE] < step.slots - 1 else 0
+    kinds = request.kinds if has_room_for_a_route(step) else 0
     ends = (first_reload(step) - step.customers + step.tally.reloads) * contents.has_reloads
     for index in team_share(kinds + ends):
         place, manner, depots = request.first_kind + index, wide(NEW_ROUTE), range(0, 1)

@@ -1,16 +1,18 @@
-"""Moves that replace two legs: the tails of two routes change places, or a stretch is reversed.
+"""Moves that replace a leg or two: swapping tails, reversing a stretch, and splitting a route.
 
-A quick look at the two new legs picks the move. Refreshing its routes then judges it in full.
+A quick look at the new legs picks the move. Refreshing its routes then judges it in full.
 """
 
 from ..common.device import HUGE, inline_function, wide
 from ..common.streams import Dice, roll
 from ..common.team import lane, sync, team_min, team_size
 from ..hybrid.step import neighbour
-from .step import NOWHERE, Step, equip, first_reload, join, touch
-from .world import LONGEST, NO_VEHICLE, RATE_BITS, leg
+from .step import NOWHERE, Step, equip, first_reload, has_room_for_a_route, join, open_route, touch
+from .world import LONGEST, NO_VEHICLE, RATE_BITS, Kind, leg
 
 CANDIDATES = 16
+SPLITTING = 0
+"""The attempt that tries it."""
 
 
 @inline_function
@@ -19,6 +21,15 @@ def _joint(step: Step, attempt: int, dice: Dice) -> tuple[int, int]:
     one = roll(dice, 2 * attempt, step.customers)
     rank = roll(dice, 2 * attempt + 1, wide(CANDIDATES))
     return one, neighbour(step, step.stops[one].node, rank)
+
+
+@inline_function
+def _cost_of(kind: Kind, distance: int, travel: int) -> int:
+    """Of so much more, if no wait changed."""
+    distance, travel = max(min(distance, LONGEST), -LONGEST), max(min(travel, LONGEST), -LONGEST)
+    return (
+        kind.per_distance * distance + (kind.per_travel + kind.per_duration) * travel >> RATE_BITS
+    )
 
 
 @inline_function
@@ -46,11 +57,32 @@ def _promises(step: Step, number: int, other_number: int, allowance: int) -> boo
         leg(world, one.node, other.node),
         leg(world, origin.node, destination.node),
     )
-    distance = max(min(into + out - one.distance - cut.distance, LONGEST), -LONGEST)
-    travel = max(min(arrival + onward - one.travel - cut.travel, LONGEST), -LONGEST)
-    more = kind.per_distance * distance + (kind.per_travel + kind.per_duration) * travel
+    more = _cost_of(
+        kind, into + out - one.distance - cut.distance, arrival + onward - one.travel - cut.travel
+    )
     in_time = one.route == other.route or lead.ready + onward <= rest.rest_latest
-    return more >> RATE_BITS <= allowance and one.ready + arrival <= due and in_time
+    return more <= allowance and one.ready + arrival <= due and in_time
+
+
+@inline_function
+def _may_split(step: Step, number: int, allowance: int) -> bool:
+    """So that a like vehicle takes over after this customer. Insertion alone opens too few."""
+    world, one = step.world, step.stops[number]
+    kind, rest = world.kinds[step.routes[one.route].kind], step.stops[one.after]
+    if one.route == NOWHERE or one.after >= step.customers or not has_room_for_a_route(step):
+        return False
+    (home, back), (out, onward) = leg(world, one.node, kind.end), leg(world, kind.start, rest.node)
+    more = _cost_of(kind, home + out - one.distance, back + onward - one.travel)
+    return step.idle[kind.pool] > 0 and kind.fixed + more <= allowance
+
+
+@inline_function
+def _split(step: Step, one: int) -> None:
+    stops, tail = step.stops, step.customers + step.slots + step.stops[one].route
+    head = open_route(step, step.routes[stops[one].route].kind)
+    join(step, stops[tail].before, head + step.slots)
+    join(step, head, stops[one].after)
+    join(step, one, tail)
 
 
 @inline_function
@@ -90,7 +122,10 @@ def reconnect(step: Step, attempts: int, allowance: int, dice: Dice) -> bool:
         attempt, base = base + lane(), base + team_size()
         if attempt < attempts:
             one, other = _joint(step, attempt, dice)
-            chosen = attempt if _promises(step, one, other, allowance) else HUGE
+            if attempt == SPLITTING:
+                chosen = attempt if _may_split(step, one, allowance) else HUGE
+            else:
+                chosen = attempt if _promises(step, one, other, allowance) else HUGE
         chosen = team_min(chosen)
     if chosen == HUGE:
         return False
@@ -98,9 +133,11 @@ def reconnect(step: Step, attempts: int, allowance: int, dice: Dice) -> bool:
     if lane() == 0:
         one, other = _joint(step, chosen, dice)
         touch(step, step.stops[one].route)
-        touch(step, step.stops[other].route)
-        if step.stops[one].route == step.stops[other].route:
+        if chosen == SPLITTING:
+            _split(step, one)
+        elif step.stops[one].route == step.stops[other].route:
             _reverse(step, one, other)
         else:
+            touch(step, step.stops[other].route)
             _swap_tails(step, one, other)
     return True

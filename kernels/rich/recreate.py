@@ -10,9 +10,9 @@ from .step import (
     MOST_QUEUED,
     NOWHERE,
     Step,
-    equip,
     first_reload,
     join,
+    open_route,
     reload_at,
     touch,
     use_window,
@@ -124,11 +124,7 @@ def _insert(step: Step, number: int, code: int) -> None:
     world, stops, tally = step.world, step.stops, step.tally
     place, manner, depot, window = parts_of(code)
     if manner == NEW_ROUTE:
-        slot = wide(1)
-        while step.routes[slot].count > 0:
-            slot += 1
-        equip(step, slot, place)
-        place = step.customers + slot
+        place = open_route(step, place)
     slot, last = stops[place].route, stops[place].after
     route, head = step.routes[slot], step.customers + slot
     touch(step, slot)

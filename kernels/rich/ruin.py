@@ -18,6 +18,7 @@ from .step import (
 )
 from .world import NO_VEHICLE
 
+LONGEST_STRING = 12
 EMPTIES_ONE_IN, LONGEST_EMPTIED = 16, MOST_QUEUED
 """Now and then a whole trip goes, which is how a vehicle is saved."""
 CHANGES_ONE_IN = 4
@@ -59,7 +60,7 @@ def _remove_string(step: Step, centre: int, size: int, dice: Dice, at: int) -> N
     stops, route, staying = step.stops, step.stops[centre].route, wide(0)
     others = step.routes[route].count - size
     if size > 1 and others > 0 and roll(dice, at + SPLITS, wide(2)) == 0:
-        staying = 1 + roll(dice, at + STAYING, min(others, step.world.contents.longest))
+        staying = 1 + roll(dice, at + STAYING, min(others, LONGEST_STRING))
     before, after, length = stops[centre].before, stops[centre].after, wide(1)
     backwards = roll(dice, at + BACKWARDS, size + staying)
     while length < size + staying and min(before, after) < step.customers:
@@ -144,7 +145,7 @@ def _next_unserved(step: Step, start: int) -> int:
 def _cut_around(step: Step, mean_trip: int, mean_removed: int, retries: int, dice: Dice) -> None:
     """For lane 0. The keys hold the centre and its neighbours."""
     tally, contents = step.tally, step.world.contents
-    longest = min(contents.longest, max(mean_trip, 2))
+    longest = min(LONGEST_STRING, max(mean_trip, 2))
     spread = max(quotient(1024 * mean_removed, 1 + longest) - 256, 1)
     wanted = 1 + (roll(dice, wide(STRINGS), spread) >> 8)
     wanted, empties = min(wanted, MOST_STRINGS), roll(dice, wide(EMPTIES), EMPTIES_ONE_IN) == 0

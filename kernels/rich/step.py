@@ -174,3 +174,19 @@ def equip(step: Step, number: int, kind: int) -> None:
     head.node, head.mark, head.service = vehicle.start, kind, world.sites[vehicle.start].service
     head.opens, head.closes = vehicle.start_opens, vehicle.start_closes
     tail.node, tail.opens, tail.closes = vehicle.end, vehicle.end_opens, vehicle.end_closes
+
+
+@inline_function
+def has_room_for_a_route(step: Step) -> bool:
+    return step.idle[NO_VEHICLE] < step.slots - 1
+
+
+@inline_function
+def open_route(step: Step, kind: int) -> int:
+    """Returns its head."""
+    number = wide(1)
+    while step.routes[number].kind != NO_VEHICLE:
+        number += 1
+    equip(step, number, kind)
+    touch(step, number)
+    return step.customers + number

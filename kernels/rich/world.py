@@ -94,10 +94,6 @@ class Contents:
     has_prizes: Small
     has_bans: Small  # whether some kind may not visit some order, or reload where another may
     symmetric: Small
-    longest: Small
-    lenient: Small
-    nearby: Small
-    knob: Small
 
 
 class Books(NamedTuple):

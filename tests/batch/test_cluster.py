@@ -4,7 +4,7 @@ import socket
 
 import pytest
 from clusters import local_cluster
-from helpers import OWN_CROSSOVER, cli
+from helpers import OWN_CROSSOVER, ROOT, cli
 
 from gpu_cvrp import solve, solve_many
 from gpu_cvrp.model.generate import random_instance
@@ -26,6 +26,13 @@ def test_the_runs_of_one_instance_equal_the_local_ones(cluster, settings):
         solve("villages-60", scheduler=where, **settings) for where in (cluster.address, None)
     )
     assert (far.routes, far.run_costs) == (near.routes, near.run_costs)
+
+
+def test_a_rich_problem_and_its_initial_plan_travel(cluster):
+    settings = {"generations": 1, "runs": 2, "steps": 5, "population": 1, "backend": "numpy"}
+    settings["initial"] = ROOT / "tests" / "stored" / "grocer-2.json"
+    far, near = (solve("grocer", scheduler=where, **settings) for where in (cluster.address, None))
+    assert (far.routes, far.vehicles, far.run_costs) == (near.routes, near.vehicles, near.run_costs)
 
 
 def test_a_study_equals_the_local_one(cluster, here, no_figures):

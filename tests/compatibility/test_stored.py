@@ -10,7 +10,15 @@ from helpers import ROOT, cli
 from gpu_cvrp import solve
 
 STORED = ROOT / "tests" / "stored"
-KINDS = {"bakery-*.*", "*.checkpoint", "study-*", "crossover-*.py"}
+GROCER = {"max_stops": 4, "allow_unserved": True, "reload": True}
+KINDS = {
+    "bakery-*.*",
+    "grocer-*.*",
+    "[gh]*.checkpoint",
+    "rich-*.checkpoint",
+    "study-*",
+    "crossover-*.py",
+}
 
 
 def samples(pattern):
@@ -32,7 +40,7 @@ def test_a_solution_opens_and_starts_a_search(sample):
     assert solve("bakery", initial=sample, generations=0).cost <= stored["cost"]
 
 
-@samples("*.checkpoint")
+@samples("[gh]*.checkpoint")
 def test_a_checkpoint_resumes_with_its_history(here, sample):
     shutil.copy(sample, "saved")
     with np.load(sample) as file:
@@ -42,6 +50,21 @@ def test_a_checkpoint_resumes_with_its_history(here, sample):
     assert [list(point) for point in same.history] == history
     later = solve("villages-60", checkpoint="saved", generations=20, **settings)
     assert (later.generations, later.cost <= same.cost) == (20, True)
+
+
+@samples("grocer-*.*")
+def test_a_rich_solution_opens_with_its_vehicles(sample):
+    stored = json.loads((STORED / "grocer-2.json").read_text())
+    result = solve("grocer", initial=sample, generations=0, backend="numpy", **GROCER)
+    found = result.routes, result.vehicles, result.unserved
+    assert found == (stored["routes"], stored["vehicles"], stored["unserved"])
+
+
+@samples("rich-*.checkpoint")
+def test_a_rich_checkpoint_resumes(here, sample):
+    shutil.copy(sample, "saved")
+    result = solve("grocer", checkpoint="saved", generations=4, backend="numpy", **GROCER)
+    assert result.cost == json.loads((STORED / "grocer-2.json").read_text())["cost"]
 
 
 @samples("study-*")

@@ -64,6 +64,13 @@ def test_a_namesake_or_another_problem_inherits_nothing(served):
     assert read("T-n9", capacity=1000).best_known is None
 
 
+def test_a_name_that_two_sets_have_may_say_which(monkeypatch):
+    monkeypatch.setattr(catalogue, "find_local", lambda entry: entry.name)
+    names = ["R1_10_1", "pcvrptw/r1_10_1", "X115-HVRP"]
+    found = [catalogue.locate(name)[0] for name in names]
+    assert found == ["VRPTW/R1_10_1", "PCVRPTW/R1_10_1", "HFVRP/X115-HVRP"]
+
+
 def test_a_misspelt_name_gets_a_suggestion():
     with pytest.raises(InputError, match='Did you mean "E-n51-k5"'):
         read("E-n51-k6")

@@ -101,7 +101,7 @@ def test_it_says_which_row_is_the_depot(here, table, flags, reason):
         ("Café", "007", "row 4.*repeated"),
         ("x,y,demand\ndepot,0", "lat,lon,demand\ndepot,140", "row 2.*latitude 140"),
         (",4,2.5\n", "", "row 4.*cut off"), ("depot,0,0,0", "first,0,0,1", "--depot"),
-        ("demand\ndepot,0,0,0", "demand,due time\ndepot,0,0,0,17", "time windows"),
+        ("demand\ndepot,0,0,0", "demand,due time\ndepot,0,0,0,17:00", "--speed"),
         ("demand", "colour", "--demand-column"), ("Café", "Total", "row 4.*a sum"),
     ],
 )  # fmt: skip

@@ -101,8 +101,9 @@ def test_limits_and_open_routes_are_read(load):
         ("2 4\n", "2 -4\n", "line 12.*negative"),
         ("3 6 8", "2 6 8", "line 9.*repeated"), (POINTS[POINTS.index("3 5") :], "", "line 12"),
         (": 3", ": 2000000000", "line 3.*limit of 200,001"),
-        ("1\n-1", "1\n2\n-1", "several depots"),
-        ("EOF", "TIME_WINDOW_SECTION\n1 0 9\n", "time windows"), ("CVRP", "VRPB", "backhauls"),
+        ("1\n-1", "1\n2\n-1", "node 2 is the depot but"),
+        ("EOF", "TIME_WINDOW_SECTION\n1 0 9\n", "TIME_WINDOW_SECTION has 3"),
+        ("CVRP", "VRPB", "backhauls"),
         ("EUC_2D", "SPECIAL", "line 5"), ("CAPACITY : 10\n", "", "CAPACITY"),
     ],
 )  # fmt: skip

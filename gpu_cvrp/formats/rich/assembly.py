@@ -5,6 +5,7 @@ A reader gives the arguments of an `Instance`, and beside them any of those of `
 
 import logging
 import math
+from collections.abc import Hashable
 from dataclasses import fields, replace
 from numbers import Real
 from os import PathLike
@@ -168,7 +169,12 @@ def _with_clock_times(given: dict[str, Any]) -> dict[str, Any]:
         )
         return [*ends, getattr(place, "release", 0)]
 
-    written = {end for place in given["places"] for end in ends_of(place) if _has_text([end])}
+    written = {
+        end
+        for place in given["places"]
+        for end in ends_of(place)
+        if type(end) is not float and _has_text([end]) and isinstance(end, Hashable)
+    }
     moments = {end: moment for end in written if (moment := moment_of(end))}
     if not moments:
         return {}

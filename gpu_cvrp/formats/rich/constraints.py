@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 YES = {"1", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
 NO = {"", "0", "false", "no", "n", "falsch", "nein", "faux", "non"}
+TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "totaal"}
 
 WORDS = {
     "window": "window windows tw slot timeslot fenster zeitfenster creneau ventana venster horario",

@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -17,7 +18,7 @@ from ...model.validation import is_several
 from ..numbers import NumberReader
 from ..options import Options
 from ..sheets import Row, Sheet, read_sheets, sheet_of
-from .constraints import NO, YES, mark_of, way_out
+from .constraints import NO, TOTALS, YES, mark_of, way_out
 from .times import UNIT_WORDS, UNITS, is_blank, length_of, moment_of, shift_of
 from .titles import words_of
 
@@ -48,7 +49,7 @@ FIELDS = {
     "returns": r"returns?(todepot)?",
 }
 CARRIED = (
-    r"driver.*|(number|licen[sc]e)?plate|reg(istration)?|notes?|comments?|description|"
+    r"driver.*|(number|licen[sc]e)?plate|reg(istration)?|notes?|remarks?|comments?|description|"
     r"colou?r|phone|make|model"
 )
 REFUSED = {"breaks": r".*(break|lunch).*", "a speed for each vehicle": r".*speed.*"}
@@ -83,7 +84,9 @@ class Fleet:
 
 def names_in(cell: Any) -> list[str]:
     """Of a list in one cell, without case."""
-    parts = re.split(r"[;,|/+\n]", text_of(cell).casefold().strip("[]"))
+    parts = re.split(
+        r"[;,|/+\n]", unicodedata.normalize("NFKC", text_of(cell)).casefold().strip("[].")
+    )
     return sorted({part.strip(" '\"") for part in parts} - {"", "0"})
 
 
@@ -192,10 +195,13 @@ class _Table:
             raise self.sheet.error(self.header, "the fleet has no vehicles.")
         return Fleet(vehicles, list(self.loads), self.has_clock)
 
-    def _number(self, row: Row, column: int, default: float = math.inf) -> float:
+    def _number(self, row: Row, column: int, default: float | None = None) -> float:
+        """With no default, the cell must be filled in."""
         title, cell = text_of(self.header.cell(column)), row.cell(column)
+        if is_blank(cell) and default is None:
+            raise self.sheet.error(row, f'no {title}. Write a number, or "unlimited" for no limit.')
         if is_blank(cell) or mark_of(cell) == "unlimited":
-            return default
+            return default if is_blank(cell) and default is not None else math.inf
         bare = Row(row.number, [cell.strip("€$£ ") if isinstance(cell, str) else cell])
         (value,) = self.numbers.read([(bare, 0)], title)
         if value is None or value < 0:
@@ -207,13 +213,15 @@ class _Table:
             name: row.cell(at) for name, at in self.fields.items() if not is_blank(row.cell(at))
         }
         found: dict[str, Any] = {"name": text_of(given.get("name", f"vehicle {number}"))}
+        if mark_of(found["name"]) in TOTALS:
+            raise self.sheet.error(row, f'"{found["name"]}" looks like a sum. Remove the row.')
         found["capacity"] = [self._number(row, at) for at in self.loads.values()] or math.inf
         for name, column in self.fields.items():
             if "cost" in name:
-                default = name == "cost_per_distance" and "cost_per_time" not in given
+                default = None if name == "cost_per_distance" else 0.0
                 found[name] = self._number(row, column, default) / (60 if "time" in name else 1)
             elif name in ("max_distance", "max_stops", "max_reloads", "max_trips", "count"):
-                found[name] = self._number(row, column)
+                found[name] = self._number(row, column, None if name == "count" else math.inf)
             elif name in ("max_duration", "max_travel_time") and name in given:
                 unit = UNIT_WORDS.get(words_of(self.header.cell(column))[-1], self.unit)
                 found[name] = self._read(row, name, lambda cell, unit=unit: length_of(cell, unit))  # type: ignore[misc]

@@ -3,8 +3,9 @@
 import logging
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any
 
@@ -71,10 +72,11 @@ class OrderTable:
 
     def cells(self, column: Constraint, read: Callable[[Any], Any]) -> list[Any]:
         """None for a blank cell. One that `read` makes nothing of is an error."""
-        found = []
+        found, remembered = [], lru_cache(typed=True, maxsize=None)(read)
         for row in self.rows:
             cell = row.cell(column.column)
-            found.append(None if is_blank(cell) else read(cell))
+            cell = cell if isinstance(cell, Hashable) else str(cell)  # a DataFrame's list
+            found.append(None if is_blank(cell) else remembered(cell))
             if found[-1] is None and not is_blank(cell):
                 raise self.sheet.error(
                     row,
