@@ -21,7 +21,7 @@ class _Amount(click.types.FloatParamType):
 
     def convert(self, value: Any, param: Any, ctx: Any) -> Any:
         name, _, amount = str(value).rpartition("=")
-        return name.strip(), super().convert(amount, param, ctx)
+        return name.strip(), click.FLOAT(amount, param, ctx)
 
 
 def _capacity(context: Any, parameter: Any, values: tuple[tuple[str, float], ...]) -> Any:
