@@ -7,16 +7,21 @@ EXTRAS := dev,cluster$(if $(filter Darwin,$(shell uname)),,$(shell echo ,cuda12)
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
 
-.PHONY: run test lint
+.PHONY: run test lint kernels
 
 run: .venv/installed
 	$(BIN)/gpu-cvrp run villages-60
 
-test: lint
+test: .venv/installed-dev
+	$(MAKE) --jobs 2 lint kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/installed-dev
 	$(BIN)/python scripts/check.py
+
+# The checks leave a core free, on which the tests' slowest CPU kernels compile.
+kernels: .venv/installed-dev
+	GPU_CVRP_CACHE=build/test-cache $(BIN)/gpu-cvrp run grocer --generations 0 --backend cpu > /dev/null
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -73,7 +73,7 @@ def python_facts():
     for flag in cli.commands.commands["run"].params:
         for function, arguments in ((gpu_cvrp.solve, {"generations": 0}), (gpu_cvrp.read, {})):
             with suppress(gpu_cvrp.InputError):
-                function("bakery", **arguments | {flag.name: () if flag.multiple else None})
+                function("bakery", **arguments | {flag.name: None})
                 yield f"{function.__name__} accepts {flag.name}"
 
 
@@ -83,7 +83,9 @@ def flag_facts():
         for one in command.params:
             for flag in one.opts:
                 form = "switch" if getattr(one, "is_flag", False) else one.type.name
-                yield f"{name} {flag} is a {form}" + " list" * (one.multiple or one.nargs < 0)
+                yield f"{name} {flag} is a {form}"  # one value still does for a list
+                if one.multiple or one.nargs < 0:
+                    yield f"{name} {flag} is a {form} list"
                 if not one.required:
                     yield f"{name} {flag} may be left out"
                 if isinstance(one.type, click.Choice):

@@ -68,7 +68,7 @@ def encode_rich(instance: Instance, target: float | None) -> RichProblem:
         world.Contents, 1, **{f"{name}_at": at for name, at in zip(parts, starts, strict=False)},
         nodes=len(sites), windows=len(windows), kinds=len(vehicles), pools=len(counts) + 1,
         vehicles=min(sum(counts), base.customers), loads=loads,
-        simple_loads=not goods[:, 0, 1].any(), permit_words=bits.shape[1] // 4,
+        simple_loads=not goods[:, 0, 1].any(), permit_words=bits.shape[1] // 8,
         has_times=terms.durations is not None, has_windows=terms.has_windows,
         has_releases=site.release.any(), has_reloads=reloading.any(),
         has_prizes=(site.weight[1 : base.customers + 1] == 0).any(),

@@ -91,7 +91,10 @@ class Rich(hybrid.Hybrid):
 
     def _spare(self, routes: Routes) -> list[int]:
         used = Counter(self._kind(route).pool for route in routes)
-        return [self.world.counts[pool] - used[pool] for pool in range(self.world.contents.pools)]
+        return [
+            layout.vehicles_of(self.world, pool) - used[pool]
+            for pool in range(self.world.contents.pools)
+        ]
 
     def _route_cost(self, route: list[Any]) -> int:
         """It leaves at the last moment, which gives the shortest duration."""

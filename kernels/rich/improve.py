@@ -10,7 +10,7 @@ from ..common.team import lane, sync
 from ..hybrid.improve import THRESHOLD, THRESHOLD_BITS, TURNS, UNCHANGED, Effort, adapt_rate
 from .journal import keep_accepted, settle
 from .reconnect import reconnect
-from .recreate import Standard, recreate
+from .recreate import recreate
 from .ruin import enqueue, ruin
 from .step import NOWHERE, Step
 from .summaries import refresh_touched
@@ -51,13 +51,14 @@ def improve(
     tally, dials, is_kept = step.tally, effort.dials, True
     if lane() == 0:
         tally.kept_cost, tally.kept_excess, tally.lowest = cost, excess, cost
+        tally.walk_cost, tally.walk_excess = cost, excess
+        tally.mean_trip, tally.rate, tally.urge = mean_trip, effort.rate, 0
+        if excess > 0 or step.customers > LENIENT_GROUP:
+            tally.rate, tally.urge = UNCHANGED, (effort.temperature >> 2) + dials.margin
+        # A route is far easier to give up than to begin, so prizes count for more while it is hot.
+        warmth = max(effort.temperature - 2 * dials.coldest, 0)
+        tally.bonus = min(1024 * warmth // dials.spacing, MOST_BONUS)
     sync()
-    is_new = mean_trip == 0
-    mean_trip = step.customers if is_new else mean_trip
-    rate = effort.rate if excess == 0 and step.customers <= LENIENT_GROUP else wide(UNCHANGED)
-    # A route is far easier to give up than to begin, so prizes count for more while it is hot.
-    warmth = max(effort.temperature - 2 * dials.coldest, 0)
-    bonus = min(1024 * warmth // dials.spacing, MOST_BONUS)
 
     turn = -step.customers - 1 if founds else wide(-1)
     while turn + 1 < effort.steps * TURNS:
@@ -65,37 +66,39 @@ def improve(
         dice = fork(luck, turn + step.customers)
         draw = effort.thresholds[roll(dice, wide(THRESHOLD), len(effort.thresholds))]
         allowance, moved = (effort.temperature * draw) >> THRESHOLD_BITS, True
-        takes_all = is_new and turn < 0
+        takes_all = tally.mean_trip == 0 and turn < 0
         if turn < 0:
             allowance, moved = wide(HUGE), _offer_unserved(step, turn, luck)
         elif turn % TURNS == 0:
-            if rate != UNCHANGED:
-                rate = adapt_rate(rate, excess, effort.temperature)
-            has_prizes = step.world.contents.has_prizes != 0
+            has_prizes, has_excess = step.world.contents.has_prizes != 0, tally.walk_excess > 0
             takes_all = has_prizes and roll(dice, wide(VENTURE), VENTURES_ONE_IN) == 0
-            retries = VENTURED if takes_all else RETRIED * wide(has_prizes or excess > 0)
-            ruin(step, mean_trip, 1 if takes_all else dials.removed, retries, excess > 0, dice)
+            retries = VENTURED if takes_all else RETRIED * wide(has_prizes or has_excess)
+            ruin(step, 1 if takes_all else dials.removed, retries, has_excess, dice)
         else:
             moved = reconnect(step, dials.attempts, allowance, dice)
         if not moved:
             continue
+        if lane() == 0:
+            tally.allowance, tally.takes_all = allowance, wide(takes_all)
+            if tally.rate != UNCHANGED and turn % TURNS == 0:
+                tally.rate = adapt_rate(tally.rate, tally.walk_excess, effort.temperature)
         refresh_touched(step)
-        urge = (effort.temperature >> 2) + dials.margin if rate == UNCHANGED else 0
-        standard = Standard(allowance, rate * (turn >= 0), urge, bonus, takes_all)
-        accepts = recreate(step, standard, fork(dice, wide(0)))
+        accepts = recreate(step, fork(dice, wide(0)))
+        cost, excess = tally.walk_cost + tally.cost, tally.walk_excess + tally.excess
         if accepts:
-            cost, excess = cost + tally.cost, excess + tally.excess
             worse = effort.keep_best and cost > tally.kept_cost and turn >= 0
             keeps = excess < tally.kept_excess or (excess == tally.kept_excess and not worse)
             if is_kept and not keeps:
                 keep_accepted(step)
             is_kept = keeps
-        settle(step, accepts)
-        if accepts and is_kept and lane() == 0:
-            tally.lowest = cost if excess < tally.kept_excess else min(tally.lowest, cost)
-            tally.kept_cost, tally.kept_excess = cost, excess
         sync()
+        if accepts and lane() == 0:
+            tally.walk_cost, tally.walk_excess = cost, excess
+            if is_kept:
+                tally.lowest = cost if excess < tally.kept_excess else min(tally.lowest, cost)
+                tally.kept_cost, tally.kept_excess = cost, excess
+        settle(step, accepts)
 
     if is_kept:
         keep_accepted(step)
-    return tally.kept_cost, tally.kept_excess, rate, tally.lowest
+    return tally.kept_cost, tally.kept_excess, tally.rate, tally.lowest

@@ -22,7 +22,7 @@ from .step import (
     span_ahead,
     span_behind,
 )
-from .world import RELOAD_MASK, WINDOW_MASK, World, leg, may_visit
+from .world import RELOAD_MASK, WINDOW_MASK, World, capacity_of, leg, may_visit
 
 WITHIN, NEXT_TRIP, FIRST_TRIP, NEW_ROUTE = range(4)
 """Manners. The place is the stop to go behind; for a new route it is the kind."""
@@ -61,7 +61,7 @@ def _has_room(step: Step, kind: int, node: int, place: int) -> bool:
     """For the loads that are not simple, behind that stop; at -1, in an empty vehicle."""
     world, loads, fits = step.world, step.world.contents.loads, True
     for load in range(world.contents.simple_loads if place >= 0 else 0, loads):
-        own, room = world.goods[node * loads + load], world.capacities[kind * loads + load]
+        own, room = world.goods[node * loads + load], capacity_of(world, kind, load)
         ahead, behind = own.delivery, own.pickup
         if place >= 0:
             cargo = step.cargo[place * loads + load]

@@ -1,8 +1,6 @@
 """Greedy re-insertion. An order stays out if it fits nowhere, or costs more than it is worth."""
 
-from typing import NamedTuple
-
-from ..common.device import HUGE, inline_function, wide
+from ..common.device import HUGE, inline_function, small, wide
 from ..common.streams import Dice, fork, roll
 from ..common.team import lane, sync, team_share
 from .offers import FIRST_TRIP, NEW_ROUTE, NEXT_TRIP, Request, best_offer, parts_of
@@ -28,39 +26,29 @@ RETRY = 1 << 29
 """Rolls."""
 
 
-class Standard(NamedTuple):
-    """What a move must meet."""
-
-    allowance: int  # HUGE while founding
-    rate: int  # the fine for an unserved order of average size; 0 if excess must never grow
-    urge: int  # what an unserved order's fine grows by at each try
-    bonus: int  # on the prizes, out of 256
-    takes_all: bool  # whatever their prizes
-
-
 @inline_function
-def is_acceptable(step: Step, standard: Standard) -> bool:
+def is_acceptable(step: Step) -> bool:
     tally = step.tally
-    if standard.rate == 0 and tally.excess != 0:
+    if tally.rate == 0 and tally.excess != 0:
         return tally.excess < 0
-    return tally.cost + tally.fines <= standard.allowance
+    return tally.cost + tally.fines <= tally.allowance
 
 
 @inline_function
-def _fine(step: Step, number: int, standard: Standard) -> int:
+def _fine(step: Step, number: int) -> int:
     stop = step.stops[number]
     site = step.world.sites[stop.node]
     if site.weight == 0:
-        return site.prize * standard.bonus >> 8
-    return stop.urge + (standard.rate * site.bulk >> 4)
+        return site.prize * step.tally.bonus >> 8
+    return stop.urge + (step.tally.rate * site.bulk >> 4)
 
 
 @inline_function
-def _charge(step: Step, number: int, standard: Standard, sign: int) -> None:
+def _charge(step: Step, number: int, sign: int) -> None:
     """For leaving an order out."""
     site, tally = step.world.sites[step.stops[number].node], step.tally
     tally.cost, tally.excess = tally.cost + sign * site.prize, tally.excess + sign * site.weight
-    tally.fines += sign * _fine(step, number, standard)
+    tally.fines += sign * _fine(step, number)
 
 
 @inline_function
@@ -80,7 +68,7 @@ def _sort_key(step: Step, number: int, rule: int, dice: Dice) -> int:
 
 
 @inline_function
-def _line_up(step: Step, standard: Standard, dice: Dice) -> None:
+def _line_up(step: Step, dice: Dice) -> None:
     """Sorts the orders, and counts those that were unserved as served, until they fail again."""
     queued, world = step.tally.queued, step.world
     rule = roll(dice, wide(RULE), wide(17 if world.contents.has_windows != 0 else 11))
@@ -102,8 +90,8 @@ def _line_up(step: Step, standard: Standard, dice: Dice) -> None:
         for index in range(min(queued, MOST_QUEUED)):
             number = step.removed[index]
             if step.accepted[number].after == number:
-                step.stops[number].urge += standard.urge
-                _charge(step, number, standard, wide(-1))
+                step.stops[number].urge += step.tally.urge
+                _charge(step, number, wide(-1))
     sync()
 
 
@@ -150,30 +138,30 @@ def _insert(step: Step, number: int, code: int) -> None:
 
 
 @inline_function
-def _worth(step: Step, number: int, standard: Standard, dice: Dice) -> int:
+def _worth(step: Step, number: int, dice: Dice) -> int:
     """The most to pay for serving an order. Some steps pay more, as its neighbours may follow."""
     site = step.world.sites[step.stops[number].node]
-    if standard.takes_all or (site.weight > 0 and standard.rate == 0):
+    if step.tally.takes_all != 0 or (site.weight > 0 and step.tally.rate == 0):
         return HUGE - 1
-    own = site.prize + _fine(step, number, standard)
+    own = site.prize + _fine(step, number)
     return own + (own * max(roll(dice, wide(BOLDNESS), wide(8)) - 2, 0) >> 2)
 
 
 @inline_function
-def recreate(step: Step, standard: Standard, dice: Dice) -> bool:
+def recreate(step: Step, dice: Dice) -> bool:
     """Returns whether the move is to be accepted."""
-    _line_up(step, standard, dice)
-    tally, kinds = step.tally, step.world.contents.kinds - 1
-    founds, rarity = standard.allowance == HUGE, THOROUGH_ONE_IN * (1 + (step.customers >> 7))
+    _line_up(step, dice)
+    tally = step.tally
+    founds, rarity = step.tally.allowance == HUGE, THOROUGH_ONE_IN * (1 + (step.customers >> 7))
     thorough = founds or step.customers <= SMALL_GROUP or roll(dice, wide(THOROUGH), rarity) == 0
-    usual = 1 if roll(dice, wide(ONE_KIND), wide(4)) == 0 else min(kinds, USUAL_KINDS)
     alone = not founds and roll(dice, wide(ALONE), ALONE_ONE_IN) == 0
     index, again = wide(0), False
     while index < tally.queued:
         # By the triangle inequality an insertion never gains, so a lost step can end early.
-        if not thorough and tally.broken == 0 and not is_acceptable(step, standard):
+        if not thorough and tally.broken == 0 and not is_acceptable(step):
             return False
-        number, own = step.queue[index], fork(dice, index)
+        number, own, kinds = step.queue[index], fork(dice, index), step.world.contents.kinds - 1
+        usual = 1 if roll(dice, wide(ONE_KIND), wide(4)) == 0 else min(kinds, USUAL_KINDS)
         request = Request(
             number, thorough or (again and roll(own, wide(RETRY), wide(4)) == 0), alone,
             1 + roll(dice, wide(FIRST_KIND), kinds), kinds if again or founds else usual,
@@ -182,7 +170,7 @@ def recreate(step: Step, standard: Standard, dice: Dice) -> bool:
         price, code = best_offer(step, request, own)
         is_wanted = step.world.sites[step.stops[number].node].weight > 0
         again = price == HUGE and not again and not founds and (alone or is_wanted)
-        takes = price <= (HUGE - 1 if alone else _worth(step, number, standard, dice))
+        takes = price <= (HUGE - 1 if alone else _worth(step, number, dice))
         alone = False
         if again:
             continue
@@ -191,7 +179,7 @@ def recreate(step: Step, standard: Standard, dice: Dice) -> bool:
             if takes:
                 _insert(step, number, code)
             else:
-                _charge(step, number, standard, wide(1))
+                _charge(step, number, wide(1))
         sync()
-        index += 1
-    return tally.broken == 0 and is_acceptable(step, standard)
+        index = small(index + 1)
+    return tally.broken == 0 and is_acceptable(step)

@@ -19,6 +19,7 @@ from .world import (
     WINDOW_MASK,
     World,
     leg,
+    vehicles_of,
     world_of,
 )
 
@@ -57,7 +58,7 @@ def count_spare(world: World, solution: Chromosome, spare: Array, bench: Array) 
     """Returns whether there are vehicles enough."""
     roster, lacking = roster_of(solution, bench, wide(0)), wide(0)
     for pool in crew_share(world.contents.pools):
-        spare[pool] = world.counts[pool]
+        spare[pool] = vehicles_of(world, pool)
     crew_sync()
     if member() == 0:
         for route in range(roster.routes):

@@ -142,10 +142,12 @@ def _next_unserved(step: Step, start: int) -> int:
 
 
 @inline_function
-def _cut_around(step: Step, mean_trip: int, mean_removed: int, retries: int, dice: Dice) -> None:
+def _cut_around(step: Step, mean_removed: int, retries: int, dice: Dice) -> None:
     """For lane 0. The keys hold the centre and its neighbours."""
     tally, contents = step.tally, step.world.contents
-    longest = min(LONGEST_STRING, max(mean_trip, 2))
+    longest = (
+        min(LONGEST_STRING, max(tally.mean_trip, 2)) if tally.mean_trip > 0 else LONGEST_STRING
+    )
     spread = max(quotient(1024 * mean_removed, 1 + longest) - 256, 1)
     wanted = 1 + (roll(dice, wide(STRINGS), spread) >> 8)
     wanted, empties = min(wanted, MOST_STRINGS), roll(dice, wide(EMPTIES), EMPTIES_ONE_IN) == 0
@@ -170,9 +172,7 @@ def _cut_around(step: Step, mean_trip: int, mean_removed: int, retries: int, dic
 
 
 @inline_function
-def ruin(
-    step: Step, mean_trip: int, mean_removed: int, retries: int, has_excess: bool, dice: Dice
-) -> None:
+def ruin(step: Step, mean_removed: int, retries: int, has_excess: bool, dice: Dice) -> None:
     centre = roll(dice, wide(CENTRE), step.customers)
     if has_excess and roll(dice, wide(SEEKS), wide(2)) == 0:
         centre = _next_unserved(step, centre)
@@ -182,4 +182,4 @@ def ruin(
     sync()
     if lane() == 0:
         step.keys[0] = centre
-        _cut_around(step, mean_trip, mean_removed, retries, dice)
+        _cut_around(step, mean_removed, retries, dice)

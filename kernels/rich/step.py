@@ -75,6 +75,8 @@ class Link:
 
 
 class Tally:
+    """What the lanes share, since a GPU has no registers to spare for it."""
+
     touched: Small  # routes, by the present move
     queued: Small
     strings: Small
@@ -83,6 +85,14 @@ class Tally:
     excess: int
     fines: int
     broken: int  # routes
+    allowance: int  # for the present move's cost and fines; HUGE while founding
+    rate: int  # the fine for an unserved order of average size; 0 if excess must never grow
+    urge: int  # what an unserved order's fine grows by at each try
+    bonus: int  # on the prizes, out of 256
+    takes_all: Small  # whatever their prizes
+    mean_trip: Small  # in stops, at the start; 0 with no routes
+    walk_cost: int  # of the accepted state
+    walk_excess: int
     kept_cost: int  # of the state that will become the offspring
     kept_excess: int
     lowest: int  # cost that the walk has had with that excess

@@ -4,7 +4,7 @@ from ..common.device import device_function, inline_function, keep_out_of_line, 
 from ..common.team import lane, sync, team_share, team_sum
 from .spans import judge, then
 from .step import Step, own_span, span_ahead, span_behind
-from .world import may_visit
+from .world import capacity_of, may_visit
 
 
 @inline_function
@@ -109,9 +109,7 @@ def refresh(step: Step, number: int, first: int, last: int) -> None:
     if contents.has_windows != 0:
         _walk_back(step, number, last)
     for load in range(contents.simple_loads, contents.loads):
-        allowed &= (
-            _peak_of(step, number, load) <= world.capacities[route.kind * contents.loads + load]
-        )
+        allowed &= _peak_of(step, number, load) <= capacity_of(world, route.kind, load)
     route.cost, fits = judge(kind, route.distance, route.travel, span_ahead(tail))
     fits &= (route.count <= kind.most_stops) & (route.reloads <= kind.most_reloads)
     route.is_broken = wide(not (allowed & fits))

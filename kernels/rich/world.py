@@ -86,7 +86,7 @@ class Contents:
     vehicles: Small
     loads: Small
     simple_loads: Small  # 1 if the first load is only delivered, so that its sum is all that counts
-    permit_words: Small  # for each kind
+    permit_words: Small  # for each kind, with a bit for each node
     has_times: Small  # apart from the distances
     has_windows: Small
     has_releases: Small
@@ -110,13 +110,11 @@ class World(NamedTuple):
     windows: Table[Window]
     goods: Table[Goods]  # [node * loads + load]
     kinds: Table[Kind]
-    capacities: Table[int]  # [kind * loads + load]
-    permits: Table[int]  # [kind * permit_words + node // 32]: a bit for each node
-    counts: Table[int]  # [pool]
+    words: Table[int]  # the whole book, for its tables of plain numbers
 
 
 contents_in, sites_in, windows_in = table_of(Contents), table_of(Site), table_of(Window)
-goods_in, kinds_in, permits_in = table_of(Goods), table_of(Kind), table_of(Small)
+goods_in, kinds_in = table_of(Goods), table_of(Kind)
 
 
 @inline_function
@@ -128,9 +126,7 @@ def world_of(batch: Batch, books: Books, run: int) -> World:
         small(len(times) * at.has_times), sites_in(book, at.sites_at, at.nodes),
         windows_in(book, at.windows_at, at.windows),
         goods_in(book, at.goods_at, at.nodes * at.loads), kinds_in(book, at.kinds_at, at.kinds),
-        amounts_in(book, at.capacities_at, at.kinds * at.loads),
-        permits_in(book, at.permits_at, at.kinds * at.permit_words),
-        amounts_in(book, at.counts_at, at.pools),
+        amounts_in(book, 0, len(book)),
     )  # fmt: skip
 
 
@@ -156,5 +152,15 @@ def leg(world: World, origin: int, destination: int) -> tuple[int, int]:
 @inline_function
 def may_visit(world: World, kind: int, node: int) -> bool:
     """To serve an order, or to reload at a depot."""
-    word = world.permits[kind * world.contents.permit_words + (node >> 5)]
-    return (word >> (node & 31)) & 1 != 0
+    at = world.contents.permits_at + kind * world.contents.permit_words
+    return (world.words[at + (node >> 6)] >> (node & 63)) & 1 != 0
+
+
+@inline_function
+def capacity_of(world: World, kind: int, load: int) -> int:
+    return world.words[world.contents.capacities_at + kind * world.contents.loads + load]
+
+
+@inline_function
+def vehicles_of(world: World, pool: int) -> int:
+    return world.words[world.contents.counts_at + pool]

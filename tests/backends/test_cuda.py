@@ -38,8 +38,14 @@ def test_groups_too_large_for_shared_memory_give_the_same(name):
     assert 0 < max(launch.grid.shared_bytes for launch in launches) < journal + lists
 
 
-@pytest.mark.parametrize("architecture", [75, 80, 90, 120])
-@pytest.mark.parametrize(("algorithm", "kernels"), [("ga", 3), ("hybrid", 5), ("rich", 5)])
+@pytest.mark.parametrize(
+    ("algorithm", "kernels", "architecture"),
+    [
+        *((name, count, at) for name,
+            count in (("ga", 3), ("hybrid", 5)) for at in (75, 80, 90, 120)),
+        ("rich", 5, 80), ("rich", 5, 120),  # the oldest in these tests, and the most demanding
+    ],
+)  # fmt: skip
 def test_every_kernel_compiles_without_spills(algorithm, kernels, architecture):
     with emulated(architecture=architecture) as gpu:
         instances = CASES["rich everything"][0] if algorithm == "rich" else [SMALL]

@@ -151,7 +151,7 @@ def test_a_fleet_has_its_loads_costs_hours_and_limits(here):
         ("name,weight,skills,depot\nvan,9,cold,E", '"E" is not a depot'),
         ("name,weight,skills\nvan,9,cold\nvan,8,", "repeated"),
         ("name,count\nvan,1.5", "whole number"),
-        ("name,count\nvan,", "no count"), ("name,count\nvan,2\nTotal,2", "row 3.*a sum"),
+        ("name,count\nvan,1\ncar,", "no count"), ("name,count\nvan,2\nTotal,2", "row 3.*a sum"),
         ("name,weight\nvan,-9", "row 2.*zero or more"),
         ("name,shift\nvan,early", "row 2.*08:00-17:00"),
     ],
