@@ -89,6 +89,8 @@ def recognise(sheet: Sheet, header: Row, options: Options, fleet: Fleet | None) 
     listing = ", ".join(f'"{title}"' for title in titles if title)
     capacity = options.problem.get("capacity")
     names = list(capacity) if isinstance(capacity, dict) else fleet.loads if fleet else []
+    if len(names) == 1 and not capacity and not columns_for_load(names[0], visible.cells):
+        names = [""]  # a fleet's only capacity, such as "Capacity (kg)", is for the demand
     of, loads = {}, {name: _load_column(sheet, visible, name) for name in names if name}
     for role in (*NAMES, *(role for role in TIME_ROLES if role in named)):
         others = Row(

@@ -63,7 +63,7 @@ def read_orders(
     collected = [at for at, mark in enumerate(_marks(rows, columns)) if mark in PICKUP_TYPES]
     if collected:
         log.info(f"{sheet.source}: {len(collected)} row(s) are pickups, to bring to the depot.")
-    if columns.constraints or collected or len(depots) > 1 or set(columns.loads) != {""}:
+    if columns.constraints or collected or len(depots) > 1 or len(columns.loads) != 1:
         table = OrderTable.of(sheet, rows, columns.constraints, reader, options, fleet)
         found |= read_places(table, ids, depots, loads, collected, fleet)
         found["load_names"] = [name or "load" for name in columns.loads] or ["load"]

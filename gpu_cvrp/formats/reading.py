@@ -134,6 +134,12 @@ def _assemble(
             name: value for name, value in found.items() if name not in ("capacity", "vehicles")
         }
     found, matrix = found | options.problem, options.matrix
+    if (
+        isinstance(named := found.get("capacity"), dict)
+        and len(named) == 1
+        and "places" not in found
+    ):
+        (found["capacity"],) = named.values()
     has_capacity = "capacity" in found or "fleet" in found or (fleet is not None and fleet.loads)
     if not has_capacity and (any(found["demands"]) or not is_rich(found, options)):
         raise InputError(f"{source} does not say what a vehicle carries. Set --capacity.")

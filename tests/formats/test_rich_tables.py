@@ -159,3 +159,28 @@ def test_a_fleet_has_its_loads_costs_hours_and_limits(here):
 def test_a_fleet_that_is_not_understood_is_refused(here, text, words):
     with pytest.raises(InputError, match=words):
         fleet_of(here, text + "\n")
+
+
+def test_one_capacity_finds_its_column_and_needs_no_rich_problem(here):
+    terms = fleet_of(here, "name,Capacity (kg)\nvan,9\n", "id,x,y,demand\nD,0,0,0\na,1,1,5\n")
+    assert (terms.fleet[0].capacity, terms.order(1).delivery) == ((9,), (5,))
+    (here / "two.csv").write_text("id,x,y,weight,volume\nD,0,0,0,0\na,1,1,5,2\n")
+    instance = read("two.csv", capacity={"volume": 3})
+    assert (instance._terms, instance.capacity, instance.demands[1]) == (None, 3, 2)
+
+
+def test_a_limit_of_zero_is_not_taken_for_none():
+    with pytest.raises(InputError, match="count must"):
+        with_columns({}, vehicles=0)
+    assert with_columns({}, capacity=0).fleet[0].capacity == (0,)
+
+
+def test_orders_of_several_days_are_not_planned_as_one_in_silence(here, caplog):
+    text = "id,x,y,demand,{}\nD,0,0,0,\na,1,1,5,2026-03-02\nb,1,2,5,2026-03-03\n"
+    (here / "a.csv").write_text(text.format("date"))
+    assert (read("a.csv", capacity=9)._terms, "several days" in caplog.text) == (None, True)
+    (here / "a.csv").write_text(text.format("Delivery date"))
+    with pytest.raises(InputError, match="several days"):
+        read("a.csv", capacity=9)
+    terms = read("a.csv", capacity=9, speed=30, window_end_column="Delivery date")._terms
+    assert terms.windows(2) == ((0, 2880),)

@@ -58,11 +58,7 @@ def parts_of(instance: Instance) -> dict[str, Any]:
 def make_rich(found: dict[str, Any], options: Options, fleet: Fleet | None) -> Instance:
     """The options' plain limits are in `found` already."""
     found, wishes = dict(found), options.rich
-    limits = {
-        name: value
-        for name in PLAIN_LIMITS
-        if (value := found.pop(name, None)) not in (None, False)
-    }
+    limits = {name: value for name in PLAIN_LIMITS if (value := found.pop(name, None)) is not None}
     given = {name: found.pop(name) for name in TERMS if name in found}
     if limits.get("use_all_vehicles"):
         raise InputError(

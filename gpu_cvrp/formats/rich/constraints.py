@@ -199,13 +199,11 @@ def _in_time(words: list[str], sample: Sequence[Any], cells: Sequence[Any]) -> s
         None not in senses and bool("time" in senses or STRONG & set(words))
     )
     if _are_dates(moments):
-        is_due = bool(senses & {"start", "end"}) or bool(re.search("deliver|date|liefer|day", name))
-        if (
-            is_due
-            and len({one.days for cell in cells if (one := moment_of(cell)) and one.days}) > 1
-        ):
+        if len({one.days for cell in cells if (one := moment_of(cell)) and one.days}) < 2:
+            return None
+        if "end" in senses or re.search("deliver|liefer|livraison|entrega", name):
             return "has several days. Keep one day's rows, or name it with --window-end-column."
-        return None
+        return Doubt("its several days are planned as one") if name in ("date", "day") else None
     windows = [windows_of(cell) for cell in sample]
     clocks = [one and any(end and end.is_clock for end in one[0]) for one in windows]
     is_clock = _mostly(one and one.is_clock and one.value is not None for one in moments)
