@@ -76,7 +76,7 @@ def solve_each(
         packs = make_packs(instances, settled, gpu)
         finished = _evolve_in_turn([(at, replace(p, **extras)) for at, p in packs], watch, started)
     else:
-        from .cluster import evolve_on_cluster
+        from .cluster import evolve_on_cluster  # which loads asyncio and ssl
 
         finished = evolve_on_cluster(scheduler, instances, settings, extras, watch, started)
     yield from _gather(instances, finished, settings)
