@@ -173,6 +173,8 @@ def test_a_limit_of_zero_is_not_taken_for_none():
     with pytest.raises(InputError, match="count must"):
         with_columns({}, vehicles=0)
     assert with_columns({}, capacity=0).fleet[0].capacity == (0,)
+    fleet = pandas.DataFrame({"name": ["van"], "max stops": [0]})
+    assert with_columns({}, fleet=fleet, max_stops=5).fleet[0].max_stops == 0
 
 
 def test_orders_of_several_days_are_not_planned_as_one_in_silence(here, caplog):

@@ -143,7 +143,7 @@ def _vehicles(
             vehicle, shift=own, capacity=capacity,
             reloads=vehicle.reloads or bool(wishes.get("reload")),
             **{
-                name: min(getattr(vehicle, name) or math.inf, limit)
+                name: limit if vars(vehicle)[name] is None else min(vars(vehicle)[name], limit)
                 for name, limit in (most | {"max_duration": duration}).items() if limit < math.inf
             },
         )  # fmt: skip
