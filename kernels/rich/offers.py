@@ -19,6 +19,7 @@ from .step import (
     Stop,
     first_reload,
     has_room_for_a_route,
+    own_span,
     span_ahead,
     span_behind,
 )
@@ -71,9 +72,25 @@ def _has_room(step: Step, kind: int, node: int, place: int) -> bool:
 
 
 @inline_function
-def _hours_of(world: World, node: int) -> Span:
+def _has_choices(world: World) -> bool:
+    return world.contents.windows > world.contents.nodes
+
+
+@inline_function
+def _window_of(step: Step, number: int, index: int) -> Span:
+    """An order's own stop is nearer at hand than the book."""
+    if not _has_choices(step.world):
+        return own_span(step.stops[number])
+    return _visit_to(step.world, step.stops[number].node, index)
+
+
+@inline_function
+def _hours_of(step: Step, number: int) -> Span:
     """From the first opening to the last closing."""
-    site = world.sites[node]
+    world, stop = step.world, step.stops[number]
+    if not _has_choices(world):
+        return own_span(stop)
+    site = world.sites[stop.node]
     closes = world.windows[site.first_window + site.windows - 1].closes
     return visit(world.windows[site.first_window].opens, closes, site.service)
 
@@ -86,17 +103,14 @@ def _has_time(hours: Span, stop: Stop, after: Stop) -> bool:
 
 
 @inline_function
-def _screen(step: Step, node: int, first: int, count: int) -> tuple[int, int]:
+def _screen(step: Step, number: int, first: int, count: int) -> tuple[int, int]:
     """Puts so many anchors among the keys: stops from `first` on, or else the neighbours and the
     ruins. Returns as bits where a visit might fit just after one, and just before. That takes no
     branch that could be mispredicted.
     """
     world, stops, late, early = step.world, step.stops, wide(0), wide(0)
-    hours, demand, tails = (
-        _hours_of(world, node),
-        world.sites[node].demand,
-        step.customers + step.slots,
-    )
+    hours, node, demand = _hours_of(step, number), stops[number].node, stops[number].demand
+    tails = step.customers + step.slots
     base, has_bans = wide(0), world.contents.has_bans != 0
     while base < count:
         index, after, before = base + lane(), False, False
@@ -121,9 +135,9 @@ def _screen(step: Step, node: int, first: int, count: int) -> tuple[int, int]:
 
 
 @inline_function
-def _price_within(step: Step, node: int, place: int, window: int) -> int:
+def _price_within(step: Step, number: int, place: int, window: int) -> int:
     """HUGE if it breaks a rule."""
-    world, stops, stop = step.world, step.stops, step.stops[place]
+    world, stops, stop, node = step.world, step.stops, step.stops[place], step.stops[number].node
     route, after, trip = step.routes[stop.route], stops[stop.after], stops[stop.trip]
     ahead, kind, release = span_ahead(stop), world.kinds[route.kind], world.sites[node].release
     allowed = route.count < kind.most_stops
@@ -137,7 +151,7 @@ def _price_within(step: Step, node: int, place: int, window: int) -> int:
     (into, arrival), (out, onward) = leg(world, row, column), leg(world, node, after.node)
     distance = route.distance + into + out - stop.distance
     travel = route.travel + arrival + onward - stop.travel
-    span = then(ahead, arrival, _visit_to(world, node, window))
+    span = then(ahead, arrival, _window_of(step, number, window))
     cost, fits = judge(kind, distance, travel, then(span, onward, span_behind(route, after)))
     return max(cost - route.cost, HUGE if not (fits & allowed) else -HUGE)
 
@@ -156,7 +170,7 @@ def _best_within(step: Step, request: Request, mask: int, dice: Dice) -> tuple[i
     while first < end:
         count = NEARBY + ANCHORS_OF_A_STRING * step.tally.strings
         count = count if first == NEAR else min(places - first, BATCH)
-        late, early = _screen(step, node, first, count)
+        late, early = _screen(step, request.number, first, count)
         passed = beyond((late | early) & ((1 << NEARBY) - 1), wide(TRIED))
         passed, early = (passed, early) if first == NEAR else (wide(0), wide(0))
         if request.overlooks:
@@ -168,7 +182,7 @@ def _best_within(step: Step, request: Request, mask: int, dice: Dice) -> tuple[i
             place, mine = step.keys[lowest_bit(mine)], mine & (mine - 1)
             place = step.stops[place].before if is_early else place
             for window in range(step.world.sites[node].windows):
-                cost = _price_within(step, node, place, window)
+                cost = _price_within(step, request.number, place, window)
                 price, key = _lower(price, key, cost, (place << PLACE_AT | window) ^ mask)
         first += BATCH
     return price, key
@@ -226,7 +240,7 @@ def _best_alone(step: Step, request: Request, mask: int, price: int, key: int) -
             if place >= step.customers + step.slots:
                 place, manner = step.stops[place].before, wide(NEXT_TRIP)
             stop = step.stops[place]
-            if not _has_time(_hours_of(world, node), stop, step.stops[stop.after]):
+            if not _has_time(_hours_of(step, request.number), stop, step.stops[stop.after]):
                 continue
         if not (may_visit(world, kind, node) and _has_room(step, kind, node, wide(-1))):
             continue

@@ -36,11 +36,10 @@ def is_acceptable(step: Step) -> bool:
 
 @inline_function
 def _fine(step: Step, number: int) -> int:
-    stop = step.stops[number]
-    site = step.world.sites[stop.node]
+    site = step.world.sites[step.stops[number].node]
     if site.weight == 0:
         return site.prize * step.tally.bonus >> 8
-    return stop.urge + (step.tally.rate * site.bulk >> 4)
+    return step.urges[number] + (step.tally.rate * site.bulk >> 4)
 
 
 @inline_function
@@ -90,7 +89,7 @@ def _line_up(step: Step, dice: Dice) -> None:
         for index in range(min(queued, MOST_QUEUED)):
             number = step.removed[index]
             if step.accepted[number].after == number:
-                step.stops[number].urge += step.tally.urge
+                step.urges[number] += step.tally.urge
                 _charge(step, number, wide(-1))
     sync()
 

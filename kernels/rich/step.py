@@ -41,7 +41,6 @@ class Stop:
     service: int
     demand: int  # of the first load; for a trip's first stop, the trip's
     carried: int  # the trip's, up to and with this stop
-    urge: int  # grows while an order is left out, so that the hardest to place get their turn
 
 
 class Route:
@@ -112,6 +111,7 @@ class Step(NamedTuple):
     cargo: Table[Cargo]  # [stop * loads + load]
     accepted: Table[Link]
     kept: Table[int]  # [2 * stop]: `after` and `mark` in the state that will become the offspring
+    urges: Table[int]  # [customer]: grows while it is left out, so that the hardest get their turn
     tally: Tally
     removed: Table[int]  # with the unserved orders that the move tries again
     keys: Table[int]

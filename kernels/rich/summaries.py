@@ -53,13 +53,14 @@ def _walk_ahead(step: Step, number: int, first: int) -> bool:
     span, trip, carried, allowed = span_ahead(stop), stop.trip, stop.carried, True
     distance = travel = count = trips = wide(0)
     has_bans, capacity = world.contents.has_bans != 0, max(route.capacity, 0)
+    onward, way, gap = stop.after, stop.distance, stop.travel
     while at != tail:
-        distance, travel, gap = distance + stop.distance, travel + stop.travel, stop.travel
-        at = stop.after
-        stop = stops[at]
-        span = then(span, gap, own_span(stop))
+        # All of a stop is read at once, so that a GPU waits for its memory only once.
+        at, stop, distance, travel = onward, stops[onward], distance + way, travel + gap
+        onward, way, arrival, gap, demand = stop.after, stop.distance, gap, stop.travel, stop.demand
+        span = then(span, arrival, own_span(stop))
         if at < step.customers:
-            carried, count = carried + stop.demand, count + 1
+            carried, count = carried + demand, count + 1
         else:
             stops[trip].demand, allowed = carried, allowed & (carried <= capacity)
             trip, carried, trips = at, wide(0), trips + 1
@@ -81,10 +82,10 @@ def _walk_ahead(step: Step, number: int, first: int) -> bool:
 @inline_function
 def _walk_back(step: Step, number: int, last: int) -> None:
     stop, at = step.stops[last], last
-    span = span_behind(step.routes[number], stop)
+    span, back = span_behind(step.routes[number], stop), stop.before
     while at != step.customers + number:
-        at = stop.before
-        stop = step.stops[at]
+        at, stop = back, step.stops[back]
+        back = stop.before
         span = then(own_span(stop), stop.travel, span)
         stop.rest_ready, stop.rest_latest = span.ready, span.latest
 
