@@ -111,14 +111,13 @@ class CudaBackend(Backend):
 
     def _binaries(self, program: Program, job: Any) -> list[Binary]:
         architecture = self.gpu.architecture
-        found = [cuda_binaries.find(stage, job, architecture) for stage in program.stages]
-        if None in found:
+        found = {stage: cuda_binaries.find(stage, job, architecture) for stage in program.stages}
+        missing, built = [stage for stage, binary in found.items() if binary is None], {}
+        if missing:
             once = " This happens once." if program.operator is None else ""
             log.info(f"Compiling the {program.algorithm} kernels for this GPU.{once}")
-        return [
-            binary or cuda_binaries.build(stage, job, architecture)
-            for stage, binary in zip(program.stages, found, strict=True)
-        ]
+            built = cuda_binaries.build(missing, job, architecture)
+        return [found[stage] or built[stage] for stage in program.stages]
 
     def _launcher(
         self, stage: Stage, runs: int, binary: Binary, parameters: _Parameters

@@ -4,6 +4,8 @@ import hashlib
 import io
 import re
 import zipfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -15,7 +17,7 @@ import numpy as np
 
 from ..disk.atomic import write_atomically
 from ..errors import InputError
-from .base import Stage
+from .base import Stage, Worker, collecting_seldom
 from .cache import kernel_folder
 from .cuda_device import teams_at_once
 
@@ -52,14 +54,22 @@ def find(stage: Stage, job: Any, architecture: int) -> Binary | None:
     return _in_memory.get(key)
 
 
-def build(stage: Stage, job: Any, architecture: int) -> Binary:
+def build(stages: Sequence[Stage], job: Any, architecture: int) -> dict[Stage, Binary]:
+    """The slowest come first, and each is assembled while the next is compiled."""
     from .cuda_source import ptx_of
 
-    key = stage.work, _signature(job)
-    ptx = next((other.ptx for at, other in _in_memory.items() if at[:2] == key), None)
-    binary = _in_memory[*key, architecture] = assemble(
-        ptx or ptx_of(stage, key[1]), architecture, stage.is_heavy
-    )
+    with collecting_seldom(), ThreadPoolExecutor(1) as assembler:
+        pending = {}
+        for stage in sorted(stages, key=lambda stage: stage.worker is not Worker.TEAM):
+            key = stage.work, _signature(job)
+            ptx = next((one.ptx for at, one in _in_memory.items() if at[:2] == key), None)
+            ptx = ptx or ptx_of(stage, key[1])
+            pending[stage] = assembler.submit(assemble, ptx, architecture, stage.is_heavy)
+    return {stage: _keep(stage, job, architecture, one.result()) for stage, one in pending.items()}
+
+
+def _keep(stage: Stage, job: Any, architecture: int, binary: Binary) -> Binary:
+    _in_memory[stage.work, _signature(job), architecture] = binary
     if (path := _path(stage, job, architecture)) is not None:
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as file:

@@ -11,6 +11,7 @@ from typing import Any
 import numba
 
 from .. import kernels
+from .base import collecting_seldom
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +43,8 @@ def compile_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> Entry:
     """
     if numba.version_info.short in TESTED:
         try:
-            return _compile_helpers_for_linking_only(dispatcher, signature)
+            with collecting_seldom():
+                return _compile_helpers_for_linking_only(dispatcher, signature)
         except SURPRISES as error:
             log.debug(f"Numba cannot be hurried: {error!r}")
     return dispatcher.compile(signature)
@@ -50,9 +52,10 @@ def compile_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> Entry:
 
 def _compile_helpers_for_linking_only(dispatcher: Any, signature: tuple[Any, ...]) -> Entry:
     from numba._dynfunc import make_function
+    from numba.core.codegen import CPUCodeLibrary
     from numba.core.cpu import CPUContext
 
-    usual = CPUContext.get_executable
+    usual, usual_passes = CPUContext.get_executable, CPUCodeLibrary._optimize_functions
 
     def get_executable(context: Any, library: Any, function: Any, environment: Any) -> Any:
         if not function.modname.startswith(kernels.__name__):
@@ -63,8 +66,20 @@ def _compile_helpers_for_linking_only(dispatcher: Any, signature: tuple[Any, ...
         # A helper has no entry from Python in any case: this only names it.
         return make_function(kernels, function.qualname, "", 0, environment, (library,))
 
-    CPUContext.get_executable = get_executable
+    def optimize_functions(library: Any, module: Any) -> None:
+        """Numba would also set up its passes for each function that is only declared."""
+        module.data_layout = library._codegen._data_layout
+
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = library._codegen._function_pass_manager()
+                passes.run(function, builder)
+
+    CPUContext.get_executable, CPUCodeLibrary._optimize_functions = (
+        get_executable,
+        optimize_functions,
+    )
     try:
         return dispatcher.compile(signature)
     finally:
-        CPUContext.get_executable = usual
+        CPUContext.get_executable, CPUCodeLibrary._optimize_functions = usual, usual_passes
