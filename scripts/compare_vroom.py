@@ -12,7 +12,7 @@ from suites import print_header, print_row
 
 from gpu_cvrp import solve
 
-SIZES = (*[100] * 5, *[150] * 4, *[200] * 4, *[300] * 3, 400, 500, 700, 1000)
+SIZES = (*[100] * 6, *[150] * 5, *[200] * 4, *[300] * 2, 400, 500, 1000)
 HOUR = 3600
 
 
@@ -20,7 +20,7 @@ def generate(jobs: int, seed: int) -> dict[str, Any]:
     """A day in a town with one-way streets. The seed also chooses the features."""
     random = np.random.default_rng(seed)
     depots, loads, windows = 1 + seed % 3, 1 + seed % 2, seed % 4
-    has_skills, has_pickups, is_short = seed % 5 < 2, seed % 3 == 1, seed % 5 == 4
+    has_skills, has_pickups, is_short = seed % 5 < 2, seed % 3 == 1, seed % 5 == 3
     centres = random.uniform(0, 30_000, (8, 2))
     points = centres[random.integers(0, 8, depots + jobs)] + random.normal(
         0, 3000, (depots + jobs, 2)
@@ -50,7 +50,7 @@ def generate(jobs: int, seed: int) -> dict[str, Any]:
             "skills": [1] if number % 5 < 2 else [],
             "costs": {"fixed": (900, 1800)[number % 2] * (seed % 2)},
         }
-        for number in range(jobs // (21 if is_short else 14))
+        for number in range(jobs // (25 if is_short else 14))
     ]  # fmt: skip
     matrices = {"car": {"durations": seconds.tolist()}}
     return {
@@ -63,11 +63,14 @@ def generate(jobs: int, seed: int) -> dict[str, Any]:
 @click.command(help=__doc__)
 @click.argument("sizes", nargs=-1, type=int)
 @click.option("--seed", default=0, help="Of the first problem.")
-def main(sizes: tuple[int, ...], seed: int) -> None:
+@click.option("--at-most", default=30.0, help="Seconds for gpu-cvrp, however long VROOM took.")
+def main(sizes: tuple[int, ...], seed: int, at_most: float) -> None:
     import vroom
 
     solve("grocer", generations=0)
-    print_header("Jobs", "Seconds", "Unserved", "VROOM's", "Cost", "VROOM's", "Difference (%)")
+    print_header(
+        "Jobs", "VROOM's seconds", "Unserved", "VROOM's", "Cost", "VROOM's", "Difference (%)"
+    )
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for number, jobs in enumerate(sizes or SIZES, seed):
@@ -76,7 +79,7 @@ def main(sizes: tuple[int, ...], seed: int) -> None:
             started = time.perf_counter()
             theirs = vroom.Input.from_json(path).solve(exploration_level=5, nb_threads=2).summary
             seconds = time.perf_counter() - started
-            ours = solve(path, time_limit=seconds, backend="cpu", threads=2)
+            ours = solve(path, time_limit=min(seconds, at_most), backend="cpu", threads=2)
             rows.append(
                 (len(ours.unserved), theirs.unassigned, 100 * (ours.cost / theirs.cost - 1))
             )
