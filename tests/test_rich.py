@@ -216,3 +216,10 @@ def test_records_may_be_frames_with_clock_times_and_named_loads():
 def test_a_bad_record_is_named(order, words):
     with pytest.raises(InputError, match=f'Order "b": .*{words}'):
         on_a_line(Vehicle(), b=order)
+
+
+def test_leave_to_drop_orders_can_be_taken_back():
+    lenient = read("bakery", vehicles=1, allow_unserved=True)
+    assert solve(lenient, generations=2).unserved
+    with pytest.raises(InfeasibleError):
+        solve(lenient, allow_unserved=False)

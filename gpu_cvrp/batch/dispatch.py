@@ -43,6 +43,8 @@ def solve_each(
         raise InputError(
             "--checkpoint does not work with --scheduler, which reruns lost work itself."
         )
+    if settings.time_limit is None:  # a default limit is all for the search
+        started = time.perf_counter()
     settings = with_own_loaded(settings)
     instances: dict[int, Instance] = {}
     for place, instance in enumerate(given):

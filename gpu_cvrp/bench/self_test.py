@@ -14,6 +14,7 @@ from ..disk.folders import cache_folder
 from ..engine.search import open_search
 from ..engine.settings import PAPER_CROSSOVERS, Settings
 from ..errors import DeviceError
+from ..formats.reading import read
 from ..model.generate import random_instance
 from ..model.instance import Instance
 from ..version import __version__
@@ -25,6 +26,7 @@ TRIALS: dict[str, list[dict[str, Any]]] = {
         {"crossover": name, "population": 6, "islands": 3, "steps": 4, "immigration_rate": 0.3}
         for name in ("rpx", "srex", "scx")
     ],
+    "rich": [{"crossover": "rpx", "population": 4, "islands": 2, "steps": 4}],
 }
 
 
@@ -86,9 +88,10 @@ def first_difference(backend: Any, instances: Sequence[Instance], settings: Sett
     return None
 
 
-def compare_with_reference(backend: str, algorithm: str) -> str | None:
-    instance = random_instance(24, seed=1)
-    for trial in TRIALS[algorithm]:
+def compare_with_reference(backend: str, kernels: str) -> str | None:
+    instance = read("grocer") if kernels == "rich" else random_instance(24, seed=1)
+    algorithm = "ga" if kernels == "ga" else "hybrid"
+    for trial in TRIALS[kernels]:
         settings = Settings(algorithm=algorithm, generations=4, runs=2, **trial)
         try:
             fault = first_difference(open_backend(backend), [instance], settings)

@@ -31,6 +31,7 @@ class Options:
     rich: dict[str, Any] = field(default_factory=dict)  # adds to it
     columns: Mapping[str, str] = field(default_factory=dict)  # titles by role
     ignore_columns: Sequence[str] = ()
+    serves_all: bool = False  # even if the source allows unserved orders
     matrix: Any = None
     depot: object = None
     sheet: str | None = None
@@ -47,6 +48,7 @@ class Options:
         given = {name: value for name, value in keywords.items() if value is not None}
         problem = {name: given.pop(name) for name in PROBLEM_KEYWORDS if name in given}
         rich = {name: given.pop(name) for name in RICH_KEYWORDS if name in given}
+        given["serves_all"] = rich.get("allow_unserved") is False
         rich = {name: value for name, value in rich.items() if value is not False}
         if rich.get("time_unit", "minutes") not in TIME_UNITS:
             raise InputError(f"--time-unit is one of {', '.join(TIME_UNITS)}.")

@@ -106,7 +106,7 @@ def varied(instance: Instance, **keywords: Any) -> Instance:
     for name in keywords.keys() - {*PROBLEM_KEYWORDS, *RICH_KEYWORDS}:
         if keywords[name] is not None:
             raise InputError(f'"{name}" is for reading a file or a DataFrame, not for an Instance.')
-    if options.rich or (instance._terms is not None and options.problem):
+    if options.rich or (instance._terms is not None and (options.problem or options.serves_all)):
         found = parts_of(instance) | {"best_known": None}
         return _assemble(found, instance.name, options, read_fleet(options))
     changes = {k: value for k, value in options.problem.items() if value != getattr(instance, k)}

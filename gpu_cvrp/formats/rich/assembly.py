@@ -80,7 +80,8 @@ def make_rich(found: dict[str, Any], options: Options, fleet: Fleet | None) -> I
             else one
             for one in given["places"]
         ]
-    given["allow_unserved"] = bool(wishes.get("allow_unserved") or given.get("allow_unserved"))
+    is_allowed = wishes.get("allow_unserved") or given.get("allow_unserved")
+    given["allow_unserved"] = bool(is_allowed) and not options.serves_all
     terms = Terms(**given | _travel(found, given, options, unit))
     terms = _with_length_limit(terms, limits.get("length_limit"))
     if terms.durations is None and terms.pace is None:
