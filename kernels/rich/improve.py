@@ -43,15 +43,17 @@ def improve(
     """Keeps the last state with the least excess as the offspring, and returns what the hybrid's
     `improve` does.
 
-    A small group that serves all it must may leave an order out for a while,
-    at a fine that adapts. In
-    any other the excess never grows.
+    A small group that serves all it must may leave an order out for a while, at a fine that
+    adapts. In any other the excess never grows.
     """
     cost, excess, mean_trip = load_group(step, parent, allotment)
     tally, dials, is_kept = step.tally, effort.dials, True
     if lane() == 0:
         tally.kept_cost, tally.kept_excess, tally.lowest = cost, excess, cost
         tally.walk_cost, tally.walk_excess = cost, excess
+        tally.turns, tally.keeps_best = effort.steps * TURNS, wide(effort.keep_best)
+        tally.temperature = effort.temperature
+        tally.removed, tally.attempts = dials.removed, dials.attempts
         tally.mean_trip, tally.rate, tally.urge = mean_trip, effort.rate, 0
         if excess > 0 or step.customers > LENIENT_GROUP:
             tally.rate, tally.urge = UNCHANGED, (effort.temperature >> 2) + dials.margin
@@ -61,11 +63,11 @@ def improve(
     sync()
 
     turn = -step.customers - 1 if founds else wide(-1)
-    while turn + 1 < effort.steps * TURNS:
+    while turn + 1 < tally.turns:
         turn += 1
         dice = fork(luck, turn + step.customers)
         draw = effort.thresholds[roll(dice, wide(THRESHOLD), len(effort.thresholds))]
-        allowance, moved = (effort.temperature * draw) >> THRESHOLD_BITS, True
+        allowance, moved = (tally.temperature * draw) >> THRESHOLD_BITS, True
         takes_all = tally.mean_trip == 0 and turn < 0
         if turn < 0:
             allowance, moved = wide(HUGE), _offer_unserved(step, turn, luck)
@@ -73,20 +75,20 @@ def improve(
             has_prizes, has_excess = step.world.contents.has_prizes != 0, tally.walk_excess > 0
             takes_all = has_prizes and roll(dice, wide(VENTURE), VENTURES_ONE_IN) == 0
             retries = VENTURED if takes_all else RETRIED * wide(has_prizes or has_excess)
-            ruin(step, 1 if takes_all else dials.removed, retries, has_excess, dice)
+            ruin(step, 1 if takes_all else tally.removed, retries, has_excess, dice)
         else:
-            moved = reconnect(step, dials.attempts, allowance, dice)
+            moved = reconnect(step, tally.attempts, allowance, dice)
         if not moved:
             continue
         if lane() == 0:
             tally.allowance, tally.takes_all = allowance, wide(takes_all)
             if tally.rate != UNCHANGED and turn % TURNS == 0:
-                tally.rate = adapt_rate(tally.rate, tally.walk_excess, effort.temperature)
+                tally.rate = adapt_rate(tally.rate, tally.walk_excess, tally.temperature)
         refresh_touched(step)
         accepts = recreate(step, fork(dice, wide(0)))
         cost, excess = tally.walk_cost + tally.cost, tally.walk_excess + tally.excess
         if accepts:
-            worse = effort.keep_best and cost > tally.kept_cost and turn >= 0
+            worse = tally.keeps_best != 0 and cost > tally.kept_cost and turn >= 0
             keeps = excess < tally.kept_excess or (excess == tally.kept_excess and not worse)
             if is_kept and not keeps:
                 keep_accepted(step)

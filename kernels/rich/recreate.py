@@ -39,7 +39,7 @@ def _fine(step: Step, number: int) -> int:
     site = step.world.sites[step.stops[number].node]
     if site.weight == 0:
         return site.prize * step.tally.bonus >> 8
-    return step.urges[number] + (step.tally.rate * site.bulk >> 4)
+    return step.accepted[number].urge + (step.tally.rate * site.bulk >> 4)
 
 
 @inline_function
@@ -89,7 +89,7 @@ def _line_up(step: Step, dice: Dice) -> None:
         for index in range(min(queued, MOST_QUEUED)):
             number = step.removed[index]
             if step.accepted[number].after == number:
-                step.urges[number] += step.tally.urge
+                step.accepted[number].urge += step.tally.urge
                 _charge(step, number, wide(-1))
     sync()
 

@@ -71,6 +71,7 @@ class Link:
     mark: Small
     distance: int
     travel: int
+    urge: int  # outlasts moves: grows while an order is left out, so the hardest get their turn
 
 
 class Tally:
@@ -90,6 +91,11 @@ class Tally:
     bonus: int  # on the prizes, out of 256
     takes_all: Small  # whatever their prizes
     mean_trip: Small  # in stops, at the start; 0 with no routes
+    turns: Small
+    keeps_best: Small
+    removed: Small  # on average
+    attempts: Small
+    temperature: int
     walk_cost: int  # of the accepted state
     walk_excess: int
     kept_cost: int  # of the state that will become the offspring
@@ -111,7 +117,6 @@ class Step(NamedTuple):
     cargo: Table[Cargo]  # [stop * loads + load]
     accepted: Table[Link]
     kept: Table[int]  # [2 * stop]: `after` and `mark` in the state that will become the offspring
-    urges: Table[int]  # [customer]: grows while it is left out, so that the hardest get their turn
     tally: Tally
     removed: Table[int]  # with the unserved orders that the move tries again
     keys: Table[int]

@@ -87,7 +87,7 @@ def near_words(contents: Contents, customers: int, slots: int) -> int:
 
 
 def far_words(contents: Contents, customers: int, slots: int) -> int:
-    each = 2 + LINK_WORDS + contents.loads * CARGO_WORDS
+    each = 1 + LINK_WORDS + contents.loads * CARGO_WORDS
     return _stops_of_group(contents, customers, slots) * each + near_words(
         contents, customers, slots
     )
@@ -98,7 +98,7 @@ def lay_out(around: Surroundings, customers: int, slots: int, desk: Array, far: 
     """The lists go into the team's own memory if they fit, and otherwise into `far`."""
     (near, room), contents = team_memory(desk), around.world.contents
     stops = _stops_of_group(contents, customers, slots)
-    cargo_at, routes_at = stops * (2 + LINK_WORDS), stops * STOP_WORDS
+    cargo_at, routes_at = stops * (1 + LINK_WORDS), stops * STOP_WORDS
     lists = far[cargo_at + stops * contents.loads * CARGO_WORDS :]
     if JOURNAL_WORDS + near_words(contents, customers, slots) <= room:
         lists = near[JOURNAL_WORDS:]
@@ -108,9 +108,8 @@ def lay_out(around: Surroundings, customers: int, slots: int, desk: Array, far: 
         numbers_in(around.gene_of, 0, len(around.gene_of)), around.first_gene, customers, slots,
         stops_in(lists, 0, stops), routes_in(lists, routes_at, slots),
         numbers_in(lists, touched_at, slots), amounts_in(lists, touched_at + slots, contents.pools),
-        cargo_in(far, cargo_at, stops * contents.loads), links_in(far, 2 * stops, stops),
-        numbers_in(far, 0, 2 * stops), amounts_in(far, stops, stops),
-        tallies_in(near, TALLY_AT, 1)[0],
+        cargo_in(far, cargo_at, stops * contents.loads), links_in(far, stops, stops),
+        numbers_in(far, 0, 2 * stops), tallies_in(near, TALLY_AT, 1)[0],
         numbers_in(near, REMOVED_AT, MOST_QUEUED), amounts_in(near, 0, REMOVED_AT),
         numbers_in(near, QUEUE_AT, MOST_QUEUED), numbers_in(near, ANCHORS_AT, ANCHORS),
     )  # fmt: skip
@@ -127,7 +126,7 @@ def _clear(step: Step, group: Chromosome, allotment: Allotment) -> None:
         window = (wide(group.opens[number]) >> WINDOW_AT) & WINDOW_MASK if stop.node != 0 else 0
         use_window(world, stop, window)
         stop.service, stop.demand = world.sites[stop.node].service, world.sites[stop.node].demand
-        stop.trip, stop.carried, step.urges[number] = number, 0, 0
+        stop.trip, stop.carried, link.urge = number, 0, 0
         stop.rest_ready, stop.rest_latest = 0, NEVER
         link.after, link.mark, link.distance, link.travel = number, window, 0, 0
         if step.customers <= number < step.customers + step.slots:
