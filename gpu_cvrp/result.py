@@ -4,10 +4,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .formats.writing import write_solution
 from .instance import Instance
 from .model.solution import Solution
 from .model.tables import stop_table
+from .saving import write_solution
 from .views.notebook import html_of
 
 
@@ -23,9 +23,14 @@ class Result(Solution):
         header, *rows = stop_table(self)
         return pandas.DataFrame(rows, columns=header)
 
-    def write(self, path: str | PathLike[str], *, vroom: bool = False) -> None:
-        """As .sol, .json, .csv, .xlsx or .geojson, by the extension; or as VROOM's reply."""
-        write_solution(self, path, vroom)
+    def write(
+        self, path: str | PathLike[str], *, vroom: bool = False, tiles: bool | str = True
+    ) -> None:
+        """As .sol, .json, .csv, .xlsx, .geojson, .html or .gpx; or as VROOM's reply.
+
+        `tiles` is the background of the page's map: False for none, or a tile server's template.
+        """
+        write_solution(self, path, vroom, tiles)
 
     def plot(self, path: str | PathLike[str] | None = None, *, ax: Any = None) -> Any:
         """Draw the routes, and return the matplotlib figure, which a notebook shows.

@@ -13,7 +13,7 @@ from .errors import InfeasibleError, InputError, nearest_name
 from .formats import reading
 from .formats.options import KEYWORDS
 from .instance import made_public, read
-from .model.instance import Instance
+from .model.instance import Instance, seconds_on_roads
 from .model.solution import Solution
 from .result import Result
 
@@ -67,7 +67,16 @@ def _answers(
         raise InputError(f'Unknown setting "{name}".{hint or " See help(gpu_cvrp.solve)."}')
     options = {name: keywords.pop(name) for name in KEYWORDS if name in keywords}
     settings = Settings.of(keywords)
+    sources = list(sources)
     given = [_instance_or_error(source, options) for source in sources]
+    asked = [
+        one
+        for one, source in zip(given, sources, strict=True)
+        if isinstance(one, Instance)
+        and one._background.roads
+        is not getattr(getattr(source, "_background", None), "roads", None)
+    ]
+    started += seconds_on_roads(asked)
     found = sorted(dispatch.solve_each(given, settings, watch, started, *more))
     return [Result(**vars(one)) if isinstance(one, Solution) else one for _, one in found]
 

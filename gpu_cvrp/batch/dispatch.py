@@ -19,12 +19,15 @@ from ..engine.settings import Settings
 from ..engine.watch import Watch
 from ..errors import InfeasibleError, InputError
 from ..formats.solutions import read_solution, read_stop_frame, stored_of
+from ..model.addresses import gathered
 from ..model.amounts import name_some
 from ..model.assignment import Choices
 from ..model.feasibility import require_solvable
 from ..model.instance import Instance
+from ..model.scoring import score
 from ..model.solution import Improvement, Solution
 from ..model.warm_start import adapt
+from .balance import balanced
 from .packs import Packed, make_packs, settle
 
 log = logging.getLogger(__name__)
@@ -46,6 +49,11 @@ def solve_each(
     if settings.time_limit is None:  # a default limit is all for the search
         started = time.perf_counter()
     settings = with_own_loaded(settings)
+    if settings.balance:
+        yield from _solve_and_balance(
+            given, settings, watch, started, scheduler, initial, checkpoint
+        )
+        return
     instances: dict[int, Instance] = {}
     for place, instance in enumerate(given):
         if isinstance(instance, InputError):
@@ -84,6 +92,24 @@ def solve_each(
     yield from _gather(instances, finished, settings)
 
 
+def _solve_and_balance(
+    given: Sequence[Instance | InputError], settings: Settings, watch: Watch, started: float,
+    scheduler: str | None, *start: Any,
+) -> Iterator[tuple[int, Answer]]:  # fmt: skip
+    def solve(
+        instances: Sequence[Instance], own: Settings, part: Watch, began: float, is_first: bool
+    ) -> Iterator[tuple[int, Answer]]:
+        return solve_each(instances, own, part, began, scheduler, *start if is_first else ())
+
+    usable = {place: one for place, one in enumerate(given) if isinstance(one, Instance)}
+    yield from ((place, one) for place, one in enumerate(given) if isinstance(one, InputError))
+    places = list(usable)
+    for at, answer in (
+        balanced(list(usable.values()), settings, watch, started, solve) if usable else ()
+    ):
+        yield places[at], answer
+
+
 def _gather(
     instances: dict[int, Instance], finished: Iterator[tuple[int, list[Outcome] | Loss]],
     settings: Settings,
@@ -93,7 +119,10 @@ def _gather(
     waiting, hurried = dict(instances), []
 
     def answer(place: int) -> tuple[int, Answer]:
-        found = _answer(waiting.pop(place), outcomes.pop(place, []), losses[place], settings.seed)
+        instance, own = waiting.pop(place), outcomes.pop(place, [])
+        if settings.algorithm == "hybrid":  # the GA's results stay the paper's
+            own = [_with_addresses_gathered(instance, one) for one in own]
+        found = _answer(instance, own, losses[place], settings.seed)
         if isinstance(found, Solution) and _had_no_time(found, settings):
             hurried.append(found.instance.name)
         return place, found
@@ -111,6 +140,15 @@ def _gather(
             f"The time limit is too short for one generation on {name_some(hurried)}, so the "
             "routes are little better than the first ones. Raise --time-limit."
         )
+
+
+def _with_addresses_gathered(instance: Instance, outcome: Outcome) -> Outcome:
+    if outcome.cost is None or (routes := gathered(instance, outcome.routes)) is outcome.routes:
+        return outcome
+    if (verdict := score(instance, routes)).violations:
+        return outcome
+    history = [*outcome.history[:-1], outcome.history[-1]._replace(cost=verdict.cost)]
+    return replace(outcome, routes=routes, cost=verdict.cost, history=history)
 
 
 def _had_no_time(solution: Solution, settings: Settings) -> bool:

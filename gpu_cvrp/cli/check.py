@@ -35,8 +35,9 @@ def check(instance: str, solution: Path, as_json: bool, **flags: Any) -> None:
         lines = [
             f"{verdict['instance']}: {state}, cost {verdict['cost']}, "
             f"{len(verdict['routes'])} route(s){gap}"
-            + f", {len(verdict['unserved'])} unserved"
-            * bool(verdict["unserved"])
+            + f", {len(verdict['unserved'])} unserved" * bool(verdict["unserved"])
+            + f", distances in {verdict['distance_unit']}"
+            + ", open routes" * verdict["open_routes"]
         ]
         lines += [f"  {violation}" for violation in verdict["violations"]]
         if not verdict["cost_matches"]:

@@ -8,17 +8,22 @@ from pathlib import Path
 
 from ..disk.atomic import make_folder, require_writable
 from ..errors import InputError
-from ..formats.writing import WRITERS, require_format, write_solution
 from ..model.instance import Instance
 from ..model.solution import Solution
+from ..saving import WRITERS, require_format, write_solution
+from ..views.page.tiles import tiles_of
 
 
 class Destinations:
     def __init__(
         self, names: Sequence[str], sources: Sequence[Path | None], checkpoint: Path | None,
         initial: Path | None, *, output: Path | None, output_format: str | None,
-        plot: Path | None, convergence: Path | None,
+        plot: Path | None, convergence: Path | None, tiles: str | None, no_tiles: bool,
     ) -> None:  # fmt: skip
+        if tiles and no_tiles:
+            raise InputError("--tiles and --no-tiles contradict each other. Keep one.")
+        self.tiles = tiles or not no_tiles
+        tiles_of(self.tiles)
         self.plot, self.convergence, self.as_vroom = plot, convergence, output_format == "vroom"
         self.folder = output if output and _means_folder(output, len(names)) else None
         self.outputs = [output] if output else []
@@ -52,7 +57,7 @@ class Destinations:
     def save(self, place: int, result: Solution) -> Iterator[InputError]:
         """One file's failure does not cost the others."""
         writers: list[tuple[Callable[[Solution, Path], None], Path | None]]
-        write_one = partial(write_solution, as_vroom=self.as_vroom)
+        write_one = partial(write_solution, as_vroom=self.as_vroom, tiles=self.tiles)
         writers = [(write_one, path) for path in self.outputs[place : place + 1]]
         if self.plot or self.convergence:
             from ..views.plots import plot_convergence, plot_routes

@@ -45,14 +45,17 @@ problem_options = section(
     option("--open-routes", is_flag=True, default=None, help="Routes do not return to the depot."),
     option("--rounding", type=click.Choice(["nearest", "none", "tenths-down"]),
            help="Of each distance."),
-    option("--matrix", type=FILE, help="Distances or times, as CSV, xlsx or npy."),
+    option("--matrix", type=FILE, help="Distances or times, as CSV, xlsx, JSON or npy."),
+    option("--osrm", metavar="URL", help="Road distances, times and shapes from this OSRM server."),
+    option("--split-orders", is_flag=True, default=None,
+           help="Send an order that is larger than a vehicle as full loads and a rest."),
 )  # fmt: skip
 
 rich_options = section(
     "Times, fleets and optional orders",
     option("--fleet", type=FILE, help="A table with a row for each type of vehicle."),
     option("--speed", type=float, metavar="KMH", help="Gives travel times from the distances."),
-    option("--durations", type=FILE, help="Travel times, as CSV, xlsx or npy."),
+    option("--durations", type=FILE, help="Travel times, in a file like --matrix."),
     option("--time-unit", type=click.Choice(TIME_UNITS), metavar="NAME",
            help="Of plain times: seconds, minutes (default) or hours."),
     option("--shift", metavar="08:00-17:00", help="Leave no earlier, and be back no later."),
@@ -67,6 +70,8 @@ rich_options = section(
 table_options = section(
     "Reading a table",
     option("--depot", metavar="ID", help="The depot's id in a table."),
+    option("--depot-at", metavar="LAT,LON",
+           help="The depot's place, if the table has only orders."),
     *(option(flag(f"{role}_column"), metavar="NAME",
            help=f"A table's {role.replace('_', ' ')} column.")
       for role in ROLES),

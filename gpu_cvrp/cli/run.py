@@ -18,6 +18,7 @@ gpu-cvrp run villages-60
 gpu-cvrp run orders.xlsx --capacity 100 --output routes.xlsx --plot routes.png
 gpu-cvrp run orders.csv --capacity 100 --matrix roads.csv --vehicles 5
 gpu-cvrp run orders.xlsx --fleet vans.csv --speed 30 --shift 08:00-17:00
+gpu-cvrp run orders.xlsx --fleet vans.csv --depot-at 60.17,24.94 --osrm URL --output plan.html
 gpu-cvrp run X-n101-k25 --time-limit 10 --json
 gpu-cvrp run one-way-25 --algorithm ga --crossover scx --generations 500 --runs 10
 gpu-cvrp run *.vrp --time-limit 60 --output plans
@@ -41,11 +42,14 @@ gpu-cvrp run *.vrp --time-limit 60 --output plans
 @section(
     "Output",
     option("--output", "-o", type=FILE,
-           help=".sol, .json, .csv, .xlsx or .geojson; for a batch, a folder."),
-    option("--output-format", type=click.Choice(["sol", "json", "csv", "xlsx", "geojson", "vroom"]),
-           metavar="NAME",
-           help="Of the files in an output folder: sol (default), json, csv, xlsx or geojson. "
+           help=".html, .xlsx, .csv, .gpx, .geojson, .json or .sol; for a batch, a folder."),
+    option("--output-format", metavar="NAME",
+           type=click.Choice(["sol", "json", "csv", "xlsx", "geojson", "html", "gpx", "vroom"]),
+           help="Of the files in an output folder: one of those extensions, sol by default. "
            "vroom writes or prints VROOM's reply."),
+    option("--no-tiles", is_flag=True,
+           help="A page with no map behind it, which requests nothing."),
+    option("--tiles", metavar="URL", help="The page's tile server. Default: OpenStreetMap's."),
     option("--plot", type=FILE, help="Draw the routes, as .png, .svg or .pdf."),
     option("--convergence", type=FILE, help="Likewise the best cost by generation."),
     options.json_option,
@@ -63,6 +67,9 @@ gpu-cvrp run *.vrp --time-limit 60 --output plans
     "The search",
     option(
         "--algorithm", type=click.Choice(ALGORITHMS), help="Default: hybrid. ga is the paper's."
+    ),
+    option(
+        "--balance", is_flag=True, default=None, help="Even out the routes, and say what it costs."
     ),
     option("--seed", type=int, help="Default: 1."),
     option("--runs", type=int, help="Independent populations; the best result counts."),

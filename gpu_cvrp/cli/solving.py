@@ -11,10 +11,12 @@ from ..engine.outcome import DEVICE_FAULT
 from ..engine.settings import Settings, flag
 from ..engine.watch import Progress, Watch
 from ..errors import InfeasibleError, InputError
+from ..formats.progress import reported_to
 from ..formats.reading import read
 from ..formats.rich.vroom_reply import reply_of
-from ..formats.writing import summary
-from ..model.instance import Instance
+from ..formats.text_output import summary
+from ..model.instance import Instance, seconds_on_roads
+from ..model.remarks import balancing, mileage
 from ..model.solution import Solution
 from ..model.tables import records_of, route_table
 from .destinations import Destinations
@@ -36,7 +38,10 @@ def solve_and_report(
             raise InputError(f"{flag(name)} is for one instance, and there are {len(names)}.")
     reading, as_json = take_reading(flags), flags.pop("as_json")
     start = {name: flags.pop(name) for name in ("scheduler", "initial", "checkpoint")}
-    files = {name: flags.pop(name) for name in ("output", "output_format", "plot", "convergence")}
+    files = {
+        name: flags.pop(name)
+        for name in ("output", "output_format", "plot", "convergence", "tiles", "no_tiles")
+    }
     settings = Settings.of(flags)
     sources = [reading[name] for name in ("matrix", "durations", "fleet")]
     destinations = Destinations(names, sources, start["checkpoint"], start["initial"], **files)
@@ -45,13 +50,14 @@ def solve_and_report(
     instances: dict[int, Instance] = {}
     for place, name in enumerate(names):
         try:
-            instance = read(name, **reading)
+            with progress_bar() as show, reported_to(show):
+                instance = read(name, **reading)
             destinations.require_fit(instance)
             instances[place] = instance
         except InputError as error:
             report.add(place, error)
-    places = list(instances)
-    with progress_bar() as show:
+    places, started = list(instances), started + seconds_on_roads(instances.values())
+    with progress_bar() as show, reported_to(show):
 
         def follow(now: Progress) -> None:
             interruption.has_results = True
@@ -76,6 +82,8 @@ class _Report:
     def add(self, place: int, answer: Answer) -> None:
         self.codes[place], self._waiting[place] = 0, answer
         if isinstance(answer, Solution):
+            if self.as_json and (remark := balancing(answer)):
+                log.info(remark)
             if answer._had_fault:
                 self.codes[place] = BAD_INPUT
             for error in self.destinations.save(place, answer):
@@ -125,7 +133,8 @@ def _describe(result: Solution) -> list[str]:
     headline = f"{result.instance.name}: cost {result.cost:.12g}, {len(result.routes)} route(s)"
     if result.gap is not None:
         headline += f", gap {result.gap:.2f}% to the best known {facts['best_known']:.12g}"
-    lines = [headline + f", {len(result.unserved)} unserved" * bool(result.unserved)]
+    headline += f", {len(result.unserved)} unserved" * bool(result.unserved)
+    lines = [f"{headline}, {mileage(result)}"]
     for at, (route, totals) in enumerate(
         zip(result.routes, records_of(route_table(result)), strict=True)
     ):
@@ -152,6 +161,7 @@ def _describe(result: Solution) -> list[str]:
     lines += [f"  Unserved {name}: {reason}" for name, reason in unserved[:MOST_UNSERVED]]
     if len(unserved) > MOST_UNSERVED:
         lines.append(f"  and {len(unserved) - MOST_UNSERVED} more: see --output or --json")
+    lines += filter(None, [balancing(result)])
     if len(result.run_costs) > 1 and (costs := [c for c in result.run_costs if c is not None]):
         lines.append(
             f"{len(costs)} of {len(result.run_costs)} runs feasible: "

@@ -53,7 +53,8 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
     try:
         yield show
     finally:
-        bar.stop()
+        if bar.live.is_started:
+            bar.stop()
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:

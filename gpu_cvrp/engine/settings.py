@@ -36,6 +36,7 @@ SEED_STRIDE = 10**9
 _ONLY_FOR = {
     "survivor": "ga", "placement": "ga",
     "islands": "hybrid", "steps": "hybrid", "immigration_rate": "hybrid", "schedule": "hybrid",
+    "balance": "hybrid",
 }  # fmt: skip
 _WHOLE = {
     "threads": (1, 1024), "seed": (0, 2**63 - 1), "generations": (0, MOST_GENERATIONS),
@@ -54,7 +55,10 @@ def flag(name: str) -> str:
 
 
 def as_flags(settings: dict[str, Any]) -> str:
-    return " ".join(f"{flag(k)} {getattr(value, 'spec', value)}" for k, value in settings.items())
+    return " ".join(
+        flag(name) if value is True else f"{flag(name)} {getattr(value, 'spec', value)}"
+        for name, value in settings.items()
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +85,7 @@ class Settings:
     steps: int | None = None
     immigration_rate: float | None = None
     schedule: str | None = None
+    balance: bool | None = None
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":
@@ -91,7 +96,11 @@ class Settings:
         self._check_choice("algorithm", ALGORITHMS)
         self._check_choice("backend", BACKENDS)
         for name, owner in _ONLY_FOR.items():
-            if getattr(self, name) is not None and self.algorithm != owner:
+            if (
+                (value := getattr(self, name)) is not None
+                and value is not False
+                and self.algorithm != owner
+            ):
                 raise InputError(f"{flag(name)} applies only to --algorithm {owner}.")
         self._check_choice("selection", SELECTIONS[self.algorithm])
         self._check_choice("survivor", SURVIVORS)

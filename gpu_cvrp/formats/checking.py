@@ -8,6 +8,7 @@ from typing import Any
 
 from ..model.amounts import name_some, plain
 from ..model.assignment import assign
+from ..model.remarks import has_open_routes
 from ..model.scoring import Routes, gap_to_best_known, score
 from .reading import read
 from .solutions import read_solution
@@ -51,6 +52,7 @@ def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any
         "cost_matches": _agrees(verdict.cost, stored.cost), "best_known": instance.best_known,
         "gap": None if violations else gap_to_best_known(instance, verdict.cost),
         "unserved": [instance.ids[row] for row in verdict.unserved],
+        "distance_unit": instance._unit, "open_routes": has_open_routes(instance),
     }  # fmt: skip
 
 

@@ -22,8 +22,10 @@ def geojson_of(solution: Solution) -> str:
         _feature("Point", places[row].tolist(), {"id": instance.ids[row], "depot": True})
         for row in instance._depots
     ]
-    for path, totals in zip(solution._paths, records_of(route_table(solution)), strict=True):
-        line = places[path * (2 if len(path) == 1 else 1)].tolist()
+    lines = [shape[:, ::-1] for shape in solution._shapes or ()]
+    lines = lines or [places[path] for path in solution._paths]
+    for points, totals in zip(lines, records_of(route_table(solution)), strict=True):
+        line = points.tolist() * (2 if len(points) == 1 else 1)
         parts = _cut_at_the_antimeridian(line) if instance.metric in metrics.RADIUS else [line]
         if len(parts) == 1:
             features.append(_feature("LineString", parts[0], totals))
@@ -37,6 +39,7 @@ def geojson_of(solution: Solution) -> str:
         "format_version": version_for(instance),
         "cost": solution.cost,
         "routes": solution.routes,
+        "distance_unit": instance._unit,
     }
     plan |= rich_facts(solution)
     document = {"type": "FeatureCollection", **plan, "features": features}

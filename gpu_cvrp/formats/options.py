@@ -16,10 +16,11 @@ RICH_KEYWORDS = (
     "reload", "allow_unserved",
 )  # fmt: skip
 TIME_ROLES = ("window", "window_start", "window_end", "service")
-ROLES = ("id", "x", "y", "lat", "lon", "demand", *TIME_ROLES)
+ROLES = ("id", "x", "y", "lat", "lon", "coordinates", "demand", *TIME_ROLES)
 TIME_UNITS = ("seconds", "minutes", "hours")
 KEYWORDS = (
-    *PROBLEM_KEYWORDS, *RICH_KEYWORDS, "matrix", "depot", "columns", "ignore_columns", "sheet",
+    *PROBLEM_KEYWORDS, *RICH_KEYWORDS, "matrix", "osrm", "split_orders", "depot", "depot_at",
+    "columns", "ignore_columns", "sheet",
     "encoding",
     "decimal", *(f"{role}_column" for role in ROLES),
 )  # fmt: skip
@@ -33,7 +34,10 @@ class Options:
     ignore_columns: Sequence[str] = ()
     serves_all: bool = False  # even if the source allows unserved orders
     matrix: Any = None
+    osrm: str | None = None
+    split_orders: bool = False
     depot: object = None
+    depot_at: Any = None
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
@@ -56,6 +60,8 @@ class Options:
         columns |= {r: given.pop(f"{r}_column") for r in ROLES if f"{r}_column" in given}
         if not set(columns) <= set(ROLES):
             raise InputError(f"The roles of columns are {', '.join(ROLES)}.")
+        if "matrix" in given and "osrm" in given:
+            raise InputError("--matrix and --osrm both give the distances. Keep one.")
         if given.get("decimal", ".") not in (".", ","):
             raise InputError('--decimal is "." or ",".')
         if isinstance(given.get("ignore_columns"), str):
@@ -65,5 +71,5 @@ class Options:
 
     @property
     def are_for_tables(self) -> bool:
-        is_placed = self.depot is not None or self.sheet is not None
+        is_placed = any(one is not None for one in (self.depot, self.depot_at, self.sheet))
         return bool(self.columns or self.ignore_columns or is_placed)

@@ -9,25 +9,34 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..disk.archive import is_archive
 from ..disk.text import decode, read_bytes
 from ..errors import InputError
+from ..model.background import Background
 from ..model.instance import Instance
+from ..model.splitting import split_orders
 from . import catalogue
-from .columns import has_role, simplify
-from .matrix import read_matrix
+from .matrices.files import read_matrix
+from .matrices.nodes import Nodes
 from .options import PROBLEM_KEYWORDS, RICH_KEYWORDS, Options
-from .orders import read_orders
+from .orders.headers import has_role
+from .orders.strays import look_like_degrees
+from .orders.table import read_orders
 from .rich import solomon
 from .rich.assembly import is_rich, make_rich, parts_of
 from .rich.fleet import Fleet, read_fleet
 from .rich.records import read_records
 from .rich.vroom import read_vroom
 from .sheets import OLD_EXCEL, Row, read_sheets, sheet_of
+from .titles import simplify
 from .vrplib import read_vrplib
 
 log = logging.getLogger(__name__)
 
+ROUNDED_AWAY = 5
+"""Within so many units, whole numbers hardly tell distances apart."""
 _VRPLIB_KEY = re.compile(r"(?im)^\s*(DIMENSION\s*:?\s*\d|\w+_SECTION\s*:?\s*$)")
 
 
@@ -39,20 +48,25 @@ def read(path: str | os.PathLike[str], **keywords: Any) -> Instance:
     preset = {name: value for name, value in preset.items() if name not in wishes}
     source, data = str(file), read_bytes(file)
     problem, fleet = options.problem, read_fleet(options)
-    read_text = _reader_of(file, data, "capacity" in problem or fleet is not None)
+    read_text = _reader_of(file, data, "capacity" in problem or fleet is not None, options.osrm)
     if read_text is None:
         found = read_orders(read_sheets(data, source, options.encoding), source, options, fleet)
         found["name"] = file.stem
     elif options.are_for_tables:
         raise InputError(
-            f"{source} is not a table. --depot, --sheet and the column flags are for tables."
+            f"{source} is not a table. --depot, --depot-at, --sheet and the column flags are for "
+            f"tables."
         )
     else:
         found = read_text(decode(data, source, options.encoding), source)
     instance = _assemble(found | preset, source, options, fleet)
     entry = catalogue.identify(data)
+    if "rounding" not in problem:
+        _warn_of_rounding(instance, source)
     is_varied = (
         options.matrix is not None
+        or options.osrm
+        or len(instance.ids) != len(found["ids"])
         or options.rich
         or ("places" in found and problem.keys() - {"rounding"})
     )
@@ -64,6 +78,18 @@ def read(path: str | os.PathLike[str], **keywords: Any) -> Instance:
             f"Published costs use --rounding {entry.rounding}."
         )
     return instance
+
+
+def _warn_of_rounding(instance: Instance, source: str) -> None:
+    points = instance.coordinates
+    if instance.matrix is not None or instance.rounding == "none" or instance.metric == "geo":
+        return
+    if (points % 1).any() and np.ptp(points, axis=0).max() < ROUNDED_AWAY:
+        hint = " They look like degrees: a table with the columns lat and lon gives kilometres."
+        log.warning(
+            f"{source}: the places lie so close that rounding takes most of each distance away. "
+            f"Add --rounding none.{hint * look_like_degrees(points)}"
+        )
 
 
 def read_frame(
@@ -89,7 +115,7 @@ def read_frame(
     elif trusts_index and index.is_unique and not has_role(titles, "id", options.columns):
         frame = frame.reset_index(names="id")
     fleet = read_fleet(options)
-    found = read_orders([sheet_of(frame, source)], source, options, fleet)
+    found = read_orders([sheet_of(frame, source)], source, options, fleet, is_frame=True)
     return _assemble(found | {"name": name}, source, options, fleet)
 
 
@@ -103,26 +129,33 @@ def from_records(
 def varied(instance: Instance, **keywords: Any) -> Instance:
     """With other limits. Its best-known cost is then that of another problem."""
     options = Options.of(keywords)
-    for name in keywords.keys() - {*PROBLEM_KEYWORDS, *RICH_KEYWORDS}:
+    for name in keywords.keys() - {*PROBLEM_KEYWORDS, *RICH_KEYWORDS, "osrm", "split_orders"}:
         if keywords[name] is not None:
             raise InputError(f'"{name}" is for reading a file or a DataFrame, not for an Instance.')
-    if options.rich or (instance._terms is not None and (options.problem or options.serves_all)):
+    if (
+        options.rich
+        or options.osrm
+        or (instance._terms is not None and (options.problem or options.serves_all))
+    ):
         found = parts_of(instance) | {"best_known": None}
         return _assemble(found, instance.name, options, read_fleet(options))
     changes = {k: value for k, value in options.problem.items() if value != getattr(instance, k)}
-    return replace(instance, best_known=None, **changes) if changes else instance
+    instance = replace(instance, best_known=None, **changes) if changes else instance
+    return split_orders(instance) if options.split_orders else instance
 
 
-def _reader_of(file: Path, data: bytes, has_capacity: bool) -> Callable[[str, str], Any] | None:
+def _reader_of(
+    file: Path, data: bytes, has_capacity: bool, osrm: str | None
+) -> Callable[[str, str], Any] | None:
     """By what the file holds. None for a table."""
     if is_archive(data) or data.startswith(OLD_EXCEL) or file.suffix.lower() in (".csv", ".tsv"):
         return None
     start = data[:20_000].replace(b"\0", b"").decode("latin-1")
     if start.lstrip("\xef\xbb\xbf\xff\xfe \t\r\n").startswith("{"):
-        return read_vroom
+        return partial(read_vroom, osrm=osrm)
     if solomon.MARK.search(start):
         return solomon.read_solomon
-    is_vrplib = file.suffix.lower() == ".vrp" or _VRPLIB_KEY.search(start)
+    is_vrplib = file.suffix.lower() in (".vrp", ".tsp", ".atsp") or _VRPLIB_KEY.search(start)
     return partial(read_vrplib, has_capacity=has_capacity) if is_vrplib else None
 
 
@@ -143,17 +176,48 @@ def _assemble(
     has_capacity = "capacity" in found or "fleet" in found or (fleet is not None and fleet.loads)
     if not has_capacity and (any(found["demands"]) or not is_rich(found, options)):
         raise InputError(f"{source} does not say what a vehicle carries. Set --capacity.")
-    if matrix is not None:
-        matrix = Path(matrix) if isinstance(matrix, os.PathLike) else matrix
-        found["matrix"] = read_matrix(matrix, found["ids"], options.encoding, options.decimal)
-        found["rounding"] = options.problem.get("rounding", "none")
-    elif "coordinates" not in found and "matrix" not in found:
+    if matrix is None and "coordinates" not in found and "matrix" not in found:
         raise InputError(
-            f"{source} has no x and y, or latitude and longitude. "
-            "Name them with --x-column and --y-column, or --lat-column and --lon-column, "
-            "or add --matrix."
+            f"{source} has no coordinates. Name them with --lat-column and --lon-column if they "
+            "are degrees, or --x-column and --y-column on a plane, or add --matrix. "
+            "Addresses alone cannot be planned."
         )
     try:
-        return make_rich(found, options, fleet) if is_rich(found, options) else Instance(**found)
+        found, minutes = _with_distances(found, options, fleet)
+        if is_rich(found, options):
+            instance = make_rich(found, options, fleet, minutes)
+        else:
+            instance = Instance(**found)
+        return split_orders(instance) if options.split_orders else instance
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _with_distances(
+    found: dict[str, Any], options: Options, fleet: Fleet | None
+) -> tuple[dict[str, Any], Any]:
+    """Also returns the travel times that came with them, in minutes."""
+    found, minutes = dict(found), None
+    background: Background = found.get("_background", Background())
+    if options.matrix is not None:
+        found["matrix"], minutes, unit = read_matrix(options.matrix, Nodes.of(found), options)
+        background = replace(background, unit=unit)
+        found["rounding"] = options.problem.get("rounding", "none")
+    elif options.osrm and not found.get("request"):
+        from .roads.network import measure_nodes
+
+        found["matrix"], minutes, roads = measure_nodes(
+            found, options.osrm, options.rich.get("allow_unserved", False)
+        )
+        background = replace(background, roads=roads, unit="road km")
+        found["rounding"] = options.problem.get("rounding", "none")
+    elif background.roads is not None and found.get("durations") is None:
+        minutes = background.roads.minutes(found["coordinates"][:, None], found["coordinates"])
+    elif (
+        found.get("matrix") is None
+        and found.get("metric") == "great-circle"
+        and background.sheet_rows
+    ):
+        log.info("Distances are straight-line km. For roads, add --osrm or --matrix.")
+    found["_background"] = replace(background, vehicles=fleet.notes) if fleet else background
+    return found, minutes

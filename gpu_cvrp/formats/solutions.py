@@ -16,9 +16,9 @@ from ..model.assignment import Choices, kinds_named
 from ..model.instance import Instance
 from ..model.labels import text_of
 from ..model.solution import Solution
-from .columns import simplify
 from .csv_output import inert
 from .sheets import Row, Sheet, read_sheets, sheet_of
+from .titles import simplify
 from .vrplib_syntax import is_number
 
 PLAIN_VERSION, RICH_VERSION = 1, 2
@@ -89,7 +89,20 @@ def read_solution(path: Path, instance: Instance) -> Stored:
             else _from_sol(text, source, instance)
         )
     kinds = [kinds for route, kinds in zip(stored.routes, stored.kinds, strict=True) if route]
-    return Stored([route for route in stored.routes if route], stored.cost, kinds)
+    routes = _by_id([route for route in stored.routes if route], instance)
+    return Stored(routes, stored.cost, kinds)
+
+
+def _by_id(routes: list[list[Any]], instance: Instance) -> list[list[Any]]:
+    """Where version 0.1 did not know a table's id column, its plans name the rows by number."""
+    numbers, stops = (
+        instance._background.sheet_rows,
+        {str(one) for route in routes for one in route},
+    )
+    ids = {str(numbers[row]): instance.ids[row] for row in instance.customers if row < len(numbers)}
+    if stops != ids.keys() or stops <= set(map(str, instance.ids)):
+        return routes
+    return [[ids[str(stop)] for stop in route] for route in routes]
 
 
 def read_stop_frame(frame: Any, instance: Instance) -> Stored:

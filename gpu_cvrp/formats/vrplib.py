@@ -1,5 +1,6 @@
 """VRPLIB (TSPLIB) instances."""
 
+import logging
 import math
 from pathlib import Path
 from typing import Any
@@ -9,18 +10,24 @@ import numpy as np
 from ..limits import MOST_CUSTOMERS, MOST_MATRIX_NODES
 from ..model.metrics import Floats
 from . import weights
+from .matrices.gaps import without_stand_ins
 from .rich import dialect
 from .vrplib_syntax import (
+    BY_NODE,
     Document,
     amount_of,
     count_of,
+    label_of,
     matching_table,
     node_table,
     parse,
     section_of,
 )
 
-TYPES = ("CVRP", "ACVRP", "DCVRP", "ADCVRP", "OVRP")
+log = logging.getLogger(__name__)
+
+TOURS = ("TSP", "ATSP")
+TYPES = ("CVRP", "ACVRP", "DCVRP", "ADCVRP", "OVRP", *TOURS)
 KNOWN = {
     "NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME",
     "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "SCALE",
@@ -36,10 +43,13 @@ FEATURES = {
 
 def read_vrplib(text: str, source: str, has_capacity: bool = False) -> dict[str, Any]:
     """The arguments of an `Instance`, and of its `Terms`. A node's id is its number in the file."""
-    document = parse(text, source)
-    kind = _refuse_other_problems(document)
-    size = count_of(document, "DIMENSION", MOST_CUSTOMERS + 1)
-    ids, demands = node_table(document, "DEMAND_SECTION", size, _loads(document))
+    document = parse(text, source, KNOWN | dialect.KEYS)
+    kind, size = _refuse_other_problems(document), _size(document)
+    is_tour = kind in TOURS and "DEMAND_SECTION" not in document.sections
+    if is_tour:
+        ids, demands = _nodes_of_a_tour(document, size), np.zeros((size, 1))
+    else:
+        ids, demands = node_table(document, "DEMAND_SECTION", size, _loads(document))
     if (demands < 0).any():
         row = int(ids[demands.min(1).argmin()])
         raise _node_error(document, "DEMAND_SECTION", row, "has a negative demand.")
@@ -58,15 +68,54 @@ def read_vrplib(text: str, source: str, has_capacity: bool = False) -> dict[str,
         "length_limit": amount_of(document, "DISTANCE") or None, **_geometry(document, ids),
     }  # fmt: skip
     capacity, services = amount_of(document, "CAPACITY"), _service_times(document, ids, depots)
+    if is_tour:
+        capacity, found["vehicles"] = capacity or 1.0, 1
+    if document.captions:
+        found["columns"] = {"name": [document.captions.get(node, "") for node in ids]}
     if not (capacity or has_capacity or "CAPACITY_SECTION" in document.sections):
         raise document.error("CAPACITY", "CAPACITY is missing or 0. Add it, or set --capacity.")
     distinct = set(np.delete(services, depots).tolist())
     is_plain = len(depots) == 1 and len(distinct) <= 1 and not services[depots[0]]
     if not is_plain or dialect.KEYS & {*document.keys, *document.sections}:
+        if document.names:
+            raise document.error("", "with windows, depots or a fleet, nodes need numbers.")
         return found | dialect.read_dialect(document, ids, depots, demands, services.tolist())
     if "VEHICLES" in document.keys:
         found["vehicles"] = count_of(document, "VEHICLES", 2**31)
+    names = {number: name for name, number in document.names.items()}
+    found["ids"] = [names.get(node, node) for node in ids]
     return found | {"capacity": capacity, "service_time": max(distinct, default=0.0)}
+
+
+def _size(document: Document) -> int:
+    """Without DIMENSION, as many as a section has lines, or as the weights are for."""
+    sections, size = document.sections, 0
+    if "DIMENSION" in document.keys:
+        return count_of(document, "DIMENSION", MOST_CUSTOMERS + 1)
+    layout = _word(document, "EDGE_WEIGHT_FORMAT")
+    if listed := [len(set(sections[name].lines)) for name in BY_NODE if name in sections]:
+        size = max(listed)
+    elif "EDGE_WEIGHT_SECTION" in sections and layout in weights.LAYOUTS:
+        count = sections["EDGE_WEIGHT_SECTION"].ends[-1]
+        sizes = range(1, MOST_MATRIX_NODES + 1)
+        size = next((k for k in sizes if weights.weight_count(layout, k) == count), 0)
+    # Only its last line shows that such a file is whole.
+    is_closed = document.has_eof or len(listed) > 1 or not listed
+    if not 1 <= size <= MOST_CUSTOMERS + 1:
+        raise document.error("", "there is no DIMENSION, and the sections do not tell it.")
+    if not is_closed:
+        log.warning(f"{document.source} has no DIMENSION or EOF. Are its {size} nodes all?")
+    return size
+
+
+def _nodes_of_a_tour(document: Document, size: int) -> list[int]:
+    for name in (name for name in BY_NODE[:2] if name in document.sections):
+        is_solid = "3D" in _word(document, "EDGE_WEIGHT_TYPE") or "XRAY" in _word(
+            document, "EDGE_WEIGHT_TYPE"
+        )
+        is_solid |= "THREED" in _word(document, "NODE_COORD_TYPE")
+        return node_table(document, name, size, 2 + (is_solid and name == BY_NODE[0]))[0]
+    return list(range(1, size + 1))
 
 
 def _loads(document: Document) -> int:
@@ -80,7 +129,8 @@ def _word(document: Document, key: str, default: str = "") -> str:
 
 
 def _refuse_other_problems(document: Document) -> str:
-    kind = _word(document, "TYPE", "CVRP")
+    has_loads = "DEMAND_SECTION" in document.sections or "CAPACITY" in document.keys
+    kind = _word(document, "TYPE", "CVRP" if has_loads or not document.has_eof else "TSP")
     strangers = [
         key for key in [*document.sections, *document.keys] if key not in KNOWN | dialect.KEYS
     ]
@@ -100,7 +150,7 @@ def _refuse_other_problems(document: Document) -> str:
 def _node_error(document: Document, name: str, node: int, complaint: str) -> Exception:
     section, width = document.sections[name], 1 + _loads(document)
     row = int(np.flatnonzero(section.numbers()[::width] == node)[0])
-    return section.error(width * row, f"node {node} {complaint}")
+    return section.error(width * row, f"node {label_of(document, node)} {complaint}")
 
 
 def _depots(document: Document, ids: list[int]) -> list[int]:
@@ -108,8 +158,8 @@ def _depots(document: Document, ids: list[int]) -> list[int]:
         return [0]
     depots = {node for node in section.numbers().tolist() if node != -1}
     if not depots or not depots <= set(ids):
-        raise section.error(0, f"DEPOT_SECTION must name nodes from {ids[0]} to {ids[-1]}.")
-    return sorted(int(node) - ids[0] for node in depots)
+        raise section.error(0, "DEPOT_SECTION must name nodes of the instance.")
+    return [row for row, node in enumerate(ids) if node in depots]
 
 
 def _service_times(document: Document, ids: list[int], depots: list[int]) -> Floats:
@@ -166,4 +216,4 @@ def _matrix(document: Document, size: int) -> Floats:
         for index in places[~(numbers[places] >= 0)][:1]:
             value = "nan" if math.isnan(numbers[index]) else f"{numbers[index]:g}"
             raise section.error(index, f"the distance {value} is negative or not a number.")
-    return weights.unfold(layout, size, numbers)
+    return without_stand_ins(weights.unfold(layout, size, numbers), document.source)

@@ -2,18 +2,26 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..limits import LARGEST_NUMBER
+from ..model.amounts import plain
 from ..model.metrics import Floats
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*(:?)\s*(.*)")
 _SPACE = re.compile(r"\s")
 PIECE_CHARACTERS = 1 << 20
 _NUMBER_WORDS = ("inf", "infinity", "nan")
+BY_NODE = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION", "SERVICE_TIME_SECTION")
+"""Sections whose lines begin with a node, which may be a name."""
+FIRST_NAME = 10**15
+"""Names get numbers from here on."""
 
 
 @dataclass
@@ -63,6 +71,8 @@ class Document:
     source: str
     keys: dict[str, tuple[str, int]] = field(default_factory=dict)
     sections: dict[str, Section] = field(default_factory=dict)
+    names: dict[str, int] = field(default_factory=dict)  # that stand for nodes' numbers
+    captions: dict[float, str] = field(default_factory=dict)  # that follow a node's coordinates
     last_line: int = 0
     has_eof: bool = False
 
@@ -80,7 +90,32 @@ def is_number(word: str) -> bool:
     return "_" not in word
 
 
-def parse(text: str, source: str) -> Document:
+def _in_numbers(document: Document, section: Section, line: str) -> str:
+    """With a number for a node's name, and without a caption."""
+    if section.name not in (*BY_NODE, "DEPOT_SECTION") or not re.search(r"[^\d\s.+-]", line):
+        return line
+    words = re.findall(r'"[^"]*"|\S+', line.replace("\N{MINUS SIGN}", "-"))
+    if not is_number(words[0]) and not re.fullmatch(r"[\d.,-]+", words[0]):
+        name = words[0].strip('"')
+        words[0] = str(document.names.setdefault(name, FIRST_NAME + len(document.names)))
+    end = next((at for at, word in enumerate(words) if not is_number(word)), len(words))
+    if section.name in BY_NODE[:2] and 3 <= end < len(words) and words[end][0] not in "0123456789":
+        document.captions[float(words[0])] = " ".join(words[end:]).strip('#" ')
+        del words[end:]
+    return " ".join(words)
+
+
+def _is_a_node(section: Section | None, key: str, rest: str, keys: Collection[str]) -> bool:
+    """A line such as "A 3 4", which might also be a key and its value."""
+    return (
+        section is not None
+        and section.name in BY_NODE
+        and key not in keys
+        and is_number(rest.split()[0])
+    )
+
+
+def parse(text: str, source: str, keys: Collection[str] = ()) -> Document:
     document = Document(source)
     section = None
     for number, raw in enumerate(text.split("\n"), 1):
@@ -103,13 +138,18 @@ def parse(text: str, source: str) -> Document:
             if rest:
                 section.add(number, rest)
         elif (
-            key and key.lower() not in _NUMBER_WORDS and (colon or (rest and line.startswith(key)))
+            key
+            and key.lower() not in _NUMBER_WORDS
+            and (
+                colon
+                or (rest and line.startswith(key) and not _is_a_node(section, key, rest, keys))
+            )
         ):
             if key != "COMMENT" and document.keys.get(key, (rest,))[0] != rest:
                 raise InputError(f"{source}, line {number}: {key} is given twice, differently.")
             document.keys[key] = rest, number
         elif section is not None:
-            section.add(number, line)
+            section.add(number, _in_numbers(document, section, line))
         else:
             raise InputError(
                 f'{source}, line {number}: expected "KEY : value" or a section, not "{line[:40]}".'
@@ -151,24 +191,33 @@ def section_of(document: Document, name: str, count: int, reason: str) -> tuple[
 
 
 def node_table(document: Document, name: str, size: int, width: int) -> tuple[list[int], Floats]:
-    """The nodes' numbers and values, in the order of their numbers."""
+    """The nodes' numbers and values: by number if they count from 0 or 1, and else as listed."""
     section, numbers = section_of(document, name, size * (width + 1), f"DIMENSION {size}")
     if not (usable := np.abs(numbers) <= LARGEST_NUMBER).all():
         index = int(usable.argmin())
         raise section.error(index, f"{numbers[index]} in {name} is not a usable number.")
     table = numbers.reshape(size, width + 1)
-    first = 0 if table[:, 0].min() == 0 else 1
     seen = set()
     for row, node in enumerate(table[:, 0].tolist()):
-        if node in seen or not (node.is_integer() and first <= node < first + size):
-            fault = "is repeated" if node in seen else f"is not among the {size} of DIMENSION"
-            raise section.error(row * (width + 1), f"node {node:g} {fault}.")
+        if node in seen or not (node.is_integer() and node >= 0):
+            fault = "is repeated" if node in seen else "is not a whole number from 0"
+            raise section.error(row * (width + 1), f"node {label_of(document, node)} {fault}.")
         seen.add(node)
-    return list(range(first, first + size)), table[np.argsort(table[:, 0]), 1:]
+    if min(seen) <= 1 and max(seen) - min(seen) == size - 1:
+        table = table[np.argsort(table[:, 0])]
+    return table[:, 0].astype(np.int64).tolist(), table[:, 1:]
+
+
+def label_of(document: Document, node: float) -> Any:
+    """Its name, or else its number."""
+    if 0 <= node - FIRST_NAME < len(document.names):
+        return next(islice(document.names, int(node - FIRST_NAME), None))
+    return plain(node)
 
 
 def matching_table(document: Document, name: str, ids: list[int], width: int) -> Floats:
     nodes, values = node_table(document, name, len(ids), width)
-    if nodes != ids:
-        raise document.error(name, f"{name} and DEMAND_SECTION number their nodes differently.")
-    return values
+    rows = {node: row for row, node in enumerate(nodes)}
+    for node in (node for node in ids if node not in rows):
+        raise document.error(name, f"{name} has no node {label_of(document, node)}, as others do.")
+    return values[[rows[node] for node in ids]]

@@ -1,6 +1,7 @@
 """A solution as a workbook."""
 
 import io
+import logging
 import math
 import re
 from datetime import date, time
@@ -8,10 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from ..model.rounds import NAVIGATION, Round, degrees_of, rounds_of
 from ..model.solution import Solution
-from ..model.tables import route_table, stop_table, unserved_table
+from ..model.tables import Table, route_table, stop_table, unserved_table
 from .solutions import version_for
 
+log = logging.getLogger(__name__)
+
+MOST_DRIVERS, MOST_DRIVEN_STOPS = 1000, 20_000
+_FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 EXACT_DIGITS = 15
 """Of a number in a spreadsheet."""
 
@@ -24,19 +30,56 @@ def _has_a_type_of_cell(value: Any) -> bool:
     return isinstance(value, date | time) and not getattr(value, "tzinfo", None)
 
 
+def _cell(sheet: Any, value: Any, is_bold: bool = False) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
+    value = value.item() if isinstance(value, np.number) else value
+    if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
+        return None
+    if _has_a_type_of_cell(value):
+        return value
+    cell = WriteOnlyCell(sheet, _FORBIDDEN.sub("\ufffd", str(value)))
+    cell.data_type = "s"  # never a formula
+    if is_bold:
+        cell.font = Font(bold=True)
+    return cell
+
+
+def _new_sheet(book: Any, title: str, table: Table, header_row: int = 1) -> Any:
+    from openpyxl.utils import get_column_letter
+
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = f"A{header_row + 1}"
+    for index, column in enumerate(zip(*table[:200], strict=True), 1):
+        width = min(40, 3 + max(len(str(value)) for value in column))
+        sheet.column_dimensions[get_column_letter(index)].width = width
+    return sheet
+
+
+def _add_driver(book: Any, number: int, one: Round, points: Any) -> None:
+    from openpyxl.styles import Font
+
+    table = [one.header, *(halt.cells for halt in one.halts)]
+    sheet = _new_sheet(book, f"Route {number}", table, header_row=4)
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.print_title_rows = True, "4:4"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    for row in ([_cell(sheet, one.title, True)], [_cell(sheet, ", ".join(one.facts))], []):
+        sheet.append(row)
+    titles = [*one.header, *["map"] * (points is not None)]
+    sheet.append([_cell(sheet, title, is_bold=True) for title in titles])
+    for halt in one.halts:
+        cells = [_cell(sheet, value) for value in halt.cells]
+        if points is not None:
+            cells.append(link := _cell(sheet, "navigate"))
+            link.hyperlink = NAVIGATION.format(*points[halt.row])
+            link.font = Font(color="0563C1", underline="single")
+        sheet.append(cells)
+    sheet.close()  # each holds a file open until then
+
+
 def workbook_of(result: Solution) -> bytes:
     import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-
-    def cell_of(sheet: Any, value: Any) -> Any:
-        value = value.item() if isinstance(value, np.number) else value
-        if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
-            return None
-        if _has_a_type_of_cell(value):
-            return value
-        cell = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value)))
-        cell.data_type = "s"  # never a formula
-        return cell
 
     tables = {"Stops": stop_table(result), "Routes": route_table(result)}
     if result.unserved:
@@ -44,13 +87,18 @@ def workbook_of(result: Solution) -> bytes:
     book = openpyxl.Workbook(write_only=True)
     book.properties.creator, book.properties.version = "gpu-cvrp", str(version_for(result.instance))
     for title, rows in tables.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for index, column in enumerate(zip(*rows[:200], strict=True), 1):
-            width = min(40, 3 + max(len(str(value)) for value in column))
-            sheet.column_dimensions[openpyxl.utils.get_column_letter(index)].width = width
+        sheet = _new_sheet(book, title, rows)
         for row in rows:
-            sheet.append([cell_of(sheet, value) for value in row])
+            sheet.append([_cell(sheet, value) for value in row])
+    if len(result.routes) > MOST_DRIVERS or len(tables["Stops"]) > MOST_DRIVEN_STOPS:
+        log.warning(
+            f"Beyond {MOST_DRIVERS:,} routes or {MOST_DRIVEN_STOPS:,} stops, a workbook has no "
+            "sheet for each driver."
+        )
+    else:
+        points = degrees_of(result.instance)
+        for number, one in enumerate(rounds_of(result), 1):
+            _add_driver(book, number, one, points)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..errors import InfeasibleError
 from ..limits import MOST_MATRIX_NODES
-from .amounts import TOLERANCE, exceeds, plain
+from .amounts import TOLERANCE, exceeds, name_some, plain
 from .instance import Instance
 from .itinerary import terms_of
 from .metrics import Floats
-from .obstacles import obstacles, shortage
+from .obstacles import TOO_LARGE, obstacles, shortage
 
 MOST_NAMED = 10
 WAY_OUT = "To serve as many orders as can be, add --allow-unserved."
@@ -34,7 +34,8 @@ def _rich_obstacle(instance: Instance) -> str | None:
     if len(found) > MOST_NAMED:
         found[MOST_NAMED:] = [f"and {len(found) - MOST_NAMED} more orders cannot be served"]
     reason = ".\n".join(found) or shortage(instance, rows)
-    return reason and f"{reason}.\n{WAY_OUT}"
+    split = "To send an order in several loads, add --split-orders. " * (TOO_LARGE in str(reason))
+    return reason and f"{reason}.\n{split}{WAY_OUT}"
 
 
 def _oversized_order(instance: Instance) -> str | None:
@@ -44,7 +45,7 @@ def _oversized_order(instance: Instance) -> str | None:
     return (
         f'customer "{instance.ids[row]}" needs {plain(instance.demands[row])} but a vehicle '
         "carries "
-        f"{plain(instance.capacity)}.\nRaise --capacity or split the order. {WAY_OUT}"
+        f"{plain(instance.capacity)}.\nTo send it in several loads, add --split-orders. {WAY_OUT}"
     )
 
 
@@ -83,7 +84,11 @@ def _out_of_reach(instance: Instance) -> str | None:
         trips[instance.customers] -= instance.service_time
     row = int(trips.argmax())
     if math.isinf(trips[row]):
-        return f'every route through customer "{instance.ids[row]}" uses a forbidden arc.'
+        names = name_some([instance.ids[at] for at in np.flatnonzero(np.isinf(trips)).tolist()])
+        return (
+            f"no road leads to {names} and back: every route through there uses a forbidden arc.\n"
+            f"{WAY_OUT}"
+        )
     if exceeds(trips[row], limit):
         return (
             f'the shortest route through customer "{instance.ids[row]}" is {trips[row]:.10g} long, '

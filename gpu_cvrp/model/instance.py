@@ -1,7 +1,7 @@
 """A routing problem in the user's own units, order and ids."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from numbers import Integral, Real
@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..limits import LARGEST_NUMBER, MOST_CUSTOMERS, MOST_MATRIX_NODES
 from . import labels, metrics
+from .background import Background
 from .metrics import Floats
 from .terms import Terms
 
@@ -49,6 +50,7 @@ class Instance:
     """More facts about each node, which the output tables carry along."""
     _terms: Terms | None = None
     """Of a rich problem. The fields above then describe its first depot and its first load."""
+    _background: Background = field(default_factory=Background)
 
     def __post_init__(self) -> None:
         names = list(self.ids) or _labels_of(self.demands)
@@ -79,6 +81,15 @@ class Instance:
     @property
     def _depots(self) -> list[int]:
         return [self.depot] if self._terms is None else self._terms.depots
+
+    @property
+    def _unit(self) -> str:
+        """Of the distances, in words."""
+        if self.matrix is not None:
+            return self._background.unit or "units of the matrix"
+        if self.metric in metrics.RADIUS:
+            return "straight-line km"
+        return "straight-line units" if self.metric in ("euclidean", "att") else "units"
 
     def distances(self, origins: Any, destinations: Any) -> Floats:
         """Arc costs between rows, which broadcast. A forbidden arc costs infinity."""
@@ -171,6 +182,11 @@ class Instance:
         if not holds.all():
             row = int(np.argmin(holds))
             raise InputError(f'Node "{self.ids[row]}" (row {row}) {complaint}.')
+
+
+def seconds_on_roads(instances: Iterable[Instance]) -> float:
+    """Spent waiting for their road servers, which a time limit does not count."""
+    return sum(roads.seconds_spent for one in instances if (roads := one._background.roads))
 
 
 def _labels_of(series: Any) -> list[Any]:

@@ -15,6 +15,7 @@ from .terms import Kind, Terms
 
 SKILL, SIZE, ROAD, WINDOW, SHIFT, LIMIT, NONE = range(7)
 """How far a kind gets with an order. The kind that gets farthest gives the reason."""
+TOO_LARGE = "fits no vehicle that may serve it"
 CELLS_AT_ONCE = 1 << 20
 
 DISTANCE, TRAVEL, TRAVEL_AND_SERVICE = range(3)
@@ -117,8 +118,7 @@ def _alone(terms: Terms, kind: Kind, row: int, bounds: Bounds) -> tuple[int, str
     ):
         if exceeds(max(amounts), room):
             return SIZE, (
-                f"its {name} of {plain(max(amounts))} fits no vehicle that may serve it: "
-                f"{who} carries {plain(room)}"
+                f"its {name} of {plain(max(amounts))} {TOO_LARGE}: {who} carries {plain(room)}"
             )
     way, travel = (
         bounds(kind.start, True, by)[row] + bounds(kind.end, False, by)[row]

@@ -34,6 +34,7 @@ class Solution:
     """Settings with which `solve` gives this result again, on any back end."""
     _rows: Routes = field(default=())
     _had_fault: bool = False  # whether a device or a cluster cut some run short
+    _unbalanced: "Solution | None" = None  # the cheapest plan, if this one was evened out
 
     feasible = True
 
@@ -66,7 +67,7 @@ class Solution:
     @property
     def arrivals(self) -> list[list[float]] | None:
         """By route and stop, or None if time plays no part. Clock times are minutes."""
-        if self.instance._terms is None or self.instance._terms.pace is None:
+        if not self._is_timed:
             return None
         return [
             [plain(call.arrival) for call in one.calls[1:-1]] for one in self._score.itineraries
@@ -83,6 +84,20 @@ class Solution:
         return reasons(self.instance, self._score.unserved) if self.unserved else []
 
     @property
+    def _is_timed(self) -> bool:
+        return self.instance._terms is not None and self.instance._terms.pace is not None
+
+    @property
+    def _lengths(self) -> list[float]:
+        """What makes a route long: its duration, or else its distance with the service times."""
+        if self._is_timed:
+            return [trip.duration for trip in self._score.itineraries]
+        service = self.instance.service_time
+        return [
+            way + service * len(one) for way, one in zip(self.distances, self._rows, strict=True)
+        ]
+
+    @property
     def _paths(self) -> list[list[int]]:
         """Each route's rows, with the depots at which it begins and ends."""
         depot, trips = self.instance.depot, self._score.itineraries
@@ -90,6 +105,12 @@ class Solution:
         return paths or [
             [depot, *one, *[depot] * (not self.instance.open_routes)] for one in self._rows
         ]
+
+    @cached_property
+    def _shapes(self) -> list[Any] | None:
+        """Those paths as (latitude, longitude) along the roads, if there are roads to ask."""
+        roads, points = self.instance._background.roads, self.instance.coordinates
+        return roads.shapes([points[path] for path in self._paths]) if roads else None
 
     def _depots(self, end: str) -> list[Any]:
         """The id of each rich route's "start" or "end"; None where it is open."""

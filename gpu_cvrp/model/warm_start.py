@@ -77,12 +77,12 @@ def _adapt_rich(
 ) -> list[Driven]:
     """Only what keeps the rules. The search places the other orders."""
     terms, kept, used = terms_of(instance), [], Counter[int]()
-    routes = [_without_empty_trips(instance, route) for route in routes]
+    routes = [without_empty_trips(instance, route) for route in routes]
     kinds = [choices for route, choices in zip(routes, kinds, strict=True) if route]
     for route in assign(instance, [route for route in routes if route], kinds):
         while route and (faults := follow(instance, route, route.kind).faults):
             del route[faults[0].stop]
-            route[:] = _without_empty_trips(instance, route)
+            route[:] = without_empty_trips(instance, route)
         kind = terms.kinds[route.kind]
         if route and used[kind.number] != kind.vehicle.count:
             used[kind.number] += 1
@@ -95,7 +95,7 @@ def _adapt_rich(
     return kept
 
 
-def _without_empty_trips(instance: Instance, route: Sequence[int]) -> list[int]:
+def without_empty_trips(instance: Instance, route: Sequence[int]) -> list[int]:
     terms, kept, reload = terms_of(instance), list[int](), list[int]()
     for row in route:
         if terms.is_depot(row):

@@ -38,6 +38,13 @@ def render(figure: Figure, kind: str) -> bytes:
     return file.getvalue()
 
 
+def settle_layout(figure: Figure) -> None:
+    """So that it is known where on the page each place will be."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.draw_without_rendering()
+
+
 def save(figure: Figure, path: Path) -> None:
     require_picture(path)
     write_atomically(path, render(figure, path.suffix.lower()[1:]))

@@ -2,6 +2,7 @@
 
 from html import escape
 
+from ..model.remarks import mileage
 from ..model.solution import Solution
 
 MOST_ROUTES, MOST_STOPS = 20, 15
@@ -34,7 +35,7 @@ def html_of(solution: Solution) -> str:
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'
         f"<p><b>{escape(str(instance.name))}</b>: cost {solution.cost:.12g}{gap}, "
-        f"{len(solution.routes)} route(s){unserved}</p>"
+        f"{len(solution.routes)} route(s){unserved}, {mileage(solution)}</p>"
         f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
         f"<p>{solution.generations:,} generations in {solution.seconds:.2f} s on "
         f"{solution.backend}, stopped by {solution.stopped_by.replace('_', ' ')}</p></div>"

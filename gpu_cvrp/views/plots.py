@@ -1,21 +1,28 @@
 """Route and convergence plots."""
 
 import math
+import re
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
 
 from ..errors import InputError
 from ..model import metrics
+from ..model.remarks import mileage
+from ..model.rounds import is_filled
 from ..model.solution import Solution
-from .canvas import count_generations, literal, new_axes, save
+from .canvas import count_generations, literal, new_axes, save, settle_layout
+from .captions import add_arrows, add_captions
+from .colours import colour_of
 from .fonts import add_fallbacks
 
-MOST_LABELS = 40
+NAMING = r"(?i)name$|^(customer|client|store|shop)$"
+MOST_MARKED = 3000
+"""Places, beyond which arrows would only hide the routes."""
 
 
 def plot_routes(result: Solution, path: Path) -> None:
@@ -28,64 +35,89 @@ def draw_routes(result: Solution, given_axes: Any = None) -> Any:
         raise InputError(f"A plot needs coordinates, and {instance.name} has none.")
     figure, axes = new_axes(8.5, 7.5) if given_axes is None else (given_axes.figure, given_axes)
     places = metrics.map_places(instance.metric, instance.coordinates)[:, :2].copy()
+    roads = [shape[:, ::-1].copy() for shape in result._shapes or ()]
     if instance.metric in metrics.RADIUS:
         # Within half a turn of the depot, so that the antimeridian does not tear the map.
-        places[:, 0] -= 360 * np.round((places[:, 0] - places[instance.depot, 0]) / 360)
+        for points in (*roads, places):
+            points[:, 0] -= 360 * np.round((points[:, 0] - places[instance.depot, 0]) / 360)
         axes.set(xlabel="longitude", ylabel="latitude")
         axes.set_aspect(1 / max(math.cos(math.radians(places[:, 1].mean())), 0.05), "datalim")
     else:
         axes.set_aspect("equal", "datalim")
-    colours = matplotlib.colormaps["tab10"](np.arange(len(result._rows)) % 10)
-    size, depots = min(22.0, 4000 / len(places)), result.instance._depots
-    # Legs at a depot are dashed, so a route's solid line breaks where it reloads.
+    colours = [colour_of(number) for number in range(len(result._rows))]
+    size = min(22.0, 4000 / len(places))
+    if roads:
+        axes.add_collection(
+            LineCollection(roads, colors=colours, linewidths=min(1.6, 0.3 + size / 5))
+        )
+    else:
+        _draw_straight_legs(axes, result, places, colours, min(1.6, 0.3 + size / 5))
+    _draw_places(axes, result, places, colours, size)
+    for index, name in enumerate(result.vehicles if len(colours) <= 10 else ()):
+        vehicle = (
+            "" if name is None else f": {'vehicle ' * isinstance(name, int)}{literal(name, 24)}"
+        )
+        axes.plot([], [], color=colours[index], label=f"route {index + 1}{vehicle}")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    totals = f"{len(colours)} routes, cost {result.cost:.8g}"
+    axes.set_title(f"{literal(instance.name)}: {totals}\n{mileage(result)}")
+    add_fallbacks(figure)
+    if len(places) <= MOST_MARKED:
+        settle_layout(figure)
+        add_arrows(axes, roads or [places[path] for path in result._paths], colours, bool(roads))
+        add_captions(axes, places, _captions(result))
+        add_fallbacks(figure)
+    return figure
+
+
+def _draw_straight_legs(
+    axes: Any, result: Solution, places: Any, colours: list[str], width: float
+) -> None:
+    """Legs at a depot are dashed, so a route's solid line breaks where it reloads."""
+    depots = result.instance._depots
     lines = [
         np.where(np.isin(route, depots)[:, None], np.nan, places[list(route)])
         for route in result._rows
     ]
     spokes = [
-        (number, places[list(leg)])
+        (colours[number], places[list(leg)])
         for number, path in enumerate(result._paths)
         for leg in pairwise(path)
         if leg[0] in depots or leg[1] in depots
     ]
-    faint = min(0.7, 8 / max(len(lines), 1) + 0.03)
-    axes.add_collection(
-        LineCollection(
-            [leg for _, leg in spokes],
-            colors=colours[[k for k, _ in spokes]],
-            linewidths=0.8,
-            linestyles="--",
-            alpha=faint,
-        )
-    )
-    axes.add_collection(LineCollection(lines, colors=colours, linewidths=min(1.6, 0.3 + size / 5)))
-    if lines:
-        stops = np.concatenate(lines)
-        shades = np.repeat(colours, [len(line) for line in lines], axis=0)
-        axes.scatter(
-            *stops.T, s=size, c=shades, linewidths=0, rasterized=len(stops) > 5000, zorder=3
-        )
+    faint = {
+        "linewidths": 0.8,
+        "linestyles": "--",
+        "alpha": min(0.7, 8 / max(len(lines), 1) + 0.03),
+    }
+    legs, shades = [leg for _, leg in spokes], [colour for colour, _ in spokes]
+    axes.add_collection(LineCollection(legs, colors=shades, **cast(Any, faint)))
+    axes.add_collection(LineCollection(lines, colors=colours, linewidths=width))
+
+
+def _draw_places(axes: Any, result: Solution, places: Any, colours: list[str], size: float) -> None:
+    if stops := [row for route in result._rows for row in route]:
+        shades = np.repeat(to_rgba_array(colours), list(map(len, result._rows)), axis=0)
+        is_many = len(stops) > 5000
+        axes.scatter(*places[stops].T, s=size, c=shades, linewidths=0, rasterized=is_many, zorder=3)
     if unserved := list(result._score.unserved):
         axes.scatter(
             *places[unserved].T, s=size, c="grey", marker="x", linewidths=0.8, label="unserved"
         )
-    axes.scatter(*places[depots].T, s=90, c="black", marker="s", zorder=4, label="depot")
-    if len(places) <= MOST_LABELS:
-        for name, place in zip(instance.ids, places, strict=True):
-            axes.annotate(
-                literal(name, 24), place, xytext=(5, 4), textcoords="offset points", size=8
-            )
-    for index in range(len(lines) if len(lines) <= 10 else 0):
-        vehicle = (
-            ""
-            if (name := result.vehicles[index]) is None
-            else f": {'vehicle ' * isinstance(name, int)}{literal(name, 24)}"
-        )
-        axes.plot([], [], color=colours[index], label=f"route {index + 1}{vehicle}")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    axes.set_title(f"{literal(instance.name)}: {len(lines)} routes, cost {result.cost:.8g}")
-    add_fallbacks(figure)
-    return figure
+    depots = places[result.instance._depots]
+    axes.scatter(*depots.T, s=90, c="black", marker="s", zorder=4, label="depot")
+
+
+def _captions(result: Solution) -> dict[int, tuple[str, str]]:
+    instance = result.instance
+    numbers = {row: f"{at}." for route in result._rows for at, row in enumerate(route, 1)}
+    numbers |= dict.fromkeys(instance._depots, "")
+    titles = [title for title in instance.columns if re.search(NAMING, str(title))]
+    names = instance.columns[titles[0]] if titles else instance.ids
+    return {
+        row: (numbers.get(row, ""), str(name if is_filled(name) else instance.ids[row]))
+        for row, name in enumerate(names)
+    }
 
 
 def plot_convergence(result: Solution, path: Path) -> None:

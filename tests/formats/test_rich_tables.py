@@ -1,22 +1,15 @@
 """Columns that are constraints, and tables of vehicles."""
 
-import csv
 import math
-import shlex
 from datetime import datetime, time
 
 import pandas
 import pytest
-from helpers import ROOT, cli
 
 from gpu_cvrp import InputError, read
 from gpu_cvrp.formats.reading import read_frame
 
 pytestmark = pytest.mark.xdist_group("rich")
-
-CASES = ROOT / "tests" / "inputs"
-with (CASES / "cases.csv").open() as file:
-    ROWS = list(csv.DictReader(file))
 
 
 def with_columns(columns, **options):
@@ -24,16 +17,6 @@ def with_columns(columns, **options):
     table = {"id": ["depot", "a"], "x": [0, 1], "y": [0, 1], "demand": [0, 1]}
     frame = pandas.DataFrame(table | {title: [None, cell] for title, cell in columns.items()})
     return read_frame(frame, **{"capacity": 5, "speed": 30} | options)._terms
-
-
-@pytest.mark.parametrize("case", ROWS, ids=lambda case: case["case"])
-def test_a_case_has_the_cost_of_its_exhaustive_search(case, monkeypatch):
-    monkeypatch.chdir(CASES / case["case"])
-    done = cli("run", *shlex.split(case["arguments"]), "--generations", 200, "--json")
-    assert done.code == int(case["exit"])
-    assert all(word.lower() in done.err.lower() for word in case["names"].split())
-    if case["cost"]:
-        assert done.json[0]["cost"] == pytest.approx(float(case["cost"]), rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -151,7 +134,7 @@ def test_a_fleet_has_its_loads_costs_hours_and_limits(here):
         ("name,weight,skills,depot\nvan,9,cold,E", '"E" is not a depot'),
         ("name,weight,skills\nvan,9,cold\nvan,8,", "repeated"),
         ("name,count\nvan,1.5", "whole number"),
-        ("name,count\nvan,1\ncar,", "no count"), ("name,count\nvan,2\nTotal,2", "row 3.*a sum"),
+        ("name,count\nvan,1\ncar,", "no count"),
         ("name,weight\nvan,-9", "row 2.*zero or more"),
         ("name,shift\nvan,early", "row 2.*08:00-17:00"),
     ],

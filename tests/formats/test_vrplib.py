@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from helpers import benchmark_files, cli
 
-from gpu_cvrp import InputError, read
+from gpu_cvrp import InputError, read, solve
 
 POINTS = """NAME : small
 TYPE : CVRP
@@ -120,3 +120,29 @@ def test_check_reproduces_the_cost_of_every_public_solution():
         stated = float(file.with_suffix(".sol").read_text().split()[-1])
         done = cli("check", file, file.with_suffix(".sol"), "--json")
         assert (done.code, done.json[0]["cost"]) == (0, pytest.approx(stated, abs=0.06)), file
+
+
+TOUR = "TYPE : TSP\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 3\n4 4 0\nEOF"
+ONE_WAY_TOUR = (
+    "TYPE: ATSP\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+    "EDGE_WEIGHT_SECTION\n9999 5 1 1 9999\n5 5 7 9999\nEOF"
+)
+
+
+@pytest.mark.parametrize(("text", "routes", "cost"), [(TOUR, 1, 14), (ONE_WAY_TOUR, 1, 9)])
+def test_a_salesman_has_one_route_and_needs_no_dimension(load, text, routes, cost):
+    result = solve(load(text), generations=20)
+    assert (len(result.routes), result.cost) == (routes, cost)
+
+
+@pytest.mark.parametrize("ids", [(70, 5, 300), ("HQ", "Mill", "B2")])
+def test_nodes_may_be_sparse_or_named_in_any_order(load, ids):
+    instance = load(
+        "CAPACITY : 10\nEDGE_WEIGHT_TYPE : EUC_2D\nDEMAND_SECTION\n{1} 4\n{0} 0\n{2} 5\n"
+        "NODE_COORD_SECTION\n{0} 0 0 Old Yard\n{2} 6 8\n{1} 3 4\nDEPOT_SECTION\n{0}\n-1\n".format(
+            *ids
+        )
+    )
+    assert instance.ids == (ids[1], ids[0], ids[2])
+    assert instance.distances(instance.depot, [0, 2]).tolist() == [5, 10]
+    assert instance.columns["name"][instance.depot] == "Old Yard"

@@ -8,8 +8,6 @@ import math
 from collections.abc import Hashable
 from dataclasses import fields, replace
 from numbers import Real
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,10 +19,11 @@ from ...model.metrics import RADIUS
 from ...model.records import ALWAYS, Depot, Order, Vehicle
 from ...model.terms import Clock, Terms
 from ...model.validation import is_several
-from ..matrix import read_matrix
+from ..matrices.files import read_matrix
+from ..matrices.nodes import Nodes
 from ..options import Options
+from ..times import UNITS, Calendar, length_of, moment_of, shift_of
 from .fleet import Fleet
-from .times import UNITS, Calendar, length_of, moment_of, shift_of
 
 log = logging.getLogger(__name__)
 
@@ -55,8 +54,10 @@ def parts_of(instance: Instance) -> dict[str, Any]:
     return {name: value for name, value in found.items() if name not in PLAIN_LIMITS} | terms
 
 
-def make_rich(found: dict[str, Any], options: Options, fleet: Fleet | None) -> Instance:
-    """The options' plain limits are in `found` already."""
+def make_rich(
+    found: dict[str, Any], options: Options, fleet: Fleet | None, minutes: Any
+) -> Instance:
+    """The options' plain limits are in `found` already. `minutes` came with the distances."""
     found, wishes = dict(found), options.rich
     limits = {name: value for name in PLAIN_LIMITS if (value := found.pop(name, None)) is not None}
     given = {name: found.pop(name) for name in TERMS if name in found}
@@ -83,6 +84,10 @@ def make_rich(found: dict[str, Any], options: Options, fleet: Fleet | None) -> I
     is_allowed = wishes.get("allow_unserved") or given.get("allow_unserved")
     given["allow_unserved"] = bool(is_allowed) and not options.serves_all
     terms = Terms(**given | _travel(found, given, options, unit))
+    has_use = terms.needs_times or terms.clock or found["_background"].roads
+    if terms.pace is None and minutes is not None and has_use:
+        log.info("The travel times are those that came with the distances.")
+        terms = replace(terms, durations=minutes, pace=1.0, clock=terms.clock or Clock())
     terms = _with_length_limit(terms, limits.get("length_limit"))
     if terms.durations is None and terms.pace is None:
         terms = _without_a_speed(terms, found)
@@ -209,8 +214,9 @@ def _travel(
     if "durations" not in wishes:
         return {}
     source, ids = wishes["durations"], found["ids"]
-    source = Path(source) if isinstance(source, PathLike) else source
-    matrix = read_matrix(source, ids, options.encoding, options.decimal)
+    matrix, minutes, _ = read_matrix(source, Nodes.of(found), options, for_times=True)
+    if minutes is not None:
+        return {"durations": minutes, "pace": 1.0, "clock": given.get("clock") or Clock()}
     try:  # an instance of its own checks the matrix and matches its labels
         times, rows = Instance([0] * len(ids), 1, matrix=matrix, ids=ids), np.arange(len(ids))
     except InputError as error:
@@ -244,5 +250,7 @@ def _without_a_speed(terms: Terms, found: dict[str, Any]) -> Terms:
             log.warning("With no windows, shift or limit on time, service times change nothing.")
         return terms
     if terms.clock is not None or (found.get("metric") in RADIUS and found.get("matrix") is None):
-        raise InputError("times need travel times. Add --speed KMH, or --durations FILE.")
+        raise InputError(
+            "times need travel times. Add --speed KMH, --osrm URL or --durations FILE."
+        )
     return replace(terms, pace=1.0)

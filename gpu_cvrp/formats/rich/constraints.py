@@ -10,14 +10,13 @@ from typing import Any, NamedTuple
 
 from ...model.labels import text_of
 from ..sheets import Row, Sheet
-from .times import UNIT_WORDS, is_blank, length_of, moment_of, windows_of
-from .titles import LOAD_UNITS, words_of
+from ..times import UNIT_WORDS, is_blank, length_of, moment_of, windows_of
+from ..titles import LOAD_UNITS, mark_of, words_for, words_of
 
 log = logging.getLogger(__name__)
 
 YES = {"1", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
 NO = {"", "0", "false", "no", "n", "falsch", "nein", "faux", "non"}
-TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "totaal"}
 
 WORDS = {
     "window": "window windows tw slot timeslot fenster zeitfenster creneau ventana venster horario",
@@ -43,7 +42,8 @@ _OWN_OUTPUT = r"arrival|departure|eta|wait"
 _SERVICE = (
     r"(service|servicing|unload(ing)?|handling|dwell|onsite|entlade|stand|halte)"
     r"(time|duration|zeit|dauer)?|(stop|visit|job|task|dropoff)(time|duration)|"
-    r"(delivery)?duration|time(onsite|atstop)|temps?deservice|tiempodeservicio"
+    r"(delivery)?duration|time(onsite|atstop)|temps?deservice|tiempodeservicio|"
+    + "|".join(map(mark_of, words_for("service")))
 )
 _RELEASE = (
     r"(order|goods)?(released?|available)(time|at|from|date)?|(goods)?readyatdepot|goodsready(at)?"
@@ -51,6 +51,7 @@ _RELEASE = (
 _PICKUP = r"pickups?|backhauls?|collect(ions?)?|returns?|abholung"
 _PAIRED = (
     r"(pickup|origin|sender)(lat|lon|lng|x$|y$|address|location|id|index|node|stop|place).*|"
+    r"(shipfrom|from|source)(lat|lon|lng).*|"
     r"pair(id|ed|edwith)?|predecessors?|successors?|precedence|(visit|deliver)(after|before)(id|order|stop)"
 )
 _NEEDS = (
@@ -98,10 +99,6 @@ class Context(NamedTuple):
 
 def way_out(title: str) -> str:
     return f'To solve without it, add --ignore-column "{title}".'
-
-
-def mark_of(cell: Any) -> str:
-    return "".join(words_of(cell))
 
 
 def is_pickup(title: str) -> bool:

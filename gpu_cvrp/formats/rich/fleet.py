@@ -1,5 +1,6 @@
 """A table with a row for each type of vehicle."""
 
+import dataclasses
 import logging
 import math
 import re
@@ -18,9 +19,9 @@ from ...model.validation import is_several
 from ..numbers import NumberReader
 from ..options import Options
 from ..sheets import Row, Sheet, read_sheets, sheet_of
-from .constraints import NO, TOTALS, YES, mark_of, way_out
-from .times import UNIT_WORDS, UNITS, is_blank, length_of, moment_of, shift_of
-from .titles import words_of
+from ..times import UNIT_WORDS, UNITS, is_blank, length_of, moment_of, shift_of
+from ..titles import is_total, mark_of, words_of
+from .constraints import NO, YES, way_out
 
 log = logging.getLogger(__name__)
 
@@ -62,6 +63,7 @@ class Fleet:
     vehicles: list[Vehicle]
     loads: list[str]  # "" for a capacity that names no load
     has_clock: bool = False
+    notes: dict[str, dict[str, Any]] = dataclasses.field(default_factory=dict)  # by name
 
     @property
     def skills(self) -> set[str]:
@@ -145,6 +147,11 @@ class _Table:
     def __init__(self, sheet: Sheet, header: Row, options: Options) -> None:
         self.sheet, self.header, self.has_clock = sheet, header, False
         self.rows = [row for row in sheet.rows if row.number > header.number]
+        if len(self.rows) > 1 and any(map(is_total, self.rows[-1].cells)):
+            log.info(
+                f"{sheet.source}: row {self.rows.pop().number} is a total, so it is no vehicle."
+            )
+        self.notes: list[int] = []
         self.unit = UNITS.get(options.rich.get("time_unit", ""), 1.0)
         self.fields: dict[str, int] = {}
         self.loads: dict[str, int] = {}
@@ -168,7 +175,8 @@ class _Table:
         if field in ("start", "end") and first and first.is_clock:
             field = f"shift_{field}"
         if re.fullmatch(CARRIED, mark_of(title)) or (field == "name" and field in self.fields):
-            log.info(f'{self.sheet.source}: column "{title}" does not affect the routes.')
+            log.info(f'{self.sheet.source}: column "{title}" is a note for the drivers\' sheets.')
+            self.notes.append(column)
         elif field in self.fields:
             raise self._refusal(title, f'says the same as "{self.header.cell(self.fields[field])}"')
         elif field:
@@ -190,10 +198,14 @@ class _Table:
 
     def read(self) -> Fleet:
         vehicles = [self._vehicle(row, number) for number, row in enumerate(self.rows, 1)]
+        notes = {
+            str(vehicle.name): {text_of(self.header.cell(k)): row.cell(k) for k in self.notes}
+            for vehicle, row in zip(vehicles, self.rows, strict=True)
+        }
         vehicles = [vehicle for vehicle in vehicles if vehicle.count != 0]
         if not vehicles:
             raise self.sheet.error(self.header, "the fleet has no vehicles.")
-        return Fleet(vehicles, list(self.loads), self.has_clock)
+        return Fleet(vehicles, list(self.loads), self.has_clock, notes)
 
     def _number(self, row: Row, column: int, default: float | None = None) -> float:
         """With no default, the cell must be filled in."""
@@ -213,8 +225,6 @@ class _Table:
             name: row.cell(at) for name, at in self.fields.items() if not is_blank(row.cell(at))
         }
         found: dict[str, Any] = {"name": text_of(given.get("name", f"vehicle {number}"))}
-        if mark_of(found["name"]) in TOTALS:
-            raise self.sheet.error(row, f'"{found["name"]}" looks like a sum. Remove the row.')
         found["capacity"] = [self._number(row, at) for at in self.loads.values()] or math.inf
         for name, column in self.fields.items():
             if "cost" in name:

@@ -16,9 +16,7 @@ from ...model.terms import DAY, Clock
 from ..numbers import NumberReader
 from ..options import Options
 from ..sheets import Row, Sheet
-from .constraints import MEANINGS, NO, YES, Constraint, mark_of, way_out
-from .fleet import Fleet, names_in
-from .times import (
+from ..times import (
     UNITS,
     Calendar,
     Moment,
@@ -29,7 +27,9 @@ from .times import (
     shift_of,
     windows_of,
 )
-from .titles import columns_for_load, time_unit_of, words_of
+from ..titles import columns_for_load, mark_of, time_unit_of, words_of
+from .constraints import MEANINGS, NO, YES, Constraint, way_out
+from .fleet import Fleet, names_in
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +64,9 @@ class OrderTable:
         shift, is_clock = (
             shift_of(wishes["shift"], unit or 1) if "shift" in wishes else (None, False)
         )
-        is_real_time = is_clock or "speed" in wishes or bool(fleet and fleet.has_clock)
+        is_real_time = (
+            is_clock or "speed" in wishes or bool(options.osrm or (fleet and fleet.has_clock))
+        )
         return cls(sheet, rows, constraints, numbers, unit, is_real_time, shift)
 
     def having(self, *roles: str) -> list[Constraint]:
@@ -98,7 +100,7 @@ class OrderTable:
         return found[0] if found else None
 
 
-def read_places(
+def read_records(
     table: OrderTable, ids: list[Any], depots: Sequence[int], loads: dict[str, list[float]],
     collected: Sequence[int], fleet: Fleet | None,
 ) -> dict[str, Any]:  # fmt: skip

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InputError, nearest_name
 from ...limits import MOST_MATRIX_NODES
+from ...model.background import Background, Roads
 from ...model.records import ALWAYS, Depot, Order, Vehicle
 from ...model.terms import numbered_loads
 
@@ -26,25 +27,25 @@ KEYS = {
     ),
     "costs": ("fixed", "per_hour", "per_km"),
     "matrices": ("durations", "distances", "costs"),
-    "options": (),
+    "options": ("g",),
 }  # fmt: skip
 REFUSED = {
     "shipments": "paired pickup and delivery", "breaks": "breaks",
     "steps": "routes given in advance",
-    "setup": "set-up times", "setup_per_type": "set-up times", "g": "the routes' geometry",
+    "setup": "set-up times", "setup_per_type": "set-up times",
     "service_per_type": "service times by vehicle", "speed_factor": "a speed for each vehicle",
     "per_task_hour": "a cost for service times",
 }  # fmt: skip
 HOUR = 3600
 
 
-def read_vroom(text: str, source: str) -> dict[str, Any]:
+def read_vroom(text: str, source: str, osrm: str | None = None) -> dict[str, Any]:
     try:
         problem = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON: {error}.") from None
     try:
-        return _read(_known(problem, "problem", "the problem")) | {"name": Path(source).stem}
+        return _read(_known(problem, "problem", "the problem"), osrm) | {"name": Path(source).stem}
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
@@ -72,16 +73,20 @@ def _entries(problem: dict[str, Any], kind: str) -> list[dict[str, Any]]:
     return [_known(entry, kind, f"{kind} {entry['id']}") for entry in entries]
 
 
-def _matrices(problem: dict[str, Any], vehicles: list[dict[str, Any]]) -> dict[str, Any]:
+def _profile(vehicles: list[dict[str, Any]]) -> str:
     profiles = sorted({str(vehicle.get("profile", "car")) for vehicle in vehicles})
     if len(profiles) > 1:
         raise InputError(f'more than one "profile" ({", ".join(profiles)}) is not supported.')
-    by_profile = problem.get("matrices", {profiles[0]: {"durations": problem.get("matrix")}})
-    own = by_profile.get(profiles[0], {}) if isinstance(by_profile, dict) else None
-    found = _known(own, "matrices", f'the matrices of "{profiles[0]}"')
+    return profiles[0]
+
+
+def _matrices(problem: dict[str, Any], profile: str) -> dict[str, Any]:
+    by_profile = problem.get("matrices", {profile: {"durations": problem.get("matrix")}})
+    own = by_profile.get(profile, {}) if isinstance(by_profile, dict) else None
+    found = _known(own, "matrices", f'the matrices of "{profile}"')
     if "durations" not in found:
         raise InputError(
-            f'it needs "matrices" with the "durations" of the profile "{profiles[0]}".'
+            f'it needs "matrices" with the "durations" of the profile "{profile}", or --osrm.'
         )
     if "costs" in found and "distances" in found:
         raise InputError('a matrix of "costs" beside one of "distances" is not supported.')
@@ -139,10 +144,45 @@ def _depot_id(index: int) -> str:
     return f"location {index}"
 
 
-def _read(problem: dict[str, Any]) -> dict[str, Any]:
-    _known(problem.get("options", {}), "options", "the options")
+def _ask_the_roads(
+    jobs: list[dict[str, Any]], vehicles: list[dict[str, Any]], osrm: str
+) -> tuple[dict[str, Any], Roads]:
+    """The matrices in whole seconds and metres, as VROOM has them. Gives each entry its index."""
+    from ..roads.network import Network
+
+    places = [(job, "location", f"job {job['id']}") for job in jobs]
+    places += [
+        (one, key, f"the {key} of vehicle {one['id']}")
+        for one in vehicles for key in ("start", "end") if key in one or f"{key}_index" in one
+    ]  # fmt: skip
+    known: dict[tuple[float, float], tuple[int, str]] = {}
+    for entry, key, label in places:
+        point: Any = entry.get(key)
+        is_pair = (
+            isinstance(point, list) and [type(one) in (int, float) for one in point] == [True] * 2
+        )
+        if not (is_pair and abs(point[0]) <= 180 and abs(point[1]) <= 90):
+            raise InputError(f'with no matrix, {label} needs a "{key}" as [lon, lat].')
+        entry[f"{key}_index"] = known.setdefault((point[1], point[0]), (len(known), label))[0]
+    roads, labels = Network(osrm), [label for _, label in known.values()]
+    depots = [at for at, label in enumerate(labels) if not label.startswith("job")]
+    metres, seconds = roads.measure(
+        np.array(list(known), float).reshape(-1, 2), labels, depots, True
+    )
+    return {"distances": np.floor(metres + 0.5), "durations": np.floor(seconds + 0.5)}, roads
+
+
+def _read(problem: dict[str, Any], osrm: str | None) -> dict[str, Any]:
+    wants_shapes = _known(problem.get("options", {}), "options", "the options").get("g")
+    if wants_shapes and not osrm:
+        raise InputError('the key "g" (the routes\' geometry) of the options needs --osrm.')
     jobs, vehicles = _entries(problem, "job"), _entries(problem, "vehicle")
-    matrices = _matrices(problem, vehicles)
+    has_indices, roads = not osrm or bool(problem.keys() & {"matrices", "matrix"}), None
+    profile = _profile(vehicles)
+    if has_indices:
+        matrices = _matrices(problem, profile)
+    else:
+        matrices, roads = _ask_the_roads(jobs, vehicles, str(osrm))
     size = len(matrices["durations"])
     ends = [[_index(one, key, size) for key in ("start", "end")] for one in vehicles]
     depots = {
@@ -178,7 +218,8 @@ def _read(problem: dict[str, Any]) -> dict[str, Any]:
         "matrix": matrices.get("distances", matrices.get("costs", matrices["durations"])),
         "durations": matrices["durations"] if len(matrices) > 1 else None,
         "request": {
-            "has_distances": "distances" in matrices, "loads": loads, "indices": indices,
+            "has_distances": "distances" in matrices, "loads": loads,
+            "indices": indices if has_indices else None, "wants_shapes": wants_shapes,
             "locations": locations, "descriptions": [one.get("description") for one in vehicles],
         },
     }  # fmt: skip
@@ -187,4 +228,11 @@ def _read(problem: dict[str, Any]) -> dict[str, Any]:
         found["columns"] = {"description": [""] * len(depots) + texts}
     if all(isinstance(one, list) and len(one) == 2 for one in locations):
         found |= {"coordinates": [one[::-1] for one in locations], "metric": "great-circle"}  # type: ignore[index]
-    return found
+    if osrm and roads is None:  # for the shapes alone
+        from ..roads.network import Network
+
+        if "coordinates" not in found:
+            raise InputError('--osrm needs the "location", "start" and "end" as [lon, lat].')
+        roads = Network(osrm)
+    unit = "m" if "distances" in matrices else "" if "costs" in matrices else "seconds of driving"
+    return found | {"_background": Background(roads=roads, unit=unit)}

@@ -16,6 +16,10 @@ def reply_of(result: Solution) -> str:
     request = terms_of(result.instance).request
     assert request is not None
     routes = [_route(result, request, trip) for trip in result._score.itineraries]
+    for route, shape in zip(
+        routes, (request["wants_shapes"] and result._shapes) or (), strict=False
+    ):
+        route["geometry"] = _polyline(shape)
     summed = (*SUMMED, *["distance"] * request["has_distances"])
     summary: dict[str, Any] = {key: sum(route[key] for route in routes) for key in summed}
     for key in ("delivery", "amount", "pickup") if request["loads"] else ():
@@ -38,8 +42,20 @@ def _whole(amounts: Any) -> Any:
     return np.floor(np.add(amounts, 0.5)).astype(np.int64).tolist()
 
 
+def _polyline(points: Any) -> str:
+    """Google's encoding: each difference in units of 1e-5 degrees, five bits to a character."""
+    letters = []
+    for step in np.diff(_whole(points * 1e5), axis=0, prepend=0).ravel().tolist():
+        bits = ~(step << 1) if step < 0 else step << 1
+        while bits >= 32:
+            letters.append(chr(63 + (32 | bits & 31)))
+            bits >>= 5
+        letters.append(chr(63 + bits))
+    return "".join(letters)
+
+
 def _place(result: Solution, request: Any, row: int, kind: str) -> dict[str, Any]:
-    found = {"type": kind, "location_index": request["indices"][row]}
+    found = {"type": kind, "location_index": request["indices"] and request["indices"][row]}
     found["location"] = request["locations"][row]
     if kind == "job":
         texts = result.instance.columns.get("description")

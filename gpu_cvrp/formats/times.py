@@ -8,8 +8,8 @@ from datetime import date, datetime, time, timedelta
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ...errors import InputError
-from ...model.terms import DAY
+from ..errors import InputError
+from ..model.terms import DAY
 
 UNITS = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 UNIT_WORDS = {

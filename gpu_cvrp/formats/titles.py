@@ -1,10 +1,12 @@
-"""A column's title as words."""
+"""Titles and cells as words."""
 
 import re
+import tomllib
 import unicodedata
 from collections.abc import Sequence
+from pathlib import Path
 
-from ...model.labels import text_of
+from ..model.labels import text_of
 from .times import UNIT_WORDS
 
 LOAD_UNITS = {
@@ -16,6 +18,13 @@ LOAD_OF_UNIT = dict.fromkeys(("kg", "g", "t", "lb"), "weight") | dict.fromkeys(
     ("m3", "l", "ft3"), "volume"
 )
 
+_WORDS = tomllib.loads((Path(__file__).parent / "words.toml").read_text("utf-8"))
+
+
+def words_for(sense: str) -> list[str]:
+    """In many languages."""
+    return str(_WORDS[sense]).split()
+
 
 def words_of(title: object) -> list[str]:
     """Without case or accents: "twStart_2 (min)" is tw, start, 2, min."""
@@ -24,6 +33,25 @@ def words_of(title: object) -> list[str]:
         r"(?<=[a-z])(?=[A-Z])", " ", "".join(c for c in text if not unicodedata.combining(c))
     )
     return re.findall(r"(?<![a-z])(?:m3|ft3)|[^\W\d_]+|\d+", text.casefold())
+
+
+def mark_of(cell: object) -> str:
+    return "".join(words_of(cell))
+
+
+def simplify(title: object) -> str:
+    """Without case, accents, punctuation or a unit in brackets."""
+    text = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", text_of(title))
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
+
+
+_TOTALS = set(map(mark_of, words_for("total")))
+
+
+def is_total(cell: object) -> bool:
+    """Also with a remark in brackets, or a count."""
+    words = [word for word in words_of(re.sub(r"\(.*", "", str(cell)[:60])) if not word.isdigit()]
+    return "".join(words).removesuffix("orders").removesuffix("weight") in _TOTALS
 
 
 def time_unit_of(title: object) -> float | None:

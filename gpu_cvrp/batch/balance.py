@@ -1,0 +1,137 @@
+"""Evening out routes: the same vehicles, under a limit that is lowered by bisection."""
+
+import logging
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..engine.plan import default_budget
+from ..engine.settings import Settings
+from ..engine.watch import Watch
+from ..model.assignment import kinds_named
+from ..model.instance import Instance
+from ..model.scoring import score
+from ..model.solution import Improvement, Solution
+from ..model.terms import Driven
+
+log = logging.getLogger(__name__)
+
+ROUNDS, FIRST_SHARE = 5, 0.4
+"""The first search, for the cheapest plan, has that share of the time."""
+STRIDE = 0.35
+"""The next limit lies so far from one that is too tight toward one that holds."""
+EVEN_ENOUGH = 1.01
+
+Solve = Callable[[Sequence[Instance], Settings, Watch, float, bool], Iterator[tuple[int, Any]]]
+"""The last argument says whether it is the first search."""
+
+
+@dataclass
+class _Bisection:
+    cheapest: Solution
+    best: Solution
+    too_tight: float = 0.0
+
+    @property
+    def limit(self) -> float | None:
+        """The next to try, if one is worth it."""
+        lengths = self.best._lengths
+        longest = max(lengths, default=0)
+        low = max(self.too_tight, sum(lengths) / max(len(lengths), 1))
+        return low + STRIDE * (longest - low) if longest > EVEN_ENOUGH * low else None
+
+    def note(self, limit: float, answer: Any) -> None:
+        found = _as_a_plan_for(self.cheapest, answer) if isinstance(answer, Solution) else None
+        if found is None or max(found._lengths) >= max(self.best._lengths):
+            self.too_tight = limit
+        else:
+            self.best = found
+
+
+def balanced(
+    instances: Sequence[Instance], settings: Settings, watch: Watch, started: float, solve: Solve
+) -> Iterator[tuple[int, Any]]:
+    settings = replace(settings, balance=False)
+    if settings.time_limit is None and settings.generations is None and not settings.stall:
+        budget = default_budget(settings, [len(one.customers) for one in instances])
+        if "time_limit" in budget:  # the first search gets its usual time
+            budget["time_limit"] /= FIRST_SHARE
+            log.info(f"No limit given: stopping after {budget['time_limit']:.3g} s at most.")
+        settings = replace(settings, **budget)
+    total, share = settings.time_limit, (1 - FIRST_SHARE) / ROUNDS
+    first = replace(settings, time_limit=total and total * FIRST_SHARE)
+    searches: dict[int, _Bisection] = {}
+    for place, answer in solve(instances, first, watch.part(0, FIRST_SHARE), started, True):
+        if isinstance(answer, Solution):
+            searches[place] = _Bisection(answer, answer)
+        else:
+            yield place, answer
+    later = replace(settings, time_limit=total and total * share, target=None, schedule=None)
+    if {one.best.backend for one in searches.values()} == {"cpu"}:
+        later = replace(later, backend="cpu")  # which `auto` need not find out again
+    began = time.perf_counter()
+    for turn in range(ROUNDS):
+        tries = [(one, limit) for one in searches.values() if (limit := one.limit) is not None]
+        if watch.stopped or not tries:
+            break
+        limited = [_limited(one.cheapest, limit) for one, limit in tries]
+        part = watch.part(FIRST_SHARE + turn * share, share)
+        for at, answer in solve(limited, later, part, time.perf_counter(), False):
+            tries[at][0].note(tries[at][1], answer)
+    for place, one in searches.items():
+        yield place, _finished(one, settings, time.perf_counter() - began, watch.stopped)
+
+
+def _limited(plan: Solution, limit: float) -> Instance:
+    """With only the vehicles that the plan uses, and the orders that it serves."""
+    instance, terms = plan.instance, plan.instance._terms
+    if terms is None:
+        return replace(instance, vehicles=len(plan.routes), length_limit=limit, best_known=None)
+    used, name = Counter(plan.vehicles), "max_duration" if plan._is_timed else "max_distance"
+    fleet = [
+        replace(one, count=used[one.name], **{name: min(getattr(one, name), limit)})
+        for one in terms.fleet
+        if used[one.name]
+    ]
+    terms = replace(terms, fleet=fleet)
+    return replace(instance, capacity=terms.largest_capacity, best_known=None, _terms=terms)
+
+
+def _as_a_plan_for(cheapest: Solution, found: Solution) -> Solution | None:
+    """None if it is shorter only by serving less."""
+    instance, rows = cheapest.instance, found._rows
+    if (terms := instance._terms) is not None:
+        names = zip(rows, found.vehicles, found._depots("start"), strict=True)
+        rows = [Driven(route, (kinds_named(terms, *pair) or [0])[0]) for route, *pair in names]
+    verdict, before = score(instance, rows), cheapest._score
+    serves_less = verdict.shortfall > before.shortfall or len(verdict.unserved) > len(
+        before.unserved
+    )
+    if verdict.violations or serves_less:
+        return None
+    return replace(cheapest, cost=verdict.cost, routes=found.routes, _rows=rows)
+
+
+def _finished(
+    search: _Bisection, settings: Settings, seconds: float, was_stopped: bool
+) -> Solution:
+    cheapest, best = search.cheapest, search.best
+    seconds += cheapest.seconds
+    is_counted = settings.time_limit is None and not was_stopped
+    own = {
+        name: value
+        for name, value in vars(settings).items()
+        if name not in ("backend", "threads", "balance")
+    }
+    replay = (
+        {name: value for name, value in own.items() if value is not None}
+        if is_counted
+        else {"seed": settings.seed}
+    )
+    last = [Improvement(cheapest.generations, seconds, best.cost)] * (best is not cheapest)
+    return replace(
+        best, seconds=seconds, history=cheapest.history + last, replay=replay | {"balance": True},
+        stopped_by="interrupt" if was_stopped else cheapest.stopped_by, _unbalanced=cheapest,
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""How does a matrix of distances or times, in any layout, fit a problem's nodes?"""

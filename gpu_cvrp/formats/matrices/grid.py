@@ -1,0 +1,172 @@
+"""A table with a row for each origin and a column for each destination, or half of one."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.labels import match_ids, text_of
+from ...model.metrics import Floats
+from ..numbers import readings_of
+from ..sheets import Row, Sheet
+from .cells import finished, numbers_in
+from .nodes import Nodes, are_positions
+
+
+def read_grid(sheet: Sheet, nodes: Nodes, decimal: str | None) -> Floats:
+    rows = _squared(sheet.rows, len(nodes.ids)) or _trimmed(sheet.rows, len(nodes.ids))
+    index = nodes.positions(len(rows), sheet.source) if _is_bare(rows, nodes) else None
+    if index is None:
+        rows = _without_positions(rows, nodes)
+        index = nodes.positions(len(rows), sheet.source) if _is_bare(rows, nodes) else None
+    labels: Sequence[Any]
+    if index is not None:
+        origins, destinations = rows, list(range(len(rows)))
+        names = dict(zip(index, nodes.ids, strict=True))
+        labels = [names.get(at, f"row {row.number}") for at, row in enumerate(rows)]
+    else:
+        keys = _keys(sheet, rows, nodes)
+        labels = list(dict.fromkeys(keys))
+        origins, destinations = _by_labels(sheet, rows, labels)
+        index = list(map({label: at for at, label in enumerate(labels)}.__getitem__, keys))
+    places = [
+        [(row, column) for other, column in enumerate(destinations) if other != at]
+        for at, row in enumerate(origins)
+    ]
+    matrix = np.zeros((len(origins), len(origins)))
+    matrix[~np.eye(len(origins), dtype=bool)] = np.ravel(numbers_in(sheet, places, decimal))
+    return finished(sheet, matrix, labels, origins, index)
+
+
+def _width(rows: list[Row]) -> int:
+    return max((len(row.cells) for row in rows), default=0)
+
+
+def _trimmed(rows: list[Row], size: int) -> list[Row]:
+    """Without a title above, or empty columns to the left and right."""
+    while (
+        size > 1 and len(rows) > 1 and sum(cell != "" for cell in rows[0].cells) < min(2, size - 1)
+    ):
+        rows = rows[1:]
+    used = sorted({k for row in rows for k, cell in enumerate(row.cells) if cell != ""})
+    return [Row(row.number, row.cells[used[0] : used[-1] + 1]) for row in rows]
+
+
+def _squared(rows: list[Row], size: int) -> list[Row] | None:
+    """A triangle with no header, as a square. Each row may have a name, also on the diagonal."""
+    for body in (rows, rows[1:]):  # perhaps under a title
+        filled = [[cell for cell in row.cells if cell != ""] for row in body]
+        counts = [len(cells) for cells in filled]
+        first = min(counts, default=0)
+        is_lower = counts == list(range(first, first + len(body)))
+        if (
+            len(body) < 2
+            or first > 2
+            or not (is_lower or counts == list(range(first, first + len(body)))[::-1])
+        ):
+            continue
+        names = [[cell for cell in cells if not readings_of(cell)] for cells in filled]
+        numbers = [[cell for cell in cells if readings_of(cell)] for cells in filled]
+        if first == 2 and not any(names):  # ids that are numbers
+            names, numbers = [cells[:1] for cells in filled], [cells[1:] for cells in filled]
+        if {len(own) for own in names} not in ({0}, {1}):
+            continue
+        if all(
+            own and not any(readings_of(own[-1 if is_lower else 0]).values()) for own in numbers
+        ):
+            numbers = [own[:-1] if is_lower else own[1:] for own in numbers]
+        elif all(numbers):  # the row that would be empty is missing
+            if any(names) or len(body) + 1 != size:
+                continue
+            numbers, body = (
+                ([[], *numbers], [body[0], *body])
+                if is_lower
+                else ([*numbers, []], [*body, body[-1]])
+            )
+            names.append([])
+        blanks = [[""] * (len(body) - len(own)) for own in numbers]
+        return [
+            Row(row.number, name + (own + rest if is_lower else rest + own))
+            for row, name, own, rest in zip(body, names, numbers, blanks, strict=True)
+        ]
+    return None
+
+
+def _is_bare(rows: list[Row], nodes: Nodes) -> bool:
+    """Square, and with no labels."""
+    diagonal = [text_of(row.cell(at)).lower() for at, row in enumerate(rows)]
+    if not rows or len(rows) != _width(rows):
+        return False
+    if len(rows) == len(nodes.ids):
+        return diagonal[0][:1].isdigit() or diagonal[0] in ("inf", "-1", "-") or not any(diagonal)
+    return bool(diagonal[0] or not any(diagonal)) and all(
+        re.fullmatch(r"[-0.,]*|inf", cell) for cell in diagonal
+    )
+
+
+def _without_positions(rows: list[Row], nodes: Nodes) -> list[Row]:
+    """Labels that only count the rows or the columns, and are no ids."""
+    top = rows[0].cells
+    across = top[len(top) - len(rows) + 1 :] if len(rows) - 1 <= len(top) <= len(rows) else []
+    if across and are_positions(across) and not nodes.keys_among(top):
+        rows = rows[1:]
+    size, left = _width(rows) - 1, [row.cell(0) for row in rows]
+    is_counted = 0 < size <= len(rows) <= size + 1 and are_positions(left[-size:])
+    if is_counted and not nodes.keys_among(left):
+        rows = [
+            Row(row.number, row.cells[-size:] if len(row.cells) > size else row.cells)
+            for row in rows
+        ]
+    return rows
+
+
+def _keys(sheet: Sheet, rows: list[Row], nodes: Nodes) -> Sequence[Any]:
+    sides = rows[0].cells, [row.cell(0) for row in rows]
+    if not _is_bare(rows, nodes):
+        for cells in sides:
+            if keys := nodes.keys_among(cells, sheet.source):
+                return keys
+        if nodes.has_ids:
+            return nodes.ids  # for the complaint about the first that is missing
+    raise InputError(
+        f"{sheet.source} has {len(rows)} rows and {_width(rows)} columns for {len(nodes.ids)} "
+        "nodes, and no labels that say which is which. Give the orders a column of the matrix's "
+        "labels, or give the matrix one row for each node."
+    )
+
+
+def _by_labels(sheet: Sheet, rows: list[Row], ids: Sequence[Any]) -> tuple[list[Row], list[int]]:
+    """Labels on top, at the left, or both. With one set, the other axis has the same order."""
+    width = _width(rows)
+    top, left = len(rows) >= width, len(rows) <= width
+    first = text_of(rows[0].cell(0))
+    if abs(len(rows) - width) > 1 or (
+        len(rows) != width
+        and first not in map(str, ids)
+        and len(rows) > len(ids)
+        and width > len(ids)
+    ):
+        top = left = True
+    header, body = rows[0], rows[top:]
+    # R and others write no corner cell.
+    shift = int(top and left and len(header.cells) == width - 1)
+    across = [header.cell(k - shift) for k in range(left, width)] if top else []
+    down = [row.cell(0) for row in body] if left else across
+    shape = f"{len(rows)} rows and {width} columns for {len(ids)} nodes"
+    found = [match_ids(labels, ids) for labels in (down, across or down)]
+    # A mileage chart has no row for one place, and no column for another.
+    lacking = [set(ids) - places.keys() for places in found]
+    if len(lacking[0]) == len(lacking[1]) == 1 and lacking[0] != lacking[1]:
+        found[0][lacking[0].pop()], found[1][lacking[1].pop()] = len(body), width
+        body = [*body, Row(header.number, [])]
+    for axis, places in zip(("row", "column"), found, strict=True):
+        for name in ids:
+            if places.get(name) is None:
+                fault = "two" if name in places else "no"
+                raise sheet.error(header, f'{fault} {axis}(s) labelled "{name}" ({shape}).')
+    origins, destinations = ([places[name] or 0 for name in ids] for places in found)
+    if max(origins) >= len(body):
+        raise sheet.error(rows[-1], f"the matrix is not square ({shape}). It may be cut off.")
+    return [body[at] for at in origins], [at + left for at in destinations]

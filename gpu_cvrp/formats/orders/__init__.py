@@ -1,0 +1,1 @@
+"""How does a planner's table of orders become a problem?"""

@@ -1,0 +1,104 @@
+"""The rows under a header that are places, and not units or totals."""
+
+import logging
+import math
+import re
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from ...limits import MOST_CUSTOMERS
+from ...model.labels import text_of
+from ..numbers import readings_of
+from ..sheets import Row, Sheet
+from ..times import UNIT_WORDS
+from ..titles import LOAD_UNITS, is_total, words_for, words_of
+
+log = logging.getLogger(__name__)
+
+UNITS = {*LOAD_UNITS, *UNIT_WORDS, *words_for("unit")}
+
+
+def body_of(sheet: Sheet, header: Row) -> tuple[Row, list[Row]]:
+    """A row of units joins the header's titles."""
+    rows = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
+    if not rows:
+        raise sheet.error(header, "there are no rows under the header, not even a depot.")
+    if len(rows) > MOST_CUSTOMERS + 1:
+        raise sheet.error(
+            rows[MOST_CUSTOMERS + 1], f"over the limit of {MOST_CUSTOMERS:,} customers."
+        )
+    _require_whole_rows(sheet, header, rows)
+    if len(rows) == 1 or not _holds_units(rows[0], rows[1:4]):
+        return header, rows
+    log.info(f"{sheet.source}: row {rows[0].number} gives units, so it is no order.")
+    units = [text_of(rows[0].cell(column)).strip("()[] ") for column in range(len(header.cells))]
+    titles = [
+        f"{title} ({unit})" if title != "" and _is_a_unit(unit) and ":" not in unit else title
+        for title, unit in zip(header.cells, units, strict=True)
+    ]
+    return Row(header.number, titles), rows[1:]
+
+
+def _require_whole_rows(sheet: Sheet, header: Row, rows: list[Row]) -> None:
+    width = len(header.cells)
+    for row in rows if sheet.delimiter else ():
+        if any(cell != "" for cell in row.cells[width:]):
+            raise sheet.error(
+                row,
+                f"{len(row.cells)} cells under a header of {width}. "
+                f'Put quotes round values that contain "{sheet.delimiter}".',
+            )
+    if sheet.ends_abruptly and len(rows[-1].cells) < min(
+        len(row.cells) for row in [header, *rows[:-1]]
+    ):
+        raise sheet.error(rows[-1], "the file ends in the middle of this row. It may be cut off.")
+
+
+def _is_a_unit(cell: Any) -> bool:
+    return bool(UNITS & set(words_of(cell))) or "°" in str(cell)
+
+
+def _holds_units(row: Row, below: Sequence[Row]) -> bool:
+    """No number, and a unit above a column of numbers."""
+    texts = [re.sub(r"(?i)m3|ft3|wgs ?84|24 ?h", "", text_of(cell)) for cell in row.cells]
+    return not any(re.search(r"\d", text) for text in texts) and any(
+        _is_a_unit(cell) and any(re.match(r"-?\d", str(other.cell(column))) for other in below)
+        for column, cell in enumerate(row.cells)
+    )
+
+
+def without_totals(
+    sheet: Sheet, rows: list[Row], loads: Collection[int], axes: Collection[int]
+) -> list[Row]:
+    """A total is known by two of: its word, its sum, and its lack of a place."""
+    kept: list[Row] = []
+    since = 0
+    for row in rows:
+        is_nowhere = bool(axes) and all(row.cell(column) == "" for column in axes)
+        is_last, has_word = row is rows[-1], False
+        if is_nowhere or is_last or not axes:
+            has_word = any(isinstance(cell, str) and is_total(cell) for cell in row.cells)
+        is_bare = (
+            is_last
+            and all(c == "" or readings_of(c) for c in row.cells)
+            and (is_nowhere or sum(cell != "" for cell in row.cells) <= len(loads) < len(row.cells))
+        )
+        is_sum = (has_word or is_bare) and any(
+            _sums(row, part, column) for column in loads for part in (kept, kept[since:])
+        )
+        if kept and ((has_word and is_nowhere) or is_sum):
+            log.info(f"{sheet.source}: row {row.number} is a total, so it is no order.")
+            since = len(kept)
+        else:
+            kept.append(row)
+    return kept
+
+
+def _sums(total: Row, rows: Sequence[Row], column: int) -> bool:
+    """With either decimal mark, and allowing for rounding."""
+    for mark in ".,":
+        stated = readings_of(total.cell(column)).get(mark)
+        added = math.fsum(min(readings_of(row.cell(column)).get(mark, 0), 1e18) for row in rows)
+        if stated and math.isclose(stated, added, rel_tol=2e-3):
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""How do distances, times and shapes come from an OSRM server?"""

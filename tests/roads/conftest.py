@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr("gpu_cvrp.formats.roads.store.cache_folder", lambda: tmp_path / "cache")
