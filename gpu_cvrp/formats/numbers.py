@@ -14,6 +14,8 @@ log = logging.getLogger(__name__)
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """1.234 is one and a bit in London, and over a thousand in Berlin."""
+_PLAIN = re.compile(r"-?[0-9]+\.([0-9]{1,2}|[0-9]{4,})")
+"""The usual case, which needs no closer look."""
 _SPACED = re.compile(r"(?<=\d)[ '\u2019\xa0\u202f\u2009](?=\d{3}(?!\d))")
 _FORMS = {
     mark: re.compile(
@@ -63,7 +65,9 @@ def evident_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks of the cells that can be read in only one way."""
     marks = set()
     for cell in cells:
-        if isinstance(cell, str) and not cell.isdigit():
+        if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+            marks.add(".")
+        elif isinstance(cell, str) and not cell.isdigit():
             readable = [mark for mark in ".," if _FORMS[mark].fullmatch(_tidy(cell))]
             if len(readable) == 1:
                 marks.add(readable[0])

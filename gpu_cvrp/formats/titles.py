@@ -41,6 +41,8 @@ def mark_of(cell: object) -> str:
 
 def simplify(title: object) -> str:
     """Without case, accents, punctuation or a unit in brackets."""
+    if isinstance(title, str) and title.isascii() and title.isalnum():
+        return title.lower()
     text = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", text_of(title))
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
 

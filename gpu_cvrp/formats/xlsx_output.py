@@ -30,19 +30,21 @@ def _has_a_type_of_cell(value: Any) -> bool:
     return isinstance(value, date | time) and not getattr(value, "tzinfo", None)
 
 
-def _cell(sheet: Any, value: Any, is_bold: bool = False) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-
+def _cell(sheet: Any, value: Any) -> Any:
     value = value.item() if isinstance(value, np.number) else value
     if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
         return None
     if _has_a_type_of_cell(value):
         return value
-    cell = WriteOnlyCell(sheet, _FORBIDDEN.sub("\ufffd", str(value)))
-    cell.data_type = "s"  # never a formula
-    if is_bold:
-        cell.font = Font(bold=True)
+    text = _FORBIDDEN.sub("\ufffd", str(value))
+    return _text(sheet, text) if text.startswith(("=", "#")) else text
+
+
+def _text(sheet: Any, text: str, style: str = "Normal") -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, _FORBIDDEN.sub("\ufffd", text))
+    cell.data_type, cell.style = "s", style  # never a formula, or an error
     return cell
 
 
@@ -58,22 +60,19 @@ def _new_sheet(book: Any, title: str, table: Table, header_row: int = 1) -> Any:
 
 
 def _add_driver(book: Any, number: int, one: Round, points: Any) -> None:
-    from openpyxl.styles import Font
-
     table = [one.header, *(halt.cells for halt in one.halts)]
     sheet = _new_sheet(book, f"Route {number}", table, header_row=4)
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.print_title_rows = True, "4:4"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    for row in ([_cell(sheet, one.title, True)], [_cell(sheet, ", ".join(one.facts))], []):
+    for row in ([_text(sheet, one.title, "Headline 4")], [_cell(sheet, ", ".join(one.facts))], []):
         sheet.append(row)
     titles = [*one.header, *["map"] * (points is not None)]
-    sheet.append([_cell(sheet, title, is_bold=True) for title in titles])
+    sheet.append([_text(sheet, str(title), "Headline 3") for title in titles])
     for halt in one.halts:
         cells = [_cell(sheet, value) for value in halt.cells]
         if points is not None:
-            cells.append(link := _cell(sheet, "navigate"))
+            cells.append(link := _text(sheet, "navigate", "Hyperlink"))
             link.hyperlink = NAVIGATION.format(*points[halt.row])
-            link.font = Font(color="0563C1", underline="single")
         sheet.append(cells)
     sheet.close()  # each holds a file open until then
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.metrics import Floats
 from .canvas import literal
 
-MOST_CAPTIONS = 400
+MOST_CAPTIONS, MOST_NAMES = 400, 150
 POINTS = 7.5
 ARROW_GAP, MOST_ARROWS = 110, 400
 """In points along a line."""
@@ -67,7 +67,7 @@ def add_captions(axes: Any, places: Floats, captions: dict[int, tuple[str, str]]
 
     for row in rows:
         place(row, captions[row][0])
-    for row in rows if len(rows) <= MOST_CAPTIONS / 4 else ():
+    for row in rows if len(rows) <= MOST_NAMES else ():
         place(row, " ".join(filter(None, (captions[row][0], captions[row][1][:24]))))
     for row, (text, (across, up)) in chosen.items():
         axes.annotate(

@@ -64,7 +64,10 @@ def draw_routes(result: Solution, given_axes: Any = None) -> Any:
     add_fallbacks(figure)
     if len(places) <= MOST_MARKED:
         settle_layout(figure)
-        add_arrows(axes, roads or [places[path] for path in result._paths], colours, bool(roads))
+        # The faint legs at the depot get an arrow only where a route has no other.
+        pairs = zip(result._rows, result._paths, strict=True)
+        legs = [places[list(route) if len(route) > 1 else path[:2]] for route, path in pairs]
+        add_arrows(axes, roads or legs, colours, bool(roads))
         add_captions(axes, places, _captions(result))
         add_fallbacks(figure)
     return figure

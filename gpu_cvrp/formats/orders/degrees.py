@@ -31,6 +31,7 @@ _ANGLE = re.compile(
     rf" ?{_LETTERS}"
 )
 _PLAIN = r"[+-]?\d+\.\d+"
+_PLAIN_NUMBER = re.compile(_PLAIN)
 _PLAIN_PAIR = re.compile(rf"({_PLAIN})(?: ?[,;] ?| )({_PLAIN})")
 _SEPARATORS = (r" ?[;|/] ?", r" ?, ", ",", " ", r"(?<=[NSEW])(?=[\d-])")
 LONGEST = 200
@@ -41,11 +42,11 @@ def _tidy(cell: Any) -> str:
 
 
 def angle_of(cell: Any) -> Angle | None:
+    if isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell):
+        return Angle(float(cell))
     if isinstance(cell, Real) and not isinstance(cell, bool):
         return Angle(float(cell)) if abs(cell) < 1e18 else None  # type: ignore[operator]
     text = _tidy(cell)
-    if re.fullmatch(_PLAIN, text):
-        return Angle(float(text))
     if len(text) > 40 or (match := _ANGLE.fullmatch(text)) is None:
         return None
     before, sign, *numbers, after = match.groups()
