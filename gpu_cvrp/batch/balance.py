@@ -10,7 +10,9 @@ from typing import Any
 from ..engine.plan import default_budget
 from ..engine.settings import Settings
 from ..engine.watch import Watch
+from ..errors import InfeasibleError
 from ..model.assignment import kinds_named
+from ..model.feasibility import require_solvable
 from ..model.instance import Instance
 from ..model.scoring import score
 from ..model.solution import Improvement, Solution
@@ -34,13 +36,18 @@ class _Bisection:
     best: Solution
     too_tight: float = 0.0
 
-    @property
-    def limit(self) -> float | None:
-        """The next to try, if one is worth it."""
+    def next_limit(self) -> float | None:
+        """If one is worth a search. Those that some order alone would break cost none."""
         lengths = self.best._lengths
-        longest = max(lengths, default=0)
-        low = max(self.too_tight, sum(lengths) / max(len(lengths), 1))
-        return low + STRIDE * (longest - low) if longest > EVEN_ENOUGH * low else None
+        longest, mean = max(lengths, default=0), sum(lengths) / max(len(lengths), 1)
+        while longest > EVEN_ENOUGH * (low := max(self.too_tight, mean)):
+            limit = low + STRIDE * (longest - low)
+            try:
+                require_solvable(_limited(self.cheapest, limit))
+                return limit
+            except InfeasibleError:
+                self.too_tight = limit
+        return None
 
     def note(self, limit: float, answer: Any) -> None:
         found = _as_a_plan_for(self.cheapest, answer) if isinstance(answer, Solution) else None
@@ -60,8 +67,9 @@ def balanced(
             budget["time_limit"] /= FIRST_SHARE
             log.info(f"No limit given: stopping after {budget['time_limit']:.3g} s at most.")
         settings = replace(settings, **budget)
-    total, share = settings.time_limit, (1 - FIRST_SHARE) / ROUNDS
-    first = replace(settings, time_limit=total and total * FIRST_SHARE)
+    reading, share = time.perf_counter() - started, (1 - FIRST_SHARE) / ROUNDS
+    total = settings.time_limit and max(settings.time_limit - reading, 1e-3)
+    first = replace(settings, time_limit=total and reading + total * FIRST_SHARE)
     searches: dict[int, _Bisection] = {}
     for place, answer in solve(instances, first, watch.part(0, FIRST_SHARE), started, True):
         if isinstance(answer, Solution):
@@ -73,7 +81,7 @@ def balanced(
         later = replace(later, backend="cpu")  # which `auto` need not find out again
     began = time.perf_counter()
     for turn in range(ROUNDS):
-        tries = [(one, limit) for one in searches.values() if (limit := one.limit) is not None]
+        tries = [(one, limit) for one in searches.values() if (limit := one.next_limit())]
         if watch.stopped or not tries:
             break
         limited = [_limited(one.cheapest, limit) for one, limit in tries]

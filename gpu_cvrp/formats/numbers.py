@@ -24,11 +24,12 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,10}|m3|ft3|m³)\.?")
+_SIGNS = str.maketrans("\N{MINUS SIGN}\uff0d\uff0e\uff0c", "--.,")  # also the full-width ones
 _INFINITE = ("inf", "+inf", "infinity", "\N{INFINITY}")
 
 
 def _tidy(text: str) -> str:
-    return _SPACED.sub("", text.replace("\N{MINUS SIGN}", "-").removeprefix("'"))
+    return _SPACED.sub("", text.translate(_SIGNS).removeprefix("'"))
 
 
 def _read(text: str, mark: str) -> float | None:

@@ -21,7 +21,7 @@ from . import catalogue
 from .matrices.files import read_matrix
 from .matrices.nodes import Nodes
 from .options import PROBLEM_KEYWORDS, RICH_KEYWORDS, Options
-from .orders.headers import has_role
+from .orders.headers import encoding_by_titles, has_role
 from .orders.strays import look_like_degrees
 from .orders.table import read_orders
 from .rich import solomon
@@ -50,7 +50,8 @@ def read(path: str | os.PathLike[str], **keywords: Any) -> Instance:
     problem, fleet = options.problem, read_fleet(options)
     read_text = _reader_of(file, data, "capacity" in problem or fleet is not None, options.osrm)
     if read_text is None:
-        found = read_orders(read_sheets(data, source, options.encoding), source, options, fleet)
+        sheets = read_sheets(data, source, options.encoding or encoding_by_titles(data, source))
+        found = read_orders(sheets, source, options, fleet)
         found["name"] = file.stem
     elif options.are_for_tables:
         raise InputError(
@@ -182,8 +183,8 @@ def _assemble(
             "are degrees, or --x-column and --y-column on a plane, or add --matrix. "
             "Addresses alone cannot be planned."
         )
+    found, minutes = _with_distances(found, options, fleet)
     try:
-        found, minutes = _with_distances(found, options, fleet)
         if is_rich(found, options):
             instance = make_rich(found, options, fleet, minutes)
         else:
@@ -203,7 +204,9 @@ def _with_distances(
         found["matrix"], minutes, unit = read_matrix(options.matrix, Nodes.of(found), options)
         background = replace(background, unit=unit)
         found["rounding"] = options.problem.get("rounding", "none")
-    elif options.osrm and not found.get("request"):
+    elif found.get("request"):  # a VROOM problem has asked for its own
+        pass
+    elif options.osrm:
         from .roads.network import measure_nodes
 
         found["matrix"], minutes, roads = measure_nodes(

@@ -221,3 +221,20 @@ def test_a_fleets_total_is_no_vehicle(load, here):
     (here / "vans.csv").write_text("name,count,capacity\nvan,2,500\nTotal,2,1000\n")
     (van,) = load(table(), capacity=None, fleet="vans.csv")._terms.fleet
     assert van.name == "van"
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("订单编号,纬度,经度,重量", "gbk"), ("注文番号,緯度,経度,数量", "cp932"),
+        ("주문번호,위도,경도,무게", "cp949"), ("Номер,Широта,Долгота,Вес", "cp1251"),
+    ],
+)  # fmt: skip
+def test_a_header_tells_the_code_page_in_which_excel_saved_it(here, header, encoding):
+    (here / "in.csv").write_text(table(header), encoding)
+    assert_is_the_clean_table(read("in.csv", capacity=900))
+
+
+def test_a_customer_may_be_called_total(load):
+    text = table(HEADER + ",name", "{id},{lat},{lon},{load},Shop") + "A5,51.45,5.5,830,Total\n"
+    assert load(text).ids[-1] == "A5"

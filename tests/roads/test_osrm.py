@@ -11,7 +11,7 @@ import requests
 from helpers import ROOT, cli
 from outfit import road_server
 
-from gpu_cvrp import InputError, Instance
+from gpu_cvrp import InputError, Instance, solve
 from gpu_cvrp.formats.roads.server import Server
 from gpu_cvrp.model.metrics import lengths
 
@@ -109,9 +109,8 @@ def test_a_day_is_planned_timed_and_drawn_on_the_roads(osrm, here):
 
 
 def test_a_route_of_more_points_than_the_server_takes_is_drawn_whole(here):
-    pandas.read_csv(DAY[0]).iloc[:, :].to_csv("in.csv", index=False)
     with road_server("--max-viaroute-size", 4) as strict:
-        done = cli("run", "in.csv", *DAY[1:], "--osrm", strict, "--generations", 3, "-o", "a.gpx")
+        done = cli("run", *DAY, "--osrm", strict, "--generations", 3, "-o", "a.gpx")
     assert "straight lines" not in done.err
     assert len(ElementTree.parse("a.gpx").findall(".//{*}trkpt")) > 200
 
@@ -122,7 +121,7 @@ def test_an_order_off_the_roads_is_named(osrm, caplog):
     Instance.from_frame(frame, 900, osrm=osrm, depot_at=DEPOT)
     assert f'Far from any road: "{frame.iloc[2, 0]}"' in caplog.text
     frame.iloc[2, 1] = 60.4
-    with pytest.raises(InputError, match=f"far from any road.*{frame.iloc[2, 0]}"):
+    with pytest.raises(InputError, match=f"Far from any road.*{frame.iloc[2, 0]}"):
         Instance.from_frame(frame, 900, osrm=osrm, depot_at=DEPOT)
     lenient = Instance.from_frame(frame, 900, osrm=osrm, depot_at=DEPOT, allow_unserved=True)
     assert np.isinf(lenient.matrix[0]).tolist() == [False] * 3 + [True] + [False] * 2
@@ -142,3 +141,22 @@ def test_a_vroom_problem_needs_no_matrix(osrm, here):
     assert route["cost"] == route["duration"] == pytest.approx(theirs["duration"], abs=3)
     assert route["distance"] == pytest.approx(theirs["distance"], abs=5)
     assert route["geometry"][:8] == theirs["geometry"][:8]
+
+
+def test_a_vroom_problem_keeps_its_own_matrix_and_takes_only_the_shapes(osrm, here):
+    problem = {
+        "jobs": [{"id": 1, "location": [24.95, 60.168], "location_index": 1}],
+        "vehicles": [{"id": 1, "start": [24.94, 60.17], "start_index": 0}],
+        "matrix": [[0, 7], [7, 0]], "options": {"g": True},
+    }  # fmt: skip
+    Path("in.json").write_text(json.dumps(problem))
+    (route,) = cli("run", "in.json", "--osrm", osrm, "--output-format", "vroom").json[0]["routes"]
+    assert route["cost"] == 7
+    assert len(route["geometry"]) > 30
+
+
+def test_a_service_time_counts_in_the_arrivals(osrm):
+    frame = pandas.read_csv(DAY[0]).iloc[:2, [0, 3, 4, 5]]
+    options = {"capacity": 900, "depot_at": DEPOT, "osrm": osrm, "service_time": 30}
+    ((first, second),) = solve(frame, generations=2, **options).arrivals
+    assert 30 < second - first < 40

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ...model.background import Background
 from ...model.labels import match_ids, text_of
 from ...model.metrics import Floats
+from ..numbers import readings_of
 
 log = logging.getLogger(__name__)
 
@@ -97,4 +98,5 @@ class Nodes(NamedTuple):
 def are_positions(cells: Sequence[Any]) -> bool:
     """As pandas, R and others label what has no labels: 0, 1, 2 or V1, V2, V3."""
     numbers = [re.sub(r"^(V|X|col(umn)?_?|Unnamed: )", "", text_of(cell)) for cell in cells]
-    return any(numbers == [str(k + first) for k in range(len(cells))] for first in (0, 1))
+    values = [readings_of(number).get(".") for number in numbers]
+    return any(values == list(range(first, first + len(cells))) for first in (0, 1))

@@ -59,9 +59,11 @@ def _is_a_unit(cell: Any) -> bool:
 
 
 def _holds_units(row: Row, below: Sequence[Row]) -> bool:
-    """No number, and a unit above a column of numbers."""
+    """No number, and a unit above a column of numbers; or nothing but dashes and the like."""
     texts = [re.sub(r"(?i)m3|ft3|wgs ?84|24 ?h", "", text_of(cell)) for cell in row.cells]
-    return not any(re.search(r"\d", text) for text in texts) and any(
+    if any(re.search(r"\d", text) for text in texts):
+        return False
+    return not any(map(words_of, row.cells)) or any(
         _is_a_unit(cell) and any(re.match(r"-?\d", str(other.cell(column))) for other in below)
         for column, cell in enumerate(row.cells)
     )
@@ -70,28 +72,40 @@ def _holds_units(row: Row, below: Sequence[Row]) -> bool:
 def without_totals(
     sheet: Sheet, rows: list[Row], loads: Collection[int], axes: Collection[int]
 ) -> list[Row]:
-    """A total is known by two of: its word, its sum, and its lack of a place."""
     kept: list[Row] = []
     since = 0
     for row in rows:
-        is_nowhere = bool(axes) and all(row.cell(column) == "" for column in axes)
-        is_last, has_word = row is rows[-1], False
-        if is_nowhere or is_last or not axes:
-            has_word = any(isinstance(cell, str) and is_total(cell) for cell in row.cells)
-        is_bare = (
-            is_last
-            and all(c == "" or readings_of(c) for c in row.cells)
-            and (is_nowhere or sum(cell != "" for cell in row.cells) <= len(loads) < len(row.cells))
-        )
-        is_sum = (has_word or is_bare) and any(
-            _sums(row, part, column) for column in loads for part in (kept, kept[since:])
-        )
-        if kept and ((has_word and is_nowhere) or is_sum):
+        is_placed = any(row.cell(column) != "" for column in axes)
+        is_last = row is rows[-1]
+        if (
+            kept
+            and (is_last or not is_placed)
+            and _is_a_total(row, (kept, kept[since:]), loads, axes, is_last)
+        ):
             log.info(f"{sheet.source}: row {row.number} is a total, so it is no order.")
             since = len(kept)
         else:
             kept.append(row)
     return kept
+
+
+def _is_a_total(
+    row: Row, parts: Sequence[Sequence[Row]], loads: Collection[int], axes: Collection[int],
+    is_last: bool,
+) -> bool:  # fmt: skip
+    """By two of: its word, its sum, and its lack of a place. A customer may be called Total."""
+
+    def sums(columns: Collection[int]) -> bool:
+        return any(_sums(row, part, column) for column in columns for part in parts)
+
+    filled = [cell for cell in row.cells if cell != ""]
+    has_word = any(isinstance(cell, str) and is_total(cell) for cell in filled)
+    if any(row.cell(column) != "" for column in axes):
+        return has_word and sums(axes)
+    if axes and is_total(filled[0]):
+        return True
+    is_bare = all(map(readings_of, filled)) if axes else len(filled) <= len(loads) < len(row.cells)
+    return (has_word or (is_last and is_bare)) and sums(loads)
 
 
 def _sums(total: Row, rows: Sequence[Row], column: int) -> bool:

@@ -102,7 +102,8 @@ def _load_column(table: Candidates, name: str) -> int:
     if len(found := [column for column in found if _is_numeric(table, column)] or found) != 1:
         raise table.error(
             f'the vehicles have a capacity for "{name}", which needs one column among '
-            f"{table.listing(found or table.free)}. Give the capacity that column's title."
+            f"{table.listing(found or table.free)}. Give the capacity that column's title. "
+            "A fleet's column that is no capacity needs --ignore-column."
         )
     units = load_unit_of(name), load_unit_of(titles[found[0]])
     if all(units) and units[0] != units[1]:

@@ -1,6 +1,7 @@
 """Latitudes and longitudes as people write them: alone or as a pair, with minutes or letters."""
 
 import re
+import unicodedata
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -31,14 +32,15 @@ _ANGLE = re.compile(
     rf" ?{_LETTERS}"
 )
 _PLAIN = r"[+-]?\d+\.\d+"
-_PLAIN_NUMBER = re.compile(_PLAIN)
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+\.\d+([eE][+-]?\d\d?)?")
 _PLAIN_PAIR = re.compile(rf"({_PLAIN})(?: ?[,;] ?| )({_PLAIN})")
 _SEPARATORS = (r" ?[;|/] ?", r" ?, ", ",", " ", r"(?<=[NSEW])(?=[\d-])")
 LONGEST = 200
 
 
 def _tidy(cell: Any) -> str:
-    return " ".join(str(cell)[:LONGEST].removeprefix("'").translate(_SIGNS).split())
+    text = str(cell)[:LONGEST].removeprefix("'").translate(_SIGNS)
+    return " ".join(unicodedata.normalize("NFKC", text).split())
 
 
 def angle_of(cell: Any) -> Angle | None:

@@ -1,8 +1,11 @@
 """Finding the sheet of orders and its header, and the titles that a role may have."""
 
 import logging
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 
+from ...disk.archive import is_archive
 from ...errors import InputError
 from ...model.labels import text_of
 from ..options import Options
@@ -14,6 +17,19 @@ from .vocabulary import NAMES, mentions, rank_as_id, rank_as_load
 log = logging.getLogger(__name__)
 
 FIRST_ROWS = 50
+CODE_PAGES = (
+    "cp1252",
+    "gb18030",
+    "cp932",
+    "cp949",
+    "cp950",
+    "cp1251",
+    "cp1250",
+    "cp1253",
+    "cp1254",
+    "cp874",
+)
+"""In which Excel saves a CSV file, by country."""
 
 
 def titled(row: Row, role: str, named: Mapping[str, str]) -> list[int]:
@@ -72,6 +88,27 @@ def _header_of(sheet: Sheet, named: Mapping[str, str]) -> Row | None:
     if fitting := [at for at, score in enumerate(scores) if max(score) >= 2]:
         return rows[max(fitting, key=lambda at: sum(scores[at]))]
     return None
+
+
+def encoding_by_titles(data: bytes, source: str) -> str | None:
+    """For a table that is not Unicode: the code page in which its header makes more sense."""
+
+    def known(encoding: str) -> int:
+        lines = data[:2000].decode(encoding, "replace").splitlines()[:5]
+        titles = [title for line in lines for title in re.split(r"[,;\t|]", line)]
+        senses = ("lat", "lon", "coordinates", "demand", "load", "key", "name")
+        return sum(mentions(t, sense) for t in titles if not t.isascii() for sense in senses)
+
+    if data[:2000].isascii() or is_archive(data) or b"\0" in data[:2000]:
+        return None
+    with suppress(UnicodeError):
+        data.decode()
+        return None
+    best = max(CODE_PAGES, key=known)
+    if known(best) < max(known(CODE_PAGES[0]), known("utf-8")) + 2:
+        return None
+    log.info(f"{source} is read as {best}, in which its header makes sense.")
+    return best
 
 
 def choose_sheet(sheets: list[Sheet], source: str, options: Options) -> tuple[Sheet, Row]:

@@ -40,7 +40,11 @@ PLAIN_LIMITS = (
 
 def is_rich(found: dict[str, Any], options: Options) -> bool:
     several = isinstance(found.get("capacity"), dict)
-    return several or bool(options.rich.keys() - {"time_unit"} or found.keys() & set(TERMS))
+    # Beside the roads' own times, a service time is time, unless a length limit counts it.
+    is_timed = options.osrm and found.get("service_time") and not found.get("length_limit")
+    return several or bool(
+        is_timed or options.rich.keys() - {"time_unit"} or found.keys() & set(TERMS)
+    )
 
 
 def parts_of(instance: Instance) -> dict[str, Any]:

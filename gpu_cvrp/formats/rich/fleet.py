@@ -172,6 +172,10 @@ class _Table:
         for feature, pattern in REFUSED.items():
             if re.fullmatch(pattern, mark_of(title)):
                 raise self._refusal(title, f"suggests {feature}, which the solver does not support")
+        if {"lat", "lon", "lng", "latitude", "longitude"} & set(words_of(title)):
+            raise self._refusal(
+                title, "is a place. Give a depot with --depot-at, or as a row of the orders"
+            )
         if field in ("start", "end") and first and first.is_clock:
             field = f"shift_{field}"
         if re.fullmatch(CARRIED, mark_of(title)) or (field == "name" and field in self.fields):

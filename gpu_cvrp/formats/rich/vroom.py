@@ -234,5 +234,7 @@ def _read(problem: dict[str, Any], osrm: str | None) -> dict[str, Any]:
         if "coordinates" not in found:
             raise InputError('--osrm needs the "location", "start" and "end" as [lon, lat].')
         roads = Network(osrm)
-    unit = "m" if "distances" in matrices else "" if "costs" in matrices else "seconds of driving"
+    unit = "" if "costs" in matrices else "seconds of driving"
+    if "distances" in matrices:
+        unit = "m" if has_indices else "road m"
     return found | {"_background": Background(roads=roads, unit=unit)}

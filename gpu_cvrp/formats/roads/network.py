@@ -49,7 +49,7 @@ class Network:
         is_off = moved > OFF_THE_MAP_METRES
         if is_off.any() and (not may_skip or is_off[index[list(depots)]].any()):
             raise InputError(
-                f"far from any road of {self.server.name}: {listed(is_off[index])}. "
+                f"Far from any road of {self.server.name}: {listed(is_off[index])}. "
                 "Check the coordinates, and that the server's map covers them."
             )
         if (is_far := moved[index] > FAR_METRES).any():
