@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -30,6 +31,11 @@ WORDS = [
     b"[]",
     b".",
 ]
+OTHERS = [
+    "sheet-one-cell/orders.csv", "sheet-hemispheres/orders.csv", "matrix-pairs/roads.csv",
+    "matrix-triangle/roads.csv", "matrix-osrm/roads.json", "matrix-google/roads.json",
+    "vrplib-named-nodes/named.vrp", "vrplib-tsp/ring.tsp",
+]  # fmt: skip
 words = st.sampled_from(WORDS) | st.binary(max_size=3)
 edit = st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 20, 10**6]), words)
 edits = st.lists(edit, min_size=1, max_size=3)
@@ -45,6 +51,8 @@ def samples(tmp_path_factory):
     table = read("paper-9").matrix
     np.save(folder / "matrix.npy", table)
     np.savetxt(folder / "matrix.csv", table, "%d", ",", header="1,2,3,4,5,6,7,8,9", comments="")
+    for case in OTHERS:
+        (folder / case.replace("/", "-")).write_bytes((ROOT / "tests/inputs" / case).read_bytes())
     import pandas
 
     pandas.read_csv(DATA / "bakery.csv").to_excel(folder / "bakery.xlsx", index=False)
@@ -54,6 +62,8 @@ def samples(tmp_path_factory):
 def open_as(name, path):
     if name.startswith("plan"):
         return audit("bakery", path, {})
+    if "roads" in name:
+        return read(ROOT / "tests/inputs/matrix-pairs/orders.csv", capacity=900, matrix=path)
     return read("paper-9", matrix=path) if name.startswith("matrix") else read(path, capacity=100)
 
 
@@ -70,9 +80,10 @@ def open_as(name, path):
         "plan.json",
         "plan.csv",
         "plan.xlsx",
+        *(case.replace("/", "-") for case in OTHERS),
     ],
 )
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(edits=edits)
 def test_a_mangled_file_loads_or_is_refused(samples, name, edits):
     data = (samples / name).read_bytes()

@@ -30,38 +30,43 @@ class Nodes(NamedTuple):
     points: Any
     depot: int
     has_ids: bool
+    sheet_rows: Sequence[int]
 
     @classmethod
     def of(cls, found: Mapping[str, Any]) -> "Nodes":
         """From what a reader found."""
-        has_ids = found.get("_background", Background()).has_ids
+        background = found.get("_background", Background())
         more = found.get("columns", {}), found.get("coordinates"), found.get("depot", 0)
-        return cls(found["ids"], *more, has_ids)
+        return cls(found["ids"], *more, background.has_ids, background.sheet_rows)
 
     def keys_among(self, cells: Sequence[Any], source: str | None = None) -> list[str] | None:
         """Each node's label: its id, or its cell in a column of places. Logs for a `source`."""
+
+        def say(remark: str) -> None:
+            if source:
+                log.info(f"{source}: {remark}")
+
         labels = [text for cell in cells if (text := text_of(cell).strip())]
-        for title, values in [(None, self.ids), *self._place_columns()]:
+        choices = [*[("", self.ids)] * self.has_ids, *self._place_columns()]
+        for title, values in choices:
             keys = [text_of(value).strip() for value in values]
             found = match_ids(labels, list(dict.fromkeys(keys)))
-            spare = (
-                [label for at, label in enumerate(labels) if at not in set(found.values())]
-                if (len(labels) - len(found) <= 2)
-                else labels
-            )
-            spare = spare[1:] if len(spare) == 2 and spare[0] == text_of(cells[0]) else spare
             own, missing = keys[self.depot], set(keys) - found.keys()
-            if title is None and not self.has_ids and (set(spare) - {text_of(cells[0])}):
-                continue  # row numbers would match other labels by chance
-            if missing == {own} and own in ("", "depot") and len(spare) == 1 and found:
-                keys[self.depot], missing = spare[0], set()
-                if source:
-                    log.info(f'{source}: the depot is "{spare[0]}", the label that no order has.')
+            if found and missing == {own} and own in ("", "depot"):
+                used = set(found.values())
+                spare = [label for at, label in enumerate(labels) if at not in used]
+                if len(spare) == 1 or (len(spare) == 2 and spare[0] == text_of(cells[0])):
+                    keys[self.depot], missing = spare[-1], set()
+                    say(f'the depot is "{spare[-1]}", the label that no order has.')
             if not missing:
-                if source and title:
-                    log.info(f'{source}: its labels are those of the column "{title}".')
+                if title:
+                    say(f'its labels are those of the column "{title}".')
                 return keys
-        return None
+        # Among further labels, row numbers would match by chance.
+        numbers = list(map(str, self.sheet_rows))
+        return (
+            numbers if sorted(numbers) in (sorted(labels), sorted(labels[1:])) and numbers else None
+        )
 
     def positions(self, size: int, source: str) -> list[int] | None:
         """Each node's row in a matrix with no labels."""

@@ -101,7 +101,7 @@ def _is_a_total(
     filled = [cell for cell in row.cells if cell != ""]
     has_word = any(isinstance(cell, str) and is_total(cell) for cell in filled)
     if any(row.cell(column) != "" for column in axes):
-        return has_word and sums(axes)
+        return has_word and len(parts[0]) > 1 and all(sums([column]) for column in axes)
     if axes and is_total(filled[0]):
         return True
     is_bare = all(map(readings_of, filled)) if axes else len(filled) <= len(loads) < len(row.cells)

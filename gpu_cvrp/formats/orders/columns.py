@@ -50,7 +50,7 @@ def recognise(
     table.take(loads.values())
     table.rows = without_totals(sheet, table.rows, loads.values(), axes.values())
     # A program may rely on the row numbers of a DataFrame whose other titles need no guess.
-    of = axes | _find_id(table, may_guess=not (is_frame and is_plain)) | _find_marker(table)
+    of = axes | _find_id(table, loads, may_guess=not (is_frame and is_plain)) | _find_marker(table)
     table.take(of.values())
 
     taken = [f'{MEANINGS.get(role, role)} "{table.titles[at]}"' for role, at in of.items()]
@@ -111,11 +111,13 @@ def _load_column(table: Candidates, name: str) -> int:
     return found[0]
 
 
-def _find_id(table: Candidates, may_guess: bool) -> dict[str, int]:
+def _find_id(table: Candidates, loads: dict[str, int], may_guess: bool) -> dict[str, int]:
+    may_close = not any(any(readings_of(table.rows[-1].cell(k)).values()) for k in loads.values())
+
     def is_distinct(column: int) -> bool:
         """A depot may also close the list, or have no id."""
         cells = [text_of(row.cell(column)) for row in table.rows]
-        cells = cells[:-1] if len(cells) > 2 and cells[0] == cells[-1] else cells
+        cells = cells[:-1] if may_close and len(cells) > 2 and cells[0] == cells[-1] else cells
         return len(set(cells)) == len(cells)
 
     def is_filled(column: int) -> bool:

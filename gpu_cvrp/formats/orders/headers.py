@@ -82,11 +82,11 @@ def _likely(row: Row) -> int:
 
 
 def _header_of(sheet: Sheet, named: Mapping[str, str]) -> Row | None:
-    """Among the first rows, the one that names the most; failing that, the words above numbers."""
+    """Among the first rows, the one that names the most columns, if any names enough."""
     rows = sheet.rows[:FIRST_ROWS]
     scores = [(_certain(row, named), _likely(row)) for row in rows]
     if fitting := [at for at, score in enumerate(scores) if max(score) >= 2]:
-        return rows[max(fitting, key=lambda at: sum(scores[at]))]
+        return rows[max(fitting, key=lambda at: (sum(scores[at]), scores[at]))]
     return None
 
 
