@@ -9,20 +9,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..disk.archive import is_archive
 from ..disk.text import decode, read_bytes
 from ..errors import InputError
-from ..model.background import Background
 from ..model.instance import Instance
 from ..model.splitting import split_orders
 from . import catalogue
-from .matrices.files import read_matrix
-from .matrices.nodes import Nodes
+from .distances import warn_of_rounding, with_distances
 from .options import PROBLEM_KEYWORDS, RICH_KEYWORDS, Options
 from .orders.headers import encoding_by_titles, has_role
-from .orders.strays import look_like_degrees
 from .orders.table import read_orders
 from .rich import solomon
 from .rich.assembly import is_rich, make_rich, parts_of
@@ -35,8 +30,6 @@ from .vrplib import read_vrplib
 
 log = logging.getLogger(__name__)
 
-ROUNDED_AWAY = 5
-"""Within so many units, whole numbers hardly tell distances apart."""
 _VRPLIB_KEY = re.compile(r"(?im)^\s*(DIMENSION\s*:?\s*\d|\w+_SECTION\s*:?\s*$)")
 
 
@@ -56,14 +49,14 @@ def read(path: str | os.PathLike[str], **keywords: Any) -> Instance:
     elif options.are_for_tables:
         raise InputError(
             f"{source} is not a table. --depot, --depot-at, --sheet and the column flags are for "
-            f"tables."
+            "tables."
         )
     else:
         found = read_text(decode(data, source, options.encoding), source)
     instance = _assemble(found | preset, source, options, fleet)
     entry = catalogue.identify(data)
     if "rounding" not in problem:
-        _warn_of_rounding(instance, source)
+        warn_of_rounding(instance, source)
     is_varied = (
         options.matrix is not None
         or options.osrm
@@ -79,18 +72,6 @@ def read(path: str | os.PathLike[str], **keywords: Any) -> Instance:
             f"Published costs use --rounding {entry.rounding}."
         )
     return instance
-
-
-def _warn_of_rounding(instance: Instance, source: str) -> None:
-    points = instance.coordinates
-    if instance.matrix is not None or instance.rounding == "none" or instance.metric == "geo":
-        return
-    if (points % 1).any() and np.ptp(points, axis=0).max() < ROUNDED_AWAY:
-        hint = " They look like degrees: a table with the columns lat and lon gives kilometres."
-        log.warning(
-            f"{source}: the places lie so close that rounding takes most of each distance away. "
-            f"Add --rounding none.{hint * look_like_degrees(points)}"
-        )
 
 
 def read_frame(
@@ -183,7 +164,7 @@ def _assemble(
             "are degrees, or --x-column and --y-column on a plane, or add --matrix. "
             "Addresses alone cannot be planned."
         )
-    found, minutes = _with_distances(found, options, fleet)
+    found, minutes = with_distances(found, options, fleet)
     try:
         if is_rich(found, options):
             instance = make_rich(found, options, fleet, minutes)
@@ -192,35 +173,3 @@ def _assemble(
         return split_orders(instance) if options.split_orders else instance
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-
-
-def _with_distances(
-    found: dict[str, Any], options: Options, fleet: Fleet | None
-) -> tuple[dict[str, Any], Any]:
-    """Also returns the travel times that came with them, in minutes."""
-    found, minutes = dict(found), None
-    background: Background = found.get("_background", Background())
-    if options.matrix is not None:
-        found["matrix"], minutes, unit = read_matrix(options.matrix, Nodes.of(found), options)
-        background = replace(background, unit=unit)
-        found["rounding"] = options.problem.get("rounding", "none")
-    elif found.get("request"):  # a VROOM problem has asked for its own
-        pass
-    elif options.osrm:
-        from .roads.network import measure_nodes
-
-        found["matrix"], minutes, roads = measure_nodes(
-            found, options.osrm, options.rich.get("allow_unserved", False)
-        )
-        background = replace(background, roads=roads, unit="road km")
-        found["rounding"] = options.problem.get("rounding", "none")
-    elif background.roads is not None and found.get("durations") is None:
-        minutes = background.roads.minutes(found["coordinates"][:, None], found["coordinates"])
-    elif (
-        found.get("matrix") is None
-        and found.get("metric") == "great-circle"
-        and background.sheet_rows
-    ):
-        log.info("Distances are straight-line km. For roads, add --osrm or --matrix.")
-    found["_background"] = replace(background, vehicles=fleet.notes) if fleet else background
-    return found, minutes

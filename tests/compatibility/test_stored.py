@@ -8,6 +8,8 @@ import pytest
 from helpers import ROOT, cli
 
 from gpu_cvrp import solve
+from gpu_cvrp.formats.roads import store
+from gpu_cvrp.formats.roads.server import Server
 
 STORED = ROOT / "tests" / "stored"
 GROCER = {"max_stops": 4, "allow_unserved": True, "reload": True}
@@ -16,6 +18,7 @@ KINDS = {
     "grocer-*.*",
     "[gh]*.checkpoint",
     "rich-*.checkpoint",
+    "roads-*.sqlite",
     "study-*",
     "crossover-*.py",
 }
@@ -83,3 +86,15 @@ def test_a_users_crossover_still_runs(sample):
     settings = {"algorithm": "ga", "crossover": str(sample), "population": 8, "generations": 6}
     result = solve("one-way-25", backend="numpy", **settings)
     assert result.cost < result.history[0].cost
+
+
+@samples("roads-*.sqlite")
+def test_a_cache_of_roads_opens_until_it_expires(sample, tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "KEPT_DAYS", 10**6)
+    kept = store.Store(Server("127.0.0.1:5000"))
+    kept.path, points = tmp_path / "copy", np.array([(60.17, 24.94), (60.171, 24.94)])
+    kept.path.write_bytes(sample.read_bytes())
+    assert kept.recall(store.keys_of(points)).metres.tolist() == [[0, 120.5], [np.inf, 0]]
+    assert len(kept.recall_shapes([points])[0]) == 3
+    monkeypatch.setattr(store, "KEPT_DAYS", 0)
+    assert np.isnan(kept.recall(store.keys_of(points)).metres).all()

@@ -40,7 +40,8 @@ def distances(instance):
         "D|1,a|2,4,b|3,5,6,c", "D,0|a,1,0|b,2,4,0|c,3,5,6,0", "Mileage|D|a,1|b,2,4|c,3,5,6",
         ",D,a,b,c|D,,1,2,3|a,,,4,5|b,,,,6|c,,,,",
         ",c,a,D,b|c,-,-,-,-|a,5,-,-,-|D,3,1,-,-|b,6,4,2,-",
-        ",D,a,b|a,1|b,2,4|c,3,5,6", "from,to,km|D,a,1|b,D,2|D,c,3|a,b,4|a,c,5|b,c,6",
+        ",D,a,b|a,1|b,2,4|c,3,5,6", "c,a,D,b|0|5,0|3,1,0|6,4,2,0",
+        "from,to,km|D,a,1|b,D,2|D,c,3|a,b,4|a,c,5|b,c,6",
     ],
 )  # fmt: skip
 def test_half_a_matrix_is_mirrored(load, text):

@@ -7,11 +7,11 @@ from urllib.parse import parse_qs
 
 import numpy as np
 import pytest
-from helpers import ROOT, cli
+from helpers import cli
 from outfit import free_port, mock_server
 
 from gpu_cvrp import read
-from gpu_cvrp.formats.roads import server, store
+from gpu_cvrp.formats.roads import server
 
 ORDERS = "id,lat,lon,demand\ndepot,60.17,24.94,0\na,60.171,24.94,1\nb,60.173,24.94,1\n"
 
@@ -122,17 +122,3 @@ def test_a_damaged_cache_costs_only_time(tmp_path):
         file.write_bytes(b"junk" * 999)
         assert run(address, "--json").json[0]["cost"] == 0.6
     assert run(address, "--json").json[0]["cost"] == 0.6
-
-
-def test_the_stored_sample_of_the_cache_opens(monkeypatch):
-    monkeypatch.setattr(store, "KEPT_DAYS", 10**6)
-    kept, points = (
-        store.Store(server.Server("127.0.0.1:5000")),
-        np.array([(60.17, 24.94), (60.171, 24.94)]),
-    )
-    kept.path.parent.mkdir(parents=True)
-    kept.path.write_bytes((ROOT / "tests" / "stored" / "roads-1.sqlite").read_bytes())
-    assert kept.recall(store.keys_of(points)).metres.tolist() == [[0, 120.5], [np.inf, 0]]
-    assert len(kept.recall_shapes([points])[0]) == 3
-    monkeypatch.setattr(store, "KEPT_DAYS", 0)
-    assert np.isnan(kept.recall(store.keys_of(points)).metres).all()

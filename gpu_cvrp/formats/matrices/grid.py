@@ -56,42 +56,36 @@ def _trimmed(rows: list[Row], size: int) -> list[Row]:
 
 def _squared(rows: list[Row], size: int) -> list[Row] | None:
     """A triangle with no header, as a square. Each row may have a name, also on the diagonal."""
-    for body in (rows, rows[1:]):  # perhaps under a title
-        filled = [[cell for cell in row.cells if cell != ""] for row in body]
-        counts = [len(cells) for cells in filled]
-        first = min(counts, default=0)
-        is_lower = counts == list(range(first, first + len(body)))
-        if (
-            len(body) < 2
-            or first > 2
-            or not (is_lower or counts == list(range(first, first + len(body)))[::-1])
-        ):
-            continue
-        names = [[cell for cell in cells if not readings_of(cell)] for cells in filled]
-        numbers = [[cell for cell in cells if readings_of(cell)] for cells in filled]
-        if first == 2 and not any(names):  # ids that are numbers
-            names, numbers = [cells[:1] for cells in filled], [cells[1:] for cells in filled]
-        if {len(own) for own in names} not in ({0}, {1}):
-            continue
-        if all(
-            own and not any(readings_of(own[-1 if is_lower else 0]).values()) for own in numbers
-        ):
-            numbers = [own[:-1] if is_lower else own[1:] for own in numbers]
-        elif all(numbers):  # the row that would be empty is missing
-            if any(names) or len(body) + 1 != size:
-                continue
-            numbers, body = (
-                ([[], *numbers], [body[0], *body])
-                if is_lower
-                else ([*numbers, []], [*body, body[-1]])
-            )
-            names.append([])
-        blanks = [[""] * (len(body) - len(own)) for own in numbers]
-        return [
-            Row(row.number, name + (own + rest if is_lower else rest + own))
-            for row, name, own, rest in zip(body, names, numbers, blanks, strict=True)
-        ]
-    return None
+    has_title = sum(cell != "" for cell in rows[0].cells) == 1
+    return _unfolded(rows, size) or (_unfolded(rows[1:], size) if has_title else None)
+
+
+def _unfolded(rows: list[Row], size: int) -> list[Row] | None:
+    filled = [[cell for cell in row.cells if cell != ""] for row in rows]
+    counts = [len(cells) for cells in filled]
+    fewest = min(counts, default=0)
+    stairs = list(range(fewest, fewest + len(rows)))
+    if len(rows) < 2 or fewest > 2 or counts not in (stairs, stairs[::-1]):
+        return None
+    is_lower = counts == stairs
+    names = [[cell for cell in cells if not readings_of(cell)] for cells in filled]
+    numbers = [[cell for cell in cells if readings_of(cell)] for cells in filled]
+    if fewest == 2 and not any(names):  # ids that are numbers
+        names, numbers = [cells[:1] for cells in filled], [cells[1:] for cells in filled]
+    if {len(own) for own in names} not in ({0}, {1}):
+        return None
+    if all(own and not any(readings_of(own[-1 if is_lower else 0]).values()) for own in numbers):
+        numbers = [own[:-1] if is_lower else own[1:] for own in numbers]  # without the diagonal
+    elif all(numbers):  # the row that would be empty is missing
+        if any(names) or len(rows) + 1 != size:
+            return None
+        numbers.insert(0 if is_lower else len(rows), [])
+        rows, names = [rows[0], *rows] if is_lower else [*rows, rows[-1]], [*names, []]
+    blanks = [[""] * (len(rows) - len(own)) for own in numbers]
+    return [
+        Row(row.number, name + (own + rest if is_lower else rest + own))
+        for row, name, own, rest in zip(rows, names, numbers, blanks, strict=True)
+    ]
 
 
 def _is_bare(rows: list[Row], nodes: Nodes) -> bool:

@@ -75,18 +75,18 @@ def without_totals(
     kept: list[Row] = []
     since = 0
     for row in rows:
-        is_placed = any(row.cell(column) != "" for column in axes)
         is_last = row is rows[-1]
-        if (
-            kept
-            and (is_last or not is_placed)
-            and _is_a_total(row, (kept, kept[since:]), loads, axes, is_last)
-        ):
+        may_be = kept and (is_last or not _is_placed(row, axes))
+        if may_be and _is_a_total(row, (kept, kept[since:]), loads, axes, is_last):
             log.info(f"{sheet.source}: row {row.number} is a total, so it is no order.")
             since = len(kept)
         else:
             kept.append(row)
     return kept
+
+
+def _is_placed(row: Row, axes: Collection[int]) -> bool:
+    return any(re.search(r"\d", str(row.cell(column))) for column in axes)
 
 
 def _is_a_total(
@@ -100,7 +100,7 @@ def _is_a_total(
 
     filled = [cell for cell in row.cells if cell != ""]
     has_word = any(isinstance(cell, str) and is_total(cell) for cell in filled)
-    if any(row.cell(column) != "" for column in axes):
+    if _is_placed(row, axes):
         return has_word and len(parts[0]) > 1 and all(sums([column]) for column in axes)
     if axes and is_total(filled[0]):
         return True
