@@ -139,3 +139,12 @@ def test_a_depot_may_be_in_the_matrix_alone(load):
 def test_a_matrix_that_does_not_fit_is_refused(load, matrix, message):
     with pytest.raises(InputError, match=message):
         load(matrix)
+
+
+@pytest.mark.parametrize("labels", [IDS, [7, 8, 9, 10], None])
+def test_a_blank_diagonal_does_not_hide_the_labels(load, labels):
+    orders = "id,demand\n" + "".join(
+        f"{name},{min(k, 1)}\n" for k, name in enumerate(labels or IDS)
+    )
+    frame = pandas.DataFrame(ONE_WAY, labels, labels).replace(0, np.nan)
+    assert distances(load(frame.to_csv(), orders)) == ONE_WAY

@@ -95,9 +95,11 @@ def _is_bare(rows: list[Row], nodes: Nodes) -> bool:
         return False
     if len(rows) == len(nodes.ids):
         return diagonal[0][:1].isdigit() or diagonal[0] in ("inf", "-1", "-") or not any(diagonal)
-    return bool(diagonal[0] or not any(diagonal)) and all(
-        re.fullmatch(r"[-0.,]*|inf", cell) for cell in diagonal
-    )
+    if not diagonal[0]:  # a blank corner, or a blank diagonal
+        top, left = rows[0].cells[1:], [row.cell(0) for row in rows[1:]]
+        has_labels = nodes.keys_among(rows[0].cells) or (are_positions(top) and are_positions(left))
+        return not any(diagonal) and all(map(readings_of, filter(None, top))) and not has_labels
+    return all(re.fullmatch(r"[-0.,]*|inf", cell) for cell in diagonal)
 
 
 def _without_positions(rows: list[Row], nodes: Nodes) -> list[Row]:
