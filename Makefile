@@ -22,7 +22,7 @@ lint: .venv/installed-dev
 
 # The checks leave a core free, on which the tests' slowest CPU kernels compile.
 kernels: .venv/installed-dev
-	GPU_CVRP_CACHE=build/test-cache $(BIN)/gpu-cvrp run grocer --generations 0 --backend cpu > /dev/null
+	GPU_CVRP_CACHE=build/test-cache $(BIN)/gpu-cvrp run grocer paper-9 --generations 0 --backend cpu > /dev/null
 
 # What the tests of the roads and of the page need. Without it they skip.
 outfit: build/osrm/ready .venv/installed-dev
