@@ -14,6 +14,7 @@ from .formats.text_output import csv_of, json_of, sol_of
 from .formats.xlsx_output import workbook_of
 from .model.instance import Instance
 from .model.metrics import RADIUS
+from .model.rounds import degrees_of
 from .model.solution import Solution
 from .views.page.document import page_of
 
@@ -36,7 +37,7 @@ def require_format(path: Path, instance: Instance | None = None, as_vroom: bool 
         return
     elif suffix == ".geojson" and instance.coordinates is None:
         raise InputError(f"{path}: GeoJSON needs coordinates, and {instance.name} has none.")
-    elif suffix == ".gpx" and (instance.coordinates is None or instance.metric not in RADIUS):
+    elif suffix == ".gpx" and degrees_of(instance) is None:
         raise InputError(
             f"{path}: GPX needs latitudes and longitudes, and {instance.name} has none."
         )

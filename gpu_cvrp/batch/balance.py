@@ -93,7 +93,7 @@ def balanced(
 
 
 def _limited(plan: Solution, limit: float) -> Instance:
-    """With only the vehicles that the plan uses, and the orders that it serves."""
+    """With only the vehicles that the plan uses."""
     instance, terms = plan.instance, plan.instance._terms
     if terms is None:
         return replace(instance, vehicles=len(plan.routes), length_limit=limit, best_known=None)
@@ -127,17 +127,13 @@ def _finished(
 ) -> Solution:
     cheapest, best = search.cheapest, search.best
     seconds += cheapest.seconds
-    is_counted = settings.time_limit is None and not was_stopped
-    own = {
-        name: value
-        for name, value in vars(settings).items()
-        if name not in ("backend", "threads", "balance")
-    }
-    replay = (
-        {name: value for name, value in own.items() if value is not None}
-        if is_counted
-        else {"seed": settings.seed}
-    )
+    replay: dict[str, Any] = {"seed": settings.seed}
+    if settings.time_limit is None and not was_stopped:
+        replay = {
+            name: value
+            for name, value in vars(settings).items()
+            if value is not None and name not in ("backend", "threads", "balance")
+        }
     last = [Improvement(cheapest.generations, seconds, best.cost)] * (best is not cheapest)
     return replace(
         best, seconds=seconds, history=cheapest.history + last, replay=replay | {"balance": True},

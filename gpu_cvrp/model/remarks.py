@@ -22,13 +22,10 @@ def has_open_routes(instance: Instance) -> bool:
     return bool(instance.open_routes) or any(kind.end is None for kind in kinds)
 
 
-def caveats(instance: Instance, distance: float) -> str:
-    """Such as "60.6 straight-line km, open routes"."""
-    return f"{figure(distance)} {instance._unit}" + ", open routes" * has_open_routes(instance)
-
-
 def mileage(solution: Solution) -> str:
-    return caveats(solution.instance, math.fsum(solution.distances))
+    """Such as "60.6 straight-line km, open routes"."""
+    instance, distance = solution.instance, math.fsum(solution.distances)
+    return f"{figure(distance)} {instance._unit}" + ", open routes" * has_open_routes(instance)
 
 
 def balancing(solution: Solution) -> str | None:

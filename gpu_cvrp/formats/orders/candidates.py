@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ...engine.settings import flag
 from ...errors import InputError
 from ...model.labels import text_of
 from ..options import Options
@@ -74,4 +75,4 @@ MEANINGS = {"lat": "latitude", "lon": "longitude", "marker": "type"}
 
 
 def flag_of(role: str) -> str:
-    return f"--{role.replace('_', '-')}-column"
+    return flag(f"{role}_column")
