@@ -1,5 +1,7 @@
 """The `gpu-cvrp` command. Each command imports the solver only when it runs."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -34,6 +36,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Python's last collection would spend up to a second on memory that the system frees anyway.
+    atexit.register(gc.freeze)
     show_log()
     try:
         commands(prog_name="gpu-cvrp")

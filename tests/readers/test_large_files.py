@@ -72,3 +72,14 @@ def test_empty_styled_rows_are_passed_over_and_still_counted(here, change, cells
         (sheet,) = sheets.read_sheets((here / "in.xlsx").read_bytes(), "in.xlsx")
     assert sheet.rows[1:] == [(2, ["depot", 0, 0, 0]), (6003, ["007", "003", "004", "001"])]
     assert len(shown) == cells
+
+
+@pytest.mark.parametrize(
+    "option",
+    [{"matrix": "never-read.csv"}, {"osrm": "http://127.0.0.1:1"}, {"durations": "no.csv"}],
+)
+def test_too_many_rows_for_a_matrix_are_refused_before_any_cell_is_read(here, option):
+    rows = "".join(f"{row},north,east,many\n" for row in range(25_000))
+    (here / "long.csv").write_text("id,lat,lon,demand\n" + rows)
+    with pytest.raises(InputError, match="25,000 nodes, and a matrix may have at most 10,000"):
+        read("long.csv", capacity=10, **option)

@@ -17,6 +17,7 @@ from .empty_rows import without_empty_rows
 
 DELIMITERS = "\t;,|"
 _ESCAPE = re.compile("_x(005F|000[9AD])_")
+_TOO_MANY_CELLS = f"is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy."
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -58,15 +59,20 @@ def sheet_of(frame: Any, source: str) -> Sheet:
 
 
 def make_rows(numbered: Iterable[tuple[int, Iterable[Any]]], source: str) -> list[Row]:
+    return _filled_rows(((number, _trimmed(values)) for number, values in numbered), source)
+
+
+def _trimmed(values: Iterable[Any]) -> list[Any]:
+    return ["" if one is None else one.strip() if isinstance(one, str) else one for one in values]
+
+
+def _filled_rows(numbered: Iterable[tuple[int, list[Any]]], source: str) -> list[Row]:
     rows, total = [], 0
-    for number, values in numbered:
-        cells = ["" if v is None else v.strip() if isinstance(v, str) else v for v in values]
+    for number, cells in numbered:
         total += len(cells) + 1
         if total > MOST_CELLS:
-            raise InputError(
-                f"{source} is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy."
-            )
-        if any(cell != "" for cell in cells):
+            raise InputError(f"{source} {_TOO_MANY_CELLS}")
+        if cells and (cells[0] != "" or any(cell != "" for cell in cells)):
             rows.append(Row(number, cells))
     return rows
 
@@ -75,16 +81,14 @@ def _read_csv(text: str, source: str) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     delimiter = declared[1] if declared and declared[1] in DELIMITERS else _find_delimiter(text)
     if text.count(delimiter) > MOST_CELLS:
-        raise InputError(
-            f"{source} is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy."
-        )
+        raise InputError(f"{source} {_TOO_MANY_CELLS}")
     body = "\n" + text[declared.end() :] if declared else text
-    body = re.sub(
-        rf'(?m)(?<=[^"{re.escape(delimiter)}\n ]") +(?={re.escape(delimiter)}|$)', "", body
-    )
+    if '" ' in body:  # the csv module takes no spaces after a closing quote
+        mark = re.escape(delimiter)
+        body = re.sub(rf'(?m)(?<=[^"{mark}\n ]") +(?={mark}|$)', "", body)
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        rows = make_rows(enumerate(reader, 1), source)
+        rows = _filled_rows(enumerate(([*map(str.strip, row)] for row in reader), 1), source)
     except csv.Error as error:
         raise InputError(f"{source}, line {reader.line_num}: {error}. Check the quotes.") from None
     return Sheet(source, rows, delimiter=delimiter, ends_abruptly=not text.endswith("\n"))

@@ -26,6 +26,14 @@ ROUNDED_AWAY = 5
 """Within so many units, whole numbers hardly tell distances apart."""
 
 
+def require_few_nodes(count: int, options: Options, source: str) -> None:
+    """Refuse more nodes than a matrix may have, if the options give one or ask a server for one."""
+    has_matrix = options.matrix is not None or options.osrm or "durations" in options.rich
+    if has_matrix and count > MOST_MATRIX_NODES:
+        most = f"a matrix may have at most {MOST_MATRIX_NODES:,}"
+        raise InputError(f"{source} has {count:,} nodes, and {most}.")
+
+
 def with_distances(problem: Problem, options: Options, source: str) -> tuple[Problem, Any]:
     """The problem with the options' distances, and any times in minutes that came with them."""
     profile, origin, minutes, places = problem.profile, problem.origin, None, len(problem.ids)
@@ -35,9 +43,7 @@ def with_distances(problem: Problem, options: Options, source: str) -> tuple[Pro
             "are degrees, or --x-column and --y-column on a plane, or add --matrix. "
             "Addresses alone cannot be planned."
         )
-    if places > MOST_MATRIX_NODES and (options.matrix is not None or "durations" in options.rich):
-        most = f"a matrix may have at most {MOST_MATRIX_NODES:,}"
-        raise InputError(f"{source} has {places:,} nodes, and {most}.")
+    require_few_nodes(places, options, source)
     if options.matrix is not None:
         matrix, minutes, unit = read_matrix(options.matrix, Nodes.of(problem), options)
         with errors_about(source):

@@ -45,11 +45,11 @@ def _with_unit(title: Any, unit: str) -> Any:
 def _require_whole_rows(sheet: Sheet, header: Row, rows: list[Row]) -> None:
     width = len(header.cells)
     for row in rows if sheet.delimiter else ():
-        if any(cell != "" for cell in row.cells[width:]):
+        if len(row.cells) > width and any(row.cells[width:]):
             advice = f'Put quotes round values that contain "{sheet.delimiter}".'
             raise sheet.error(row, f"{len(row.cells)} cells under a header of {width}. {advice}")
-    shortest = min(len(row.cells) for row in [header, *rows[:-1]])
-    if sheet.ends_abruptly and len(rows[-1].cells) < shortest:
+    earlier = [header, *rows[:-1]] if sheet.ends_abruptly else []
+    if earlier and all(len(rows[-1].cells) < len(row.cells) for row in earlier):
         raise sheet.error(rows[-1], "the file ends in the middle of this row. It may be cut off.")
 
 
@@ -85,7 +85,10 @@ def without_totals(
 
 
 def _is_placed(row: Row, axes: Collection[int]) -> bool:
-    return any(_DIGIT.search(str(row.cell(column))) for column in axes)
+    for column in axes:  # noqa: SIM110 - a generator would take three times as long, in every row
+        if _DIGIT.search(str(row.cell(column))):
+            return True
+    return False
 
 
 def _is_a_total(

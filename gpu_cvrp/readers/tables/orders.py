@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, errors_about
-from ...limits import LARGEST_NUMBER, MOST_RICH_ORDERS, MOST_VEHICLE_TYPES
+from ...limits import LARGEST_NUMBER, MOST_MATRIX_NODES, MOST_RICH_ORDERS, MOST_VEHICLE_TYPES
 from ...model.labels import text_of
 from ...model.problems.classic import classic_problem
 from ...model.problems.conversion import require_few_orders
@@ -21,6 +21,7 @@ from ..cells.sheets import Row, Sheet
 from ..cells.titles import is_total
 from ..options import Options
 from ..overrides.applying import Records, apply_options
+from ..overrides.travel import require_few_nodes
 from ..overrides.vehicles import GivenFleet
 from .axes import AXES, GLOBE, HOME, PLANE
 from .body import body_of
@@ -58,8 +59,7 @@ def read_orders(
     table = InputTable(
         sheet, *body_of(sheet, header), ORDERS, options.columns, options.ignore_columns
     )
-    if options.rich and len(table.rows) > MOST_RICH_ORDERS + MOST_VEHICLE_TYPES:
-        require_few_orders(len(table.rows) - 1, sheet.source)
+    _refuse_far_too_many(table, options)
     fleet, depot_table = open_fleet(options, table), open_depots(options)
     loads = recognise_orders(table, options, fleet, is_frame)
     if fleet is not None:
@@ -99,10 +99,23 @@ def read_orders(
     return apply_options(problem, options, source, vehicles, records)
 
 
+def _refuse_far_too_many(table: InputTable, options: Options) -> None:
+    """Refuse a table that is over a limit even if many of its rows are depots or totals.
+
+    This comes before the columns are recognised, which takes seconds in so long a table.
+    """
+    if len(table.rows) > 2 * MOST_MATRIX_NODES:
+        require_few_nodes(len(table.rows), options, table.sheet.source)
+    if options.rich and len(table.rows) > MOST_RICH_ORDERS + MOST_VEHICLE_TYPES:
+        require_few_orders(len(table.rows) - 1, table.sheet.source)
+
+
 def _count_orders(table: InputTable, loads: dict[str, Column]) -> int:
-    """At least so many rows are orders, whichever others turn out to be depots."""
+    """The number of orders, as far as it can be told before the depots are known."""
+    if (least := len(table.rows) - MOST_VEHICLE_TYPES) > MOST_RICH_ORDERS:
+        return len(table.rows) - 1
     with_goods = (sum(cell not in ("", "0", 0) for cell in one.cells) for one in loads.values())
-    return max([len(table.rows) - MOST_VEHICLE_TYPES, *with_goods])
+    return max([least, *with_goods])
 
 
 def _read_rows(

@@ -19,9 +19,7 @@ UNSUPPORTED = f"{SHIPMENTS}, which the solver does not support."
 def pickup_rows(table: InputTable) -> list[int]:
     """The rows whose type says that goods are collected there."""
     marks = [column.cells for column in table.having("type")]
-    return [
-        at for at in range(len(table.rows)) if any(means(cells[at], "pickup") for cells in marks)
-    ]
+    return sorted({at for cells in marks for at, cell in enumerate(cells) if means(cell, "pickup")})
 
 
 def refuse_two_places(table: InputTable) -> bool:

@@ -61,12 +61,20 @@ class Column:
     @cached_property
     def sample(self) -> list[Any]:
         """Filled cells from all parts of the column."""
-        return _sample_of(self.cells, lambda cell: not is_blank(cell))
+        return self._sample_of(lambda cell: not is_blank(cell))
 
     @cached_property
     def evidence(self) -> list[Any]:
         """A sample without the zeros, which many systems write in place of a blank."""
-        return _sample_of(self.cells, lambda cell: not is_blank(cell) and text_of(cell) != "0")
+        return self._sample_of(lambda cell: not is_blank(cell) and text_of(cell) != "0")
+
+    def _sample_of(self, counts: Callable[[Any], bool]) -> list[Any]:
+        """A column that is mostly empty is searched in full, so that its few values are found."""
+        rows = self.table.rows[:: 1 + len(self.table.rows) // SAMPLE]
+        sample = list(filter(counts, (row.cell(self.index) for row in rows)))
+        if len(sample) < SAMPLE // 4:
+            sample = list(filter(counts, self.cells))
+        return sample[:: 1 + len(sample) // SAMPLE]
 
     def mostly(self, holds: Callable[[Any], Any], of_evidence: bool = False) -> bool:
         cells = self.evidence if of_evidence else self.sample
@@ -99,14 +107,6 @@ class Column:
                     f"{self.table.flag('note', self)}.",
                 )
         return values
-
-
-def _sample_of(cells: list[Any], counts: Callable[[Any], bool]) -> list[Any]:
-    """A column that is mostly empty is searched in full, so that its few values are not missed."""
-    sample = list(filter(counts, cells[:: 1 + len(cells) // SAMPLE]))
-    if len(sample) < SAMPLE // 4:
-        sample = list(filter(counts, cells))
-    return sample[:: 1 + len(sample) // SAMPLE]
 
 
 def set_of(column: Column) -> set[str]:
