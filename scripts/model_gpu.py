@@ -15,7 +15,13 @@ from typing import Any
 import click
 from suites import random_instance
 from warps.launch import RTX_4090, Device
-from warps.sampling import RECOMBINING, Samples, host_seconds_per_launch, sample_stages
+from warps.sampling import (
+    RECOMBINING,
+    TEAMS_SAMPLED,
+    Samples,
+    host_seconds_per_launch,
+    sample_stages,
+)
 from warps.stand_in import EmulatedGpu
 
 from gpu_cvrp import InfeasibleError, InputError, read
@@ -79,8 +85,9 @@ class Timeline:
 
 
 def model(
-    name: str, seconds: float, device: Device = RTX_4090, stops: float = STOPS, **chosen: Any
-) -> dict[str, Any]:
+    name: str, seconds: float, device: Device = RTX_4090, stops: float = STOPS,
+    teams: int = TEAMS_SAMPLED, **chosen: Any,
+) -> dict[str, Any]:  # fmt: skip
     with EmulatedGpu(device).installed() as gpu, closing(open_backend("cuda")) as backend:
         started = time.perf_counter() - backend.start_up_seconds
         instance = random_instance(int(name), 1, stops) if name.isdigit() else read(name)
@@ -94,7 +101,8 @@ def model(
         )
         set_up = time.perf_counter() - started - backend.start_up_seconds
         host_launch = host_seconds_per_launch(search)
-        samples = sample_stages(gpu, search, 1 + int(seconds / config.steps / TYPICAL_STEP_SECONDS))
+        generations = 1 + int(seconds / config.steps / TYPICAL_STEP_SECONDS)
+        samples = sample_stages(gpu, search, generations, teams)
     gap = partial(config.crossing_gap, len(instance.customers))
     timeline: Any = Timeline(samples, set_up, host_launch + DRIVER_SECONDS, seconds, gap)
     pacer = Pacer(None, seconds, 0.0, clock=timeline.clock)
@@ -142,6 +150,12 @@ def describe(found: dict[str, Any]) -> str:
 @click.option("--seconds", type=float, required=True, help="The run's time limit.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--stops", default=STOPS, help="In a route, of random customers.")
+@click.option(
+    "--teams",
+    default=TEAMS_SAMPLED,
+    type=click.IntRange(2),
+    help="Run so many teams of each sampled launch. The population runs all.",
+)
 @click.option("--seed", type=int)
 @click.option("--population", type=int, help="To model another shape than the default.")
 @click.option("--islands", type=int)

@@ -7,6 +7,7 @@ import numpy as np
 from helpers import OWN_CROSSOVER, ROOT, asymmetric, tight
 from rich_problems import FEATURES, random_problem
 from suites import random_instance
+from tight import planted
 
 from gpu_cvrp import Instance, read
 from gpu_cvrp.bench.self_test import first_difference
@@ -98,6 +99,10 @@ CASES = {
         RICH | {"population": 9, "islands": 2, "generations": 2},
     ),
     "rich speeds": ([random_problem(5, 30, ["windows", "costs", "speeds"], (5, 9)).instance], RICH),
+    "rich squeeze": (
+        [planted("two loads", 4, 1, 6), planted("windows", 4, 2, 6)],
+        RICH | {"generations": 6},
+    ),
     "rich reloads": ([random_problem(4, 30, ["reloads", "depots", "releases"]).instance], RICH),
     "rich immigrants on demand": ([read("grocer")], RICH | {"immigration_rate": 0.5}),
     "ga own crossover": ([SKEW], GA | {"crossover": OwnCrossover.read(str(STORED_CROSSOVER))}),

@@ -7,6 +7,8 @@ import numpy as np
 from ..kernels.hybrid.improve import THRESHOLD_BITS
 from ..kernels.hybrid.islands import WARMTH_BITS
 from ..kernels.hybrid.ruin import MOST_MEAN_REMOVED
+from ..kernels.rich.recreate import SMALL_GROUP
+from ..model.problems.infeasibility import may_serve_all
 from .config import SearchConfig
 from .encoding.fixed_point import Encoded, Integers
 from .encoding.rich import RichEncoded
@@ -28,7 +30,13 @@ WIDE = 256
 WIDE_EXCHANGES, WIDE_REACH = 4, 48
 RICH_COLDEST, RICH_DOUBLINGS = 0.04, 1.5
 """A rich problem has its own lowest temperature, and so many further doublings."""
-RICH_REMOVED, RICH_ATTEMPTS, RICH_PENALTY_GROWTH = 10, 7, 0.1
+LARGE_GROUP = 1.6
+"""In a wide population, a rich group is large if it has so many times the mean customers."""
+SQUEEZED_SHARE = 0.08
+"""An island squeezes its unserved orders in if they are no more than two and this share."""
+RICH_REMOVED, RICH_PENALTY_GROWTH = 10, 0.1
+RICH_ATTEMPTS, RICH_REACH, WIDE_RICH_ATTEMPTS, WIDE_RICH_REACH = 64, 12, 32, 6
+"""A rich step makes so many attempts at a reconnection, and exchanges at most so many stops."""
 
 
 def parameters_of(config: SearchConfig, encoded: Encoded, spacing: int) -> dict[str, int]:
@@ -41,9 +49,15 @@ def parameters_of(config: SearchConfig, encoded: Encoded, spacing: int) -> dict[
     # Keeping the best of several copies cools the search by itself, so they anneal warmer.
     warmer = WARMER_BY_COPIES * _copy_doublings(config) + _floor_doublings(encoded)
     if isinstance(encoded, RichEncoded):
+        is_wide = config.population >= WIDE
+        largest = LARGE_GROUP / config.groups if is_wide else 1
         return {
-            "steps": config.steps, "spacing": spacing, "crossing_gap": 1, "attempts": RICH_ATTEMPTS,
+            "steps": config.steps, "spacing": spacing, "crossing_gap": 1,
+            "attempts": WIDE_RICH_ATTEMPTS if is_wide else RICH_ATTEMPTS,
+            "large_group": int(largest * encoded.customers),
+            "reach": WIDE_RICH_REACH if is_wide else RICH_REACH,
             "coldest": max(1, int(spacing * RICH_COLDEST * 2**warmer)), "removed": RICH_REMOVED,
+            "few_orders": _few_orders(encoded),
             "margin": 0 if encoded.facts.tolerated else int(spacing * RICH_PENALTY_GROWTH),
         }  # fmt: skip
     return {
@@ -53,6 +67,13 @@ def parameters_of(config: SearchConfig, encoded: Encoded, spacing: int) -> dict[
         "exchanges": exchanges, "attempts": exchanges + shifts, "reach": reach,
         "margin": int(spacing * margin),
     }  # fmt: skip
+
+
+def _few_orders(encoded: RichEncoded) -> int:
+    """The most unserved orders that are worth squeezing in, unless that is proved to be in vain."""
+    if encoded.customers <= SMALL_GROUP or not may_serve_all(encoded.problem):
+        return 0
+    return 2 + int(encoded.customers * SQUEEZED_SHARE)
 
 
 def hottest_level(config: SearchConfig, encoded: Encoded, generations: int) -> int:

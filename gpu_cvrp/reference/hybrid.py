@@ -12,10 +12,11 @@ from ..kernels.common.problem import problem_of
 from ..kernels.common.streams import GROUPING, IMPROVING, MATING
 from ..kernels.hybrid import improve, renewal, workspace
 from ..kernels.hybrid.islands import EPOCHS, PRELUDE, WHOLE, Island, Parameters
+from ..kernels.rich.squeeze import Situation
 from . import depots, recombination
 from .crossovers import cross
 from .grouping import divide, share_vehicles
-from .model import Model, Routes, openings, tour_of
+from .model import Model, Routes, Value, openings, tour_of
 from .streams import Dice, Stream
 
 
@@ -23,6 +24,7 @@ class Walk(NamedTuple):
     routes: Routes  # where it ended
     penalty: int
     lowest: int  # cost on the way
+    value: Value
 
 
 class Hybrid(Model):
@@ -38,8 +40,8 @@ class Hybrid(Model):
         return share_vehicles(self, groups, dice)
 
     def anneal(
-        self, group: Routes, fleet: Any, gene_of: Any, effort: improve.Effort, founds: bool,
-        luck: Dice,
+        self, group: Routes, fleet: Any, gene_of: Any, effort: improve.Effort, island: Situation,
+        founds: bool, luck: Dice,
     ) -> Walk:  # fmt: skip
         tour = tour_of(group)
         parent, child = (
@@ -56,9 +58,11 @@ class Hybrid(Model):
         _, _, penalty, lowest = improve.improve(step, effort, parent, np.uint64(luck.key))
         workspace.write_offspring(far, depots, parent, child)
         routes = np.split(child.tour, np.flatnonzero(child.marks)[1:])
-        return Walk(
-            [route.tolist() for route in routes], int(penalty) or effort.penalty, int(lowest)
-        )
+        found = [route.tolist() for route in routes]
+        return Walk(found, int(penalty) or effort.penalty, int(lowest), self.value(found))
+
+    def may_cross(self, first: Island, second: Island) -> bool:
+        return True
 
 
 def generation(
@@ -77,16 +81,17 @@ def generation(
     for island, (routes, mine) in enumerate(zip(renewed, fields, strict=True)):
         cooling = _cooling(args.lookups.parameters[model.index], progress, bool(mine.newcomer))
         is_new = number == 0 or (begins_epoch and bool(mine.newcomer))
-        routes, mine.penalty, lowest = _improve_island(
-            model, routes, island, number, cooling, mine.penalty, is_new
+        situation = Situation(progress, mine.excess, args.lookups.warmth)
+        walk = _improve_island(
+            model, routes, island, number, cooling, mine.penalty, situation, is_new
         )
-        excess, mine.cost = model.value(routes)
+        routes, mine.penalty, lowest, (excess, mine.cost) = walk
         mine.merit = lowest if begins_epoch or excess != mine.excess else min(mine.merit, lowest)
         mine.excess = excess
         model.write(args.state.members, rows[island], routes)
-        islands.append(routes)
-    leader = min(islands, key=model.value)
-    model.note_generation(number, leader, model.value(leader))
+        islands.append(walk)
+    leader = min(islands, key=lambda walk: walk.value)
+    model.note_generation(number, leader.routes, leader.value)
 
 
 def _progress(args: Any, number: int) -> int:
@@ -133,6 +138,7 @@ def _renew(
         is_due = any(passed % gap == 0 for passed in range(fields[island].epoch + 1, epoch + 1))
         is_replaced = first != island or not rules.selects
         crosses = is_due and is_replaced and dice.happens(renewal.CROSSES, rules.crossover_rate)
+        crosses = crosses and model.may_cross(fields[first], fields[second])
         fields[island].newcomer = founds
     fields[island].epoch = epoch
 
@@ -156,7 +162,7 @@ def _renew(
 
 def _improve_island(
     model: Hybrid, routes: Routes, island: int, number: int, cooling: tuple[int, int], penalty: int,
-    is_new: bool,
+    situation: Situation, is_new: bool,
 ) -> Walk:  # fmt: skip
     """Join each group's best offspring, with the mean of all offspring's penalties for excess."""
     rules, lookups = model.args.rules, model.args.lookups
@@ -172,14 +178,15 @@ def _improve_island(
         parameters, penalty, WHOLE - progress <= WHOLE // 64,
     )  # fmt: skip
     merged: Routes = []
-    penalties, lowest = [], 0
+    penalties, lowest, excess, cost = [], 0, 0, 0
     for index, fleet in enumerate(model.deal_vehicles(groups, dice)):
         group, stride = groups[index], rules.islands * rules.groups
         slots = range(index * rules.islands + island, rules.population, stride)
         lucks = [Dice.of(model.seed, number, slot, IMPROVING) for slot in slots]
-        anneal = partial(model.anneal, group, fleet, gene_of, effort, is_new)
-        offspring = [anneal(luck) if group else Walk([], penalty, 0) for luck in lucks]
-        best = min(offspring, key=lambda one: model.value(one.routes))
+        anneal = partial(model.anneal, group, fleet, gene_of, effort, situation, is_new)
+        offspring = [anneal(luck) if group else Walk([], penalty, 0, Value(0, 0)) for luck in lucks]
+        best = min(offspring, key=lambda one: one.value)
+        excess, cost = excess + best.value.excess, cost + best.value.cost
         merged, lowest = merged + best.routes, lowest + best.lowest
         penalties.append(sum(one.penalty for one in offspring) // len(offspring))
-    return Walk(merged, sum(penalties) // len(penalties), lowest)
+    return Walk(merged, sum(penalties) // len(penalties), lowest, Value(excess, cost))

@@ -12,10 +12,12 @@ import numpy as np
 
 from ..kernels.common.chromosome import Chromosome
 from ..kernels.hybrid.improve import Effort
+from ..kernels.hybrid.islands import Island
 from ..kernels.rich import data as layout
 from ..kernels.rich import workspace
 from ..kernels.rich.genes import unpack
 from ..kernels.rich.improve import improve
+from ..kernels.rich.squeeze import BENT, Situation
 from . import hybrid
 from .model import Routes, Value, openings, tour_of
 from .streams import Dice
@@ -72,8 +74,9 @@ class Rich(hybrid.Hybrid):
         return [workspace.Allotment(spare, count, at + dice.roll(1, count)) for at in range(count)]
 
     def anneal(
-        self, group: Routes, fleet: Any, gene_of: Any, effort: Effort, founds: bool, luck: Dice
-    ) -> hybrid.Walk:
+        self, group: Routes, fleet: Any, gene_of: Any, effort: Effort, island: Situation,
+        founds: bool, luck: Dice,
+    ) -> hybrid.Walk:  # fmt: skip
         tour, contents = tour_of(group), self.data.contents
         parent, child = (Chromosome(np.array(tour), np.array(_marks(group))) for _ in range(2))
         neighbours = self.args.lookups.neighbours[self.index]
@@ -82,10 +85,17 @@ class Rich(hybrid.Hybrid):
         near = np.zeros(workspace.JOURNAL_WORDS, np.int64)
         far = np.zeros(workspace.far_words(contents, len(tour), slots), np.int64)
         step = workspace.lay_out(around, len(tour), slots, near, far)
-        _, _, penalty, lowest = improve(step, effort, parent, fleet, founds, np.uint64(luck.key))
+        cost, excess, penalty, lowest = improve(
+            step, effort, island, parent, fleet, founds, np.uint64(luck.key)
+        )
         workspace.write_offspring(self.data, far, slots, parent, child)
         routes = _routes(child.tour.tolist(), child.marks.tolist())
-        return hybrid.Walk(routes, int(penalty) or effort.penalty, int(lowest))
+        # Only the step itself can put a value on routes that break their rules.
+        value = Value(int(excess), int(cost)) if excess >= BENT else self.value(routes)
+        return hybrid.Walk(routes, int(penalty) or effort.penalty, int(lowest), value)
+
+    def may_cross(self, first: Island, second: Island) -> bool:
+        return max(first.excess, second.excess) < BENT
 
     def _vehicle_type(self, route: Any) -> layout.VehicleType:
         return self.data.vehicle_types[unpack(route[0].marks).vehicle_type]

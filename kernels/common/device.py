@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
@@ -54,6 +55,25 @@ def _forbid_inlining(context: Any, builder: Any, signature: Any, arguments: Any)
     if "nvptx" not in builder.module.triple:  # on a GPU, a call would cost registers
         builder.function.attributes.discard("alwaysinline")  # which numba hands down from callers
         builder.function.attributes.add("noinline")
+    return context.get_dummy_value()
+
+
+def prefetch(table: Any, index: int) -> None:
+    """Have a CPU fetch an entry of a table of words into its cache, without waiting for it."""
+
+
+type_callable(prefetch)(lambda context: lambda table, index: types.none)
+
+
+@lower_builtin(prefetch, types.Any, types.int64)
+def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    if "nvptx" not in builder.module.triple:
+        words, flag = ir.IntType(64).as_pointer(), ir.IntType(32)
+        entry = builder.gep(builder.bitcast(arguments[0], words), [arguments[1]])
+        shape = ir.FunctionType(ir.VoidType(), [words, flag, flag, flag])
+        for_reading, nearest_cache, of_data = flag(0), flag(3), flag(1)
+        fetch = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=shape)
+        builder.call(fetch, [entry, for_reading, nearest_cache, of_data])
     return context.get_dummy_value()
 
 

@@ -40,6 +40,8 @@ class Parameters:
     prelude_hottest: int
     crossing_gap: int  # epochs from one round of crossovers to the next
     margin: int  # what an exchange may lose at its joint, or an unserved order's penalty grows
+    few_orders: int  # a rich island with no more excess than this tries to squeeze them in
+    large_group: int  # a rich group with more customers makes fewer steps
     removed: Small  # customers, by an average ruin
     attempts: Small  # at a reconnection in each step: first the exchanges, then the shifts
     exchanges: Small
@@ -71,6 +73,7 @@ class Heat:
     temperature: int
     keeps_best: int  # whether a cooling is at its end
     begins_epoch: int
+    progress: int
 
 
 class Offspring:

@@ -46,6 +46,8 @@ def _set_heat(args: Arguments, run: int, row: int, generation: int) -> None:
     """Set an island's temperature ahead of breeding, which has no registers to spare for this."""
     lookups, parameters = args.lookups, args.lookups.parameters[args.batch.instance_of[run]]
     progress = progress_at(lookups.pace[0], args.record.stall, generation)
+    heat = args.scratch.heats[row]
+    heat.progress = progress
     hottest, in_epoch = parameters.hottest, progress * EPOCHS % WHOLE
     if progress <= PRELUDE:
         hottest, progress = parameters.prelude_hottest, progress * (WHOLE // PRELUDE)
@@ -54,7 +56,6 @@ def _set_heat(args: Arguments, run: int, row: int, generation: int) -> None:
     if args.state.islands[row].newcomer != 0:
         # An immigrant catches up on the whole schedule within its first epoch.
         progress = progress * in_epoch // WHOLE
-    heat = args.scratch.heats[row]
     heat.temperature = (
         parameters.coldest * lookups.warmth[hottest * (WHOLE - progress) // WHOLE] >> WARMTH_BITS
     )

@@ -8,9 +8,10 @@ the route keeps its rules again. If it never does, the step is undone.
 from ..common.device import HUGE, device_function, inline_function, keep_out_of_line, wide
 from ..common.streams import Dice, roll
 from ..common.team import team_min, team_share
+from .candidates import has_time, hours_of
 from .data import NO_VEHICLE, ProblemData, leg, may_visit
 from .genes import NO_RELOAD
-from .insertions import NEW_ROUTE, WITHIN_TRIP, cheaper, code_of, has_time, hours_of
+from .insertions import NEW_ROUTE, WITHIN_TRIP, cheaper, code_of
 from .step import MOST_QUEUED, NOWHERE, Step, first_reload, has_room_for_a_route
 
 NO_ORDER = -1

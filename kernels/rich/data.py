@@ -8,7 +8,7 @@ because a kernel may have only few arguments.
 from typing import NamedTuple
 
 from ..common.device import Array, device_function, inline_function, keep_out_of_line, small, wide
-from ..common.problem import FORBIDDEN, MATRIX, Batch, Problem, distance, problem_of
+from ..common.problem import FORBIDDEN, MATRIX, Batch, Problem, as_simple, distance, problem_of
 from ..common.tables import Small, Table, amounts_in, table_of
 
 NEVER = 1 << 60
@@ -21,6 +21,10 @@ LONGEST = 1 << 42
 NO_VEHICLE = 0
 """The vehicle type, and the pool, of an empty route and of an order that is not served."""
 AVERAGE_BULK_BITS = 4
+
+
+Leg = tuple[int, int]
+"""A leg has a distance and a travel time."""
 
 
 class Place:
@@ -134,6 +138,14 @@ def data_of(batch: Batch, packed: PackedTables, run: int) -> ProblemData:
     )  # fmt: skip
 
 
+@inline_function
+def with_matrix(data: ProblemData) -> ProblemData:
+    """The same data, known to have a matrix. A loop that is given them compiles without calls."""
+    problem, contents, times, width, places, windows, goods, vehicle_types, words = data
+    dense = as_simple(problem, MATRIX)
+    return ProblemData(dense, contents, times, width, places, windows, goods, vehicle_types, words)
+
+
 @device_function
 def _computed(problem: Problem, origin: int, destination: int) -> int:
     keep_out_of_line()
@@ -147,17 +159,50 @@ def _at_pace(time: int, pace: int) -> int:
 
 
 @inline_function
-def leg(data: ProblemData, profile: int, origin: int, destination: int) -> tuple[int, int]:
-    """The distance and the travel time from one node to another."""
-    problem = data.problem
+def _distance(problem: Problem, origin: int, destination: int) -> int:
     if problem.metric == MATRIX:
-        way = problem.matrix[origin * problem.width + destination]
-    else:
-        way = _computed(problem, origin, destination)
+        return problem.matrix[origin * problem.width + destination]
+    return _computed(problem, origin, destination)
+
+
+@inline_function
+def leg(data: ProblemData, profile: int, origin: int, destination: int) -> Leg:
+    """The distance and the travel time from one node to another."""
+    way = _distance(data.problem, origin, destination)
     time = way if data.width == 0 else data.times[origin * data.width + destination]
     if profile != 0:
         time = _at_pace(time, data.words[data.contents.paces_at + profile])
     return way, time
+
+
+@inline_function
+def legs_around(
+    data: ProblemData, profile: int, before: int, anchor: int, after: int, node: int
+) -> tuple[Leg, Leg, Leg, Leg]:
+    """The two legs of a visit to a node just before an anchor, and the two of one just after it.
+
+    They are read together, so that a GPU waits for its memory only once.
+    """
+    # The node's own row of a symmetric matrix is in the cache.
+    is_symmetric, problem, width = data.contents.symmetric != 0, data.problem, data.width
+    row, column = (node, before) if is_symmetric else (before, node)
+    origin, destination = (node, anchor) if is_symmetric else (anchor, node)
+    ways = times = (
+        _distance(problem, row, column), _distance(problem, node, anchor),
+        _distance(problem, origin, destination), _distance(problem, node, after),
+    )  # fmt: skip
+    if width != 0:
+        times = (
+            data.times[row * width + column], data.times[node * width + anchor],
+            data.times[origin * width + destination], data.times[node * width + after],
+        )  # fmt: skip
+    if profile != 0:
+        pace = data.words[data.contents.paces_at + profile]
+        times = (
+            _at_pace(times[0], pace), _at_pace(times[1], pace), _at_pace(times[2], pace),
+            _at_pace(times[3], pace),
+        )  # fmt: skip
+    return (ways[0], times[0]), (ways[1], times[1]), (ways[2], times[2]), (ways[3], times[3])
 
 
 @inline_function

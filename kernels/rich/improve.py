@@ -7,15 +7,15 @@ from ..common.chromosome import Chromosome
 from ..common.device import HUGE, inline_function, wide
 from ..common.streams import Dice, fork, roll
 from ..common.team import lane, sync
-from ..hybrid.improve import THRESHOLD, THRESHOLD_BITS, TURNS, UNCHANGED, Effort, adapt_penalty
-from .data import LONGEST
+from ..hybrid.improve import THRESHOLD, THRESHOLD_BITS, TURNS, UNCHANGED, Effort
+from .effort import TOLERANCE, adapt, set_effort
 from .journal import keep_accepted, settle
 from .reconnect import reconnect
-from .recreate import BONUS_BITS, recreate
+from .recreate import recreate
 from .refresh import refresh_touched
 from .ruin import enqueue, ruin
+from .squeeze import Situation, excess_with, may_squeeze
 from .step import NOWHERE, Step
-from .violations import FIRST_LOAD, TIME, VIOLATION_BITS, excess_of
 from .workspace import Allotment, load_group
 
 RETRIED, VENTURED, VENTURES_ONE_IN = 8, 36, 64
@@ -23,12 +23,6 @@ RETRIED, VENTURED, VENTURES_ONE_IN = 8, 36, 64
 only together can they pay for a route.
 """
 VENTURE = THRESHOLD + 1
-TOLERANCE = 3 << VIOLATION_BITS - 1
-"""A route may bend its rules by so much, which is an order and a half."""
-PROMISING_TEMPERATURES = 6
-"""An insertion is priced if its violation may cost no more than so many, and one short arc."""
-BONUS_PER_SPACING, MOST_BONUS = 4 << BONUS_BITS, 3 << BONUS_BITS - 1
-"""The bonus on prizes at a temperature of one short arc, and at most."""
 STRIDE = 1_000_003
 """A prime beyond the size of any group, so that its multiples reach every order."""
 
@@ -44,44 +38,34 @@ def _enqueue_if_unserved(step: Step, turn: int, luck: Dice) -> bool:
 
 
 @inline_function
-def _adapt(step: Step, spacing: int) -> None:
-    """Lane 0 adapts the penalty to the state of the walk, and with it what is worth pricing."""
-    tally = step.tally
-    trouble = tally.walk_excess + tally.walk_violation
-    tally.penalty = adapt_penalty(tally.penalty, trouble, tally.temperature)
-    promising = min(PROMISING_TEMPERATURES * tally.temperature + spacing, LONGEST)
-    violation = min((promising << VIOLATION_BITS + 1) // tally.penalty, TOLERANCE)
-    tally.tolerance = TOLERANCE
-    tally.load_slack = excess_of(step.data, FIRST_LOAD, violation)
-    tally.time_slack = excess_of(step.data, TIME, violation)
+def _begin(
+    step: Step, effort: Effort, island: Situation, parent: Chromosome, allotment: Allotment,
+    founds: bool,
+) -> None:  # fmt: skip
+    """Bring the group in, and set up the tally for its walk."""
+    tally, squeezes = step.tally, not founds and may_squeeze(effort, island)
+    cost, excess, violation, mean_trip = load_group(step, parent, allotment, TOLERANCE * squeezes)
+    if lane() == 0:
+        tally.kept_cost = tally.walk_cost = tally.lowest = cost
+        tally.kept_excess, tally.mean_trip = excess_with(excess, violation), mean_trip
+        tally.walk_excess, tally.walk_violation = excess, violation
+        set_effort(step, effort, island, squeezes and excess + violation > 0)
+    sync()
 
 
 @inline_function
 def improve(
-    step: Step, effort: Effort, parent: Chromosome, allotment: Allotment, founds: bool, luck: Dice
-) -> tuple[int, int, int, int]:
+    step: Step, effort: Effort, island: Situation, parent: Chromosome, allotment: Allotment,
+    founds: bool, luck: Dice,
+) -> tuple[int, int, int, int]:  # fmt: skip
     """Anneal from `parent`, and keep the last state with no violation and the least excess.
 
     A group that serves all it must may leave an order out or bend a rule for a while, at a penalty
-    that adapts. In any other the excess never grows. Returns what the hybrid's `improve` does.
+    that adapts. In any other the excess never grows, unless it squeezes: then it keeps its last
+    state, until one serves all. Returns what the hybrid's `improve` does.
     """
-    cost, excess, mean_trip = load_group(step, parent, allotment)
-    tally, parameters, is_kept = step.tally, effort.parameters, True
-    if lane() == 0:
-        tally.kept_cost, tally.kept_excess, tally.lowest = cost, excess, cost
-        tally.walk_cost, tally.walk_excess, tally.walk_violation = cost, excess, 0
-        tally.turns, tally.keeps_best = effort.steps * TURNS, wide(effort.keep_best)
-        tally.temperature = effort.temperature
-        tally.removed, tally.attempts = parameters.removed, parameters.attempts
-        tally.mean_trip, tally.penalty, tally.penalty_growth = mean_trip, effort.penalty, 0
-        if excess > 0:
-            tally.penalty = UNCHANGED
-            tally.penalty_growth = (effort.temperature >> 2) + parameters.margin
-        # A route is far easier to give up than to begin, so prizes count for more while it is hot.
-        warmth = max(effort.temperature - 2 * parameters.coldest, 0)
-        tally.prize_bonus = min(BONUS_PER_SPACING * warmth // parameters.spacing, MOST_BONUS)
-    sync()
-
+    _begin(step, effort, island, parent, allotment, founds)
+    tally, is_kept = step.tally, True
     turn = -step.customers - 1 if founds else wide(-1)
     while turn + 1 < tally.turns:
         turn += 1
@@ -102,16 +86,19 @@ def improve(
             continue
         if lane() == 0:
             tally.allowance, tally.takes_all = allowance, wide(takes_all)
-            if tally.penalty != UNCHANGED and turn % TURNS == 0 and turn >= 0:
-                _adapt(step, parameters.spacing)
+            ends_route = tally.strings > 0 and step.routes[step.touched[0]].orders == 0
+            tally.prize_bonus = tally.route_bonus if ends_route or takes_all else tally.order_bonus
+            if tally.penalty != UNCHANGED and tally.squeezes == 0 and tally.strings > 0:
+                adapt(step, effort.parameters.spacing)
         refresh_touched(step)
         accepts = recreate(step, fork(dice, wide(0)))
         cost, excess = tally.walk_cost + tally.cost, tally.walk_excess + tally.excess
         violation = tally.walk_violation + tally.violation
+        rank = excess_with(excess, violation)
         if accepts:
             worse = tally.keeps_best != 0 and cost > tally.kept_cost and turn >= 0
-            keeps = excess < tally.kept_excess or (excess == tally.kept_excess and not worse)
-            keeps &= violation == 0
+            keeps = rank < tally.kept_excess or (rank == tally.kept_excess and not worse)
+            keeps |= tally.squeezes != 0 and tally.kept_excess > 0
             if is_kept and not keeps:
                 keep_accepted(step)
             is_kept = keeps
@@ -119,10 +106,11 @@ def improve(
         if accepts and lane() == 0:
             tally.walk_cost, tally.walk_excess, tally.walk_violation = cost, excess, violation
             if is_kept:
-                tally.lowest = cost if excess < tally.kept_excess else min(tally.lowest, cost)
-                tally.kept_cost, tally.kept_excess = cost, excess
+                tally.lowest = cost if rank < tally.kept_excess else min(tally.lowest, cost)
+                tally.kept_cost, tally.kept_excess = cost, rank
         settle(step, accepts)
 
     if is_kept:
         keep_accepted(step)
-    return tally.kept_cost, tally.kept_excess, tally.penalty, tally.lowest
+    penalty = UNCHANGED if tally.squeezes != 0 else tally.penalty
+    return tally.kept_cost, tally.kept_excess, penalty, tally.lowest

@@ -6,12 +6,18 @@ and its window. The lowest cost wins, and among equals the lowest code under a r
 
 from typing import NamedTuple
 
-from ..common.device import HUGE, inline_function, lowest_bit, wide
+from ..common.device import HUGE, inline_function, wide
 from ..common.streams import Dice, roll
-from ..common.team import lane, own_bits, team_min, team_share, team_size, team_votes
-from ..hybrid.recreate import beyond
-from ..hybrid.step import neighbour
-from .data import NO_VEHICLE, ProblemData, leg, may_visit
+from ..common.team import team_min, team_share
+from .candidates import (
+    NEAR,
+    has_choice_of_windows,
+    has_time,
+    hours_of,
+    list_candidates,
+    next_candidate,
+)
+from .data import NO_VEHICLE, leg, may_visit
 from .genes import DEPOT_BITS, DEPOT_MASK, NO_RELOAD, WINDOW_BITS, WINDOW_MASK
 from .loads import added_overload, fits_alone
 from .segments import (
@@ -21,24 +27,19 @@ from .segments import (
     is_in_time,
     merge,
     price,
-    running_cost,
     start_of_shift,
     visit,
     visit_to,
 )
 from .step import (
-    ANCHORS_OF_A_STRING,
     BATCH,
-    END,
     NOWHERE,
-    ORDER,
     START,
+    STOP_BITS,
+    STOP_MASK,
     Step,
-    Stop,
-    cost_of_violation,
-    end_of,
+    added_penalty,
     has_room_for_a_route,
-    own_segment,
     segment_from,
     segment_up_to,
     start_of,
@@ -49,10 +50,6 @@ from .violations import FIRST_LOAD, violation_of
 WITHIN_TRIP, NEXT_TRIP, FIRST_TRIP, NEW_ROUTE = range(4)
 """The types of insertion. The position is the stop to go behind, or a new route's vehicle type."""
 TYPE_BITS = 2
-NEARBY, TRIED = 20, 12
-"""Of so many neighbours, the nearest few beside which the order might fit are tried."""
-NEAR = -BATCH
-"""In place of a first stop to screen, this asks for the neighbours and the ruined routes."""
 MASK_ROLL = 1 << 30
 
 
@@ -84,82 +81,19 @@ def cheaper(cost: int, key: int, other_cost: int, other_key: int) -> tuple[int, 
 
 
 @inline_function
-def _has_choice_of_windows(data: ProblemData) -> bool:
-    return data.contents.windows > data.contents.nodes
-
-
-@inline_function
 def _in_window(step: Step, number: int, index: int) -> Segment:
     """An order's segment. Its own stop is in faster memory than the packed tables."""
     stop = step.stops[number]
-    if not _has_choice_of_windows(step.data):
+    if not has_choice_of_windows(step.data):
         return visit(stop.opens, stop.closes, stop.service, wide(1), wide(0))
     return visit_to(step.data, stop.node, index)
 
 
 @inline_function
-def hours_of(step: Step, number: int) -> Segment:
-    """An order's segment, as if it were open from its first opening to its last closing."""
-    data, stop = step.data, step.stops[number]
-    if not _has_choice_of_windows(data):
-        return own_segment(stop)
-    place = data.places[stop.node]
-    closes = data.windows[place.first_window + place.windows - 1].closes
-    return visit(data.windows[place.first_window].opens, closes, place.service, wide(1), wide(0))
-
-
-@inline_function
-def has_time(hours: Segment, stop: Stop, after: Stop, slack: int) -> bool:
-    """Whether a visit between two stops would be at most so late, if travel took no time."""
-    ready = max(stop.ready + hours.busy, hours.ready)
-    return is_in_time(stop.ready, -slack, hours.latest) & is_in_time(
-        ready, -slack, after.rest_latest
-    )
-
-
-@inline_function
-def _anchor(step: Step, node: int, first: int, index: int) -> int:
-    """A stop to screen: one of all but the routes' ends, or else a neighbour or a ruin's edge."""
-    if first != NEAR:
-        return first + index + step.slots * (first + index >= end_of(step, NOWHERE))
-    if index < NEARBY:
-        return neighbour(step, node, index)
-    anchor = step.anchors[index - NEARBY]
-    return step.stops[anchor].before if step.stops[anchor].type == END else anchor
-
-
-@inline_function
-def _screen(step: Step, number: int, first: int, count: int) -> tuple[int, int]:
-    """Put so many anchors among the keys, and return as bits where the order might fit.
-
-    The first bits are for just after an anchor, and the second for just before. Working them out
-    takes no branch that could be mispredicted.
-    """
-    data, stops, late, early = step.data, step.stops, wide(0), wide(0)
-    hours, node, slack = hours_of(step, number), stops[number].node, step.tally.time_slack
-    demand = stops[number].demand - step.tally.load_slack
-    base, has_bans = wide(0), data.contents.has_bans != 0
-    while base < count:
-        index, after, before = base + lane(), False, False
-        if index < count:
-            anchor = _anchor(step, node, first, index)
-            stop, step.keys[index] = stops[anchor], anchor
-            route = step.routes[stop.route]
-            fits = stops[stop.trip].demand + demand <= route.capacity
-            if has_bans:
-                fits &= may_visit(data, route.vehicle_type, node)
-            after = fits & has_time(hours, stop, stops[stop.after], slack)
-            before = fits & has_time(hours, stops[stop.before], stop, slack) & (stop.type == ORDER)
-        late, early = late | team_votes(after) << base, early | team_votes(before) << base
-        base += team_size()
-    return late, early
-
-
-@inline_function
-def _cost_within(step: Step, number: int, position: int, window: int, bound: int) -> int:
+def _cost_within(step: Step, number: int, position: int, window: int) -> int:
     """The cost of inserting an order behind a stop, with that of the violation that it adds.
 
-    It is HUGE if the route would break, and may be HUGE if it is above `bound`.
+    It is HUGE if the route would break.
     """
     data, stops, stop, order = step.data, step.stops, step.stops[position], step.stops[number]
     route, after, node = step.routes[stop.route], stops[stop.after], order.node
@@ -168,10 +102,6 @@ def _cost_within(step: Step, number: int, position: int, window: int, bound: int
     row, column = (node, stop.node) if data.contents.symmetric != 0 else (stop.node, node)
     into, out = leg(data, route.profile, row, column), leg(data, route.profile, node, after.node)
     ahead = with_totals(segment_up_to(stop), route, stop, after)
-    distance, travel = ahead.distance + into[0] + out[0], ahead.travel + into[1] + out[1]
-    least = vehicle.fixed_cost + running_cost(vehicle, distance, travel, travel) - route.cost
-    if team_size() == 1 and least > bound:  # lanes that wait for each other gain nothing by this
-        return HUGE
 
     trip, release, allowed = stops[stop.trip], data.places[node].release, True
     if release > trip.ready:  # the whole trip must wait for it
@@ -184,33 +114,31 @@ def _cost_within(step: Step, number: int, position: int, window: int, bound: int
     violation += route.overload + added_overload(step, route.vehicle_type, node, position)
     if violation > step.tally.tolerance or not allowed:
         return HUGE
-    return cost - route.cost + cost_of_violation(step.tally, max(violation - route.violation, 0))
+    penalty = added_penalty(step.tally, max(violation, route.violation), route.violation)
+    return cost - route.cost + penalty
 
 
 @inline_function
 def _best_within(step: Step, request: Request, mask: int, dice: Dice) -> tuple[int, int]:
-    """This lane's best insertion into a trip that exists."""
+    """This lane's best insertion into a trip that exists.
+
+    An insertion never counts for less than its estimate, so the dearer candidates need no price.
+    """
     node, cost, key = step.stops[request.number].node, wide(HUGE), wide(HUGE)
     first, positions = wide(NEAR), step.customers + step.slots + step.tally.reloads
     first, end = (wide(0), positions) if request.everywhere else (first, wide(0))
     while first < end:
-        count = NEARBY + ANCHORS_OF_A_STRING * step.tally.strings
-        count = count if first == NEAR else min(positions - first, BATCH)
-        late, early = _screen(step, request.number, first, count)
-        passed = beyond((late | early) & ((1 << NEARBY) - 1), wide(TRIED))
-        passed, early = (passed, early) if first == NEAR else (wide(0), wide(0))
-        if request.blinks:
-            passed |= 1 << roll(dice, first + BATCH, min(positions + 1, BATCH))
-        mine, waiting, is_early = own_bits(late & ~passed), own_bits(early & ~passed), False
-        while mine | waiting != 0:
-            if mine == 0:
-                mine, waiting, is_early = waiting, wide(0), True
-            position, mine = step.keys[lowest_bit(mine)], mine & (mine - 1)
-            position = step.stops[position].before if is_early else position
+        overlooked = (
+            roll(dice, first + BATCH, min(positions + 1, BATCH)) if request.blinks else BATCH
+        )
+        count, candidate = list_candidates(step, request.number, first, overlooked)
+        while candidate != HUGE and candidate >> STOP_BITS <= cost:
+            estimate, position = candidate >> STOP_BITS, candidate & STOP_MASK
             for window in range(step.data.places[node].windows):
-                own = _cost_within(step, request.number, position, window, cost)
+                exact = max(_cost_within(step, request.number, position, window), estimate)
                 code = code_of(position, WITHIN_TRIP, NO_RELOAD, window)
-                cost, key = cheaper(cost, key, own, code ^ mask)
+                cost, key = cheaper(cost, key, exact, code ^ mask)
+            candidate = next_candidate(step, count, candidate)
         first += BATCH
     return cost, key
 

@@ -1,79 +1,78 @@
-"""Accepting a move or undoing it. Only links are saved, and the segments are worked out again."""
+"""Accepting a move or undoing it, by copying the routes that it touched one way or the other."""
 
 from ..common.device import inline_function
-from ..common.team import lane, sync, team_share
-from .refresh import refresh_touched
-from .step import (
-    NOWHERE,
-    RELOAD,
-    Step,
-    end_of,
-    first_reload,
-    leave,
-    reload_at,
-    set_vehicle,
-    start_of,
-    use_window,
-)
+from ..common.team import lane, sync, team_share, team_size
+from .loads import refresh_cargo
+from .step import NOWHERE, Lists, Step, end_of, first_reload, start_of
 
 
 @inline_function
-def _save(step: Step) -> None:
+def _copy_by_walking(step: Step, source: Lists, target: Lists) -> None:
+    for index in range(step.tally.touched):
+        at, end = start_of(step, step.touched[index]), end_of(step, step.touched[index])
+        while at != end:
+            target.stops[at], at = source.stops[at], source.stops[at].after
+        target.stops[end] = source.stops[end]
+    for index in range(step.tally.queued):
+        target.stops[step.removed[index]] = source.stops[step.removed[index]]
+
+
+@inline_function
+def _copy_side_by_side(step: Step, source: Lists, target: Lists) -> None:
+    """A GPU would wait for its memory at every stop of a walk, so its lanes look at all stops."""
+    for number in team_share(first_reload(step)):
+        if step.routes[step.stops[number].route].touched != 0:
+            target.stops[number] = source.stops[number]
+    sync()
     for index in team_share(step.tally.queued):
-        number = step.removed[index]
-        if step.stops[number].route == NOWHERE:
-            step.accepted[number].after = number
-    for index in team_share(step.tally.touched):
-        at, end = start_of(step, step.touched[index]), end_of(step, step.touched[index])
-        while at != end:
-            stop, link = step.stops[at], step.accepted[at]
-            link.choice, link.distance, link.travel = stop.choice, stop.distance, stop.travel
-            link.after = stop.after
-            at = stop.after
+        if step.stops[step.removed[index]].route == NOWHERE:
+            target.stops[step.removed[index]] = source.stops[step.removed[index]]
 
 
 @inline_function
-def _restore(step: Step) -> None:
-    data, stops, tally = step.data, step.stops, step.tally
-    for index in team_share(tally.queued):
-        number = step.removed[index]
-        leave(step, number)
-        use_window(data, stops[number], step.accepted[number].choice)
-    for index in team_share(tally.reloads):
-        if step.routes[stops[first_reload(step) + index].route].touched != 0:
-            leave(step, first_reload(step) + index)
+def _copy_touched(step: Step, source: Lists, target: Lists) -> None:
+    """Copy the touched routes with their stops, the queued orders, and the reloads that changed."""
+    for index in team_share(step.tally.reloads):
+        number = first_reload(step) + index
+        route = step.stops[number].route
+        if route == NOWHERE or step.routes[route].touched != 0:
+            target.stops[number] = source.stops[number]
+    if team_size() == 1:
+        _copy_by_walking(step, source, target)
+    else:
+        _copy_side_by_side(step, source, target)
     sync()
-    if lane() == 0:
-        for index in range(tally.touched):
-            number = step.touched[index]
-            vehicle_type = step.accepted[start_of(step, number)].choice
-            if vehicle_type != step.routes[number].vehicle_type:
-                set_vehicle(step, number, vehicle_type)
-    sync()
-    for index in team_share(tally.touched):
-        at, end = start_of(step, step.touched[index]), end_of(step, step.touched[index])
-        while at != end:
-            stop, link = stops[at], step.accepted[at]
-            if stop.type == RELOAD:
-                reload_at(data, stop, link.choice)
-            stop.after, stop.distance, stop.travel = link.after, link.distance, link.travel
-            stops[link.after].before = at
-            at = stop.after
-    refresh_touched(step)
+    for index in team_share(step.tally.touched):
+        number = step.touched[index]
+        source.routes[number].touched = 0
+        target.routes[number] = source.routes[number]
+
+
+@inline_function
+def _give_back_vehicles(step: Step) -> None:
+    vehicle_types = step.data.vehicle_types
+    for index in range(step.tally.touched):
+        number = step.touched[index]
+        taken, had = step.routes[number].vehicle_type, step.accepted.routes[number].vehicle_type
+        if taken != had:
+            step.idle[vehicle_types[taken].pool] += 1
+            step.idle[vehicle_types[had].pool] -= 1
 
 
 @inline_function
 def settle(step: Step, accepts: bool) -> None:
-    tally = step.tally
+    tally, contents, present = step.tally, step.data.contents, Lists(step.stops, step.routes)
+    source, target = (present, step.accepted) if accepts else (step.accepted, present)
     sync()
-    if accepts:
-        _save(step)
-    else:
-        _restore(step)
-    for index in team_share(tally.touched):
-        route = step.routes[step.touched[index]]
-        route.touched, route.accepted_cost = 0, route.cost
-        route.accepted_violation = route.violation
+    if not accepts and lane() == 0:
+        _give_back_vehicles(step)
+    sync()
+    _copy_touched(step, source, target)
+    sync()
+    if not accepts and contents.loads > contents.simple_loads:  # the cargo has no copy
+        for index in team_share(tally.touched):
+            for load in range(contents.simple_loads, contents.loads):
+                refresh_cargo(step, step.touched[index], load)
     sync()
     if lane() == 0:
         tally.touched = tally.queued = tally.strings = 0
@@ -85,6 +84,6 @@ def settle(step: Step, accepts: bool) -> None:
 def keep_accepted(step: Step) -> None:
     """Make the last accepted state the offspring, for now."""
     for number in team_share(first_reload(step) + step.tally.reloads):
-        link = step.accepted[number]
-        step.kept[2 * number], step.kept[2 * number + 1] = link.after, link.choice
+        stop = step.accepted.stops[number]
+        step.kept[2 * number], step.kept[2 * number + 1] = stop.after, stop.choice
     sync()

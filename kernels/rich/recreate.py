@@ -12,7 +12,7 @@ from .step import (
     MOST_QUEUED,
     NOWHERE,
     Step,
-    cost_of_violation,
+    added_penalty,
     first_reload,
     join,
     open_route,
@@ -20,9 +20,10 @@ from .step import (
     start_of,
     touch,
     use_window,
+    was_unserved,
 )
 
-SMALL_GROUP, THOROUGH_ONE_IN, ALONE_ONE_IN = 20, 64, 16
+SMALL_GROUP, THOROUGH_ONE_IN, ALONE_ONE_IN = 20, 128, 16
 CHAINS_ONE_IN = 8
 USUAL_TYPES = 6
 """So many vehicle types are tried for a new route, unless the order fits nowhere else."""
@@ -42,8 +43,7 @@ def is_acceptable(step: Step) -> bool:
     tally = step.tally
     if tally.penalty == 0 and tally.excess != 0:
         return tally.excess < 0
-    penalties = tally.penalties + cost_of_violation(tally, tally.violation)
-    return tally.cost + penalties <= tally.allowance
+    return tally.cost + tally.penalties <= tally.allowance
 
 
 @inline_function
@@ -51,9 +51,7 @@ def _penalty_for(step: Step, number: int) -> int:
     place = step.data.places[step.stops[number].node]
     if place.excess == 0:
         return place.prize * step.tally.prize_bonus >> BONUS_BITS
-    return step.accepted[number].own_penalty + (
-        step.tally.penalty * place.bulk >> AVERAGE_BULK_BITS
-    )
+    return step.own_penalties[number] + (step.tally.penalty * place.bulk >> AVERAGE_BULK_BITS)
 
 
 @inline_function
@@ -91,7 +89,7 @@ def _line_up(step: Step, dice: Dice) -> None:
     for index in team_share(queued):
         number = step.removed[index]
         key = _sort_key(step, number, rule, dice)
-        if unserved_first and step.accepted[number].after == number:
+        if unserved_first and was_unserved(step, number):
             excess = data.places[step.stops[number].node].excess
             key -= 2 * LARGEST_KEY * (excess > 0)
         step.keys[index] = key * 64 + index
@@ -105,8 +103,8 @@ def _line_up(step: Step, dice: Dice) -> None:
         step.tally.chain_first = NO_ORDER
         for index in range(min(queued, MOST_QUEUED)):
             number = step.removed[index]
-            if step.accepted[number].after == number:
-                step.accepted[number].own_penalty += step.tally.penalty_growth
+            if was_unserved(step, number):
+                step.own_penalties[number] += step.tally.penalty_growth
                 _charge(step, number, wide(-1))
     sync()
 
@@ -132,7 +130,8 @@ def _insert(step: Step, number: int, code: int) -> None:
     slot, last = stops[position].route, stops[position].after
     route = step.routes[slot]
     touch(step, slot)
-    use_window(data, stops[number], window)
+    if window != stops[number].choice:
+        use_window(data, stops[number], window)
     _splice(step, position, number)
     route.orders += 1
     if depot != NO_RELOAD:
@@ -143,12 +142,11 @@ def _insert(step: Step, number: int, code: int) -> None:
         reload_at(data, stops[reload], data.problem.customers + depot)
         _splice(step, position if insertion_type == NEXT_TRIP else number, reload)
         route.reloads += 1
-    if route.violation != 0 or data.contents.has_releases != 0:
-        position = start_of(step, slot)
     cost, violation, was_broken = route.cost, route.violation, route.is_broken
-    refresh(step, slot, position, last)
+    refresh(step, slot, position, position if insertion_type == NEW_ROUTE else last)
     tally.cost += route.cost - cost
     tally.violation += route.violation - violation
+    tally.penalties += added_penalty(tally, route.violation, violation)
     tally.broken += route.is_broken - was_broken
 
 

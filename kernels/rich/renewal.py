@@ -12,6 +12,7 @@ from .arguments import Arguments
 from .data import NO_VEHICLE, ProblemData, data_of, leg, vehicles_of
 from .genes import NO_RELOAD, UNSERVED_MARKS, unpack
 from .segments import end_of_shift, held_until, merge, price, start_of_shift, visit_to
+from .squeeze import BENT
 
 
 @device_function
@@ -67,11 +68,14 @@ def renew(args: Arguments, run: int, island: int, generation: int, thread: int) 
     row = run * args.rules.islands + island
     parent, memory = chromosome(members, fate.first, genes), args.scratch.crew_scratch[row]
     child, is_made = chromosome(args.scratch.renewed, row, genes), fate.founds or fate.crosses
+    islands = args.state.islands
+    if max(islands[fate.first].excess, islands[fate.second].excess) >= BENT:
+        is_made = fate.founds  # a crossover knows nothing of violations
     if fate.founds:
         for gene in crew_share(genes):
             child.tour[gene], child.marks[gene] = gene + 1, UNSERVED_MARKS
         crew_sync()
-    elif fate.crosses:
+    elif is_made:
         other, dice = chromosome(members, fate.second, genes), fork(fate.dice, wide(MAKING))
         _cross_routes(args.rules.crossover, data.problem, data, parent, other, child, memory, dice)
     while True:

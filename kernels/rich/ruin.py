@@ -17,17 +17,19 @@ from .step import (
     is_empty_trip,
     is_order,
     join,
+    join_depots,
     leave,
     set_vehicle,
     start_of,
     touch,
+    was_unserved,
 )
 
 LONGEST_STRING = 12
 EMPTIES_ONE_IN, LONGEST_EMPTIED = 16, MOST_QUEUED
 """Now and then a whole trip goes, which is how a vehicle is saved."""
-CHANGES_ONE_IN = 8
-STRINGS, CENTRE, SEEKS, EMPTIES, CHANGES, NEW_TYPE, SWAPS, FIRST_STRING = range(8)
+CHANGES_ONE_IN = 4
+STRINGS, CENTRE, SEEKS, EMPTIES, CHANGES, NEW_TYPE, SWAPS, PARTNER, FAR, FIRST_STRING = range(10)
 SIZE, SPLITS, STAYING, STAY_AT, BACKWARDS, ROLLS = range(6)
 RETRIES = FIRST_STRING + MOST_STRINGS * ROLLS
 
@@ -44,7 +46,9 @@ def _remove(step: Step, number: int) -> None:
     stops, stop = step.stops, step.stops[number]
     before, after, route = stop.before, stop.after, stop.route
     stops[stop.trip].demand -= stop.demand
-    step.routes[route].orders -= 1
+    own = step.routes[route]
+    own.orders, own.distance = own.orders - 1, own.distance - stop.distance - stops[before].distance
+    own.travel -= stop.travel + stops[before].travel
     leave(step, number)
     enqueue(step, number)
     if is_empty_trip(stops[before], stops[after]):
@@ -57,6 +61,10 @@ def _remove(step: Step, number: int) -> None:
     if step.routes[route].orders == 0:
         set_vehicle(step, route, wide(NO_VEHICLE))
     join(step, before, after)
+    own.distance, own.travel = (
+        own.distance + stops[before].distance,
+        own.travel + stops[before].travel,
+    )
 
 
 @inline_function
@@ -81,8 +89,11 @@ def _remove_string(step: Step, centre: int, size: int, dice: Dice, at: int) -> N
     step.anchors[first + 2], step.anchors[first + 3] = start_of(step, route), end_of(step, route)
     step.queue[step.tally.strings] = stops[centre].trip
     step.tally.strings += 1
+    own, number = step.routes[route], stops[before].after
+    is_simple = own.touched == 0 and own.reloads == 0 and length - staying < own.orders
     touch(step, route)
-    number = stops[before].after
+    if is_simple:
+        own.gap_start, own.gap_end = before, after
     for index in range(length):
         onward = stops[number].after
         if not stay_at <= index < stay_at + staying:
@@ -104,7 +115,8 @@ def _refit(step: Step, index: int, vehicle_type: int) -> None:
     """Give a ruined route another vehicle, less the orders that it may not serve or carry."""
     data, stops, number = step.data, step.stops, step.touched[index]
     route, start, end = step.routes[number], start_of(step, number), end_of(step, number)
-    gap = step.anchors[ANCHORS_OF_A_STRING * index]
+    gap = step.anchors[ANCHORS_OF_A_STRING * index] if index < step.tally.strings else start
+    touch(step, number)
     set_vehicle(step, number, vehicle_type)
     at = stops[start].after if data.contents.has_bans != 0 else end
     while route.orders > 1 and step.tally.queued < MOST_QUEUED and data.contents.has_reloads == 0:
@@ -119,13 +131,15 @@ def _refit(step: Step, index: int, vehicle_type: int) -> None:
         else:
             break
         _remove(step, other)
-    join(step, start, stops[start].after)
-    join(step, stops[end].before, end)
+    join_depots(step, number)
 
 
 @device_function
 def _change_vehicle(step: Step, dice: Dice) -> None:
-    """Give the first ruined route that is left an idle vehicle, or swap with the next route."""
+    """Give the first ruined route that is left an idle vehicle, or swap its own for another's.
+
+    The other is the next ruined route, or any route of the group.
+    """
     keep_out_of_line()
     data, touched = step.data, step.tally.touched
     index = wide(touched > 0 and step.routes[step.touched[0]].orders == 0)
@@ -137,10 +151,16 @@ def _change_vehicle(step: Step, dice: Dice) -> None:
     is_free = step.idle[pool] > 0 or pool == data.vehicle_types[old].pool
     if not is_free or roll(dice, wide(SWAPS), wide(4)) == 0:
         last = min(index + 1, touched - 1)
+        other = 1 + roll(dice, wide(PARTNER), step.slots - 1)
+        if roll(dice, wide(FAR), wide(2)) == 0 and step.routes[other].orders > 0:
+            touch(step, other)
+            last = wide(0)
+            while step.touched[last] != other:
+                last += 1
         new = step.routes[step.touched[last]].vehicle_type
     if new != old and new != NO_VEHICLE:
-        for which in range(index, last + 1):
-            _refit(step, which, new if which == index else old)
+        for side in range(1 + (last != index)):
+            _refit(step, last if side else index, old if side else new)
 
 
 @inline_function
@@ -165,13 +185,14 @@ def _cut_around(step: Step, mean_removed: int, retries: int, dice: Dice) -> None
     spread = max(quotient(4 * mean_removed << FRACTION_BITS, 1 + longest) - (1 << FRACTION_BITS), 1)
     wanted = 1 + (roll(dice, wide(STRINGS), spread) >> FRACTION_BITS)
     wanted, empties = min(wanted, MOST_STRINGS), roll(dice, wide(EMPTIES), EMPTIES_ONE_IN) == 0
+    empties &= tally.squeezes == 0  # which needs every vehicle
     for rank in range(NEIGHBOURS + 1):
         number = step.keys[rank]
         stop, room = step.stops[number], MOST_QUEUED - tally.queued
         if room == 0 or (tally.strings == wanted and retries == 0):
             break
         if stop.route == NOWHERE:
-            is_unserved = retries > 0 and step.accepted[number].after == number
+            is_unserved = retries > 0 and was_unserved(step, number)
             if is_unserved and (rank == 0 or roll(dice, RETRIES + rank, wide(3)) != 0):
                 enqueue(step, number)
                 retries -= 1
@@ -181,7 +202,10 @@ def _cut_around(step: Step, mean_removed: int, retries: int, dice: Dice) -> None
             if empties and tally.strings == 0:
                 size = min(count, LONGEST_EMPTIED)
             _remove_string(step, number, min(size, room), dice, at)
-    if contents.vehicle_types > 2 and roll(dice, wide(CHANGES), CHANGES_ONE_IN) == 0:
+    if (
+        contents.vehicle_types > 2
+        and roll(dice, wide(CHANGES), CHANGES_ONE_IN >> tally.squeezes) == 0
+    ):
         _change_vehicle(step, dice)
 
 

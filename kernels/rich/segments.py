@@ -30,6 +30,13 @@ def timing(busy: int, ready: int, latest: int) -> Segment:
 
 
 @inline_function
+def without_totals(segment: Segment) -> Segment:
+    """The times of a segment. A walk that keeps only these spares a GPU the other sums."""
+    _, _, _, _, busy, ready, latest, warp = segment
+    return Segment(wide(0), wide(0), wide(0), wide(0), busy, ready, latest, warp)
+
+
+@inline_function
 def visit(opens: int, closes: int, service: int, orders: int, reloads: int) -> Segment:
     """The segment of a single stop."""
     return Segment(wide(0), wide(0), orders, reloads, service, opens + service, closes, wide(0))
@@ -85,6 +92,13 @@ def merge(first: Segment, between: tuple[int, int], second: Segment) -> Segment:
 def running_cost(vehicle: VehicleType, distance: int, travel: int, duration: int) -> int:
     cost = vehicle.per_distance * min(distance, LONGEST) + vehicle.per_travel * min(travel, LONGEST)
     return cost + vehicle.per_duration * min(duration, LONGEST) >> RATE_BITS
+
+
+@inline_function
+def estimate_of(vehicle: VehicleType, distance: int, travel: int) -> int:
+    """The cost of so much more distance and travel, if no wait changes."""
+    travel = max(travel, -LONGEST)
+    return running_cost(vehicle, max(distance, -LONGEST), travel, travel)
 
 
 @inline_function

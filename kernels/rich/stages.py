@@ -11,6 +11,7 @@ from ..hybrid.stages import choose_offspring, group_copy_of
 from .arguments import Arguments
 from .data import data_of
 from .improve import improve
+from .squeeze import Situation
 from .workspace import Allotment, Surroundings, lay_out, slots_of_group, write_offspring
 
 
@@ -40,7 +41,10 @@ def breed(args: Arguments, run: int, slot: int, generation: int, thread: int) ->
         allotment = Allotment(args.spare[work.row], rules.groups, turn)
         founds = generation == 0 or heat.begins_epoch * island.newcomer != 0
         luck = dice_of(batch.seeds[run], generation, slot, wide(IMPROVING))
-        cost, excess, penalty, lowest = improve(step, effort, work.parent, allotment, founds, luck)
+        situation = Situation(heat.progress, island.excess, args.lookups.warmth)
+        cost, excess, penalty, lowest = improve(
+            step, effort, situation, work.parent, allotment, founds, luck
+        )
     if lane() == 0:
         result.cost, result.excess, result.penalty, result.lowest = cost, excess, penalty, lowest
 

@@ -20,6 +20,13 @@ from .violations import VIOLATION_BITS
 ORDER, START, END, RELOAD = range(4)
 """The types of stop."""
 NOWHERE = 0
+STOP_BITS = 18
+STOP_MASK = (1 << STOP_BITS) - 1
+"""The number of any stop fits in so many bits."""
+USUAL_SIXTEENTHS, SQUEEZING_SIXTEENTHS = 8, 3
+"""Bending the rules by a whole order costs so many sixteenths of leaving one out."""
+TOLL = 5 << VIOLATION_BITS - 5
+"""In a squeeze any route that is bent counts so much more, or most would be bent a little."""
 MOST_QUEUED, MOST_STRINGS = 48, 10
 ANCHORS_OF_A_STRING = 4
 BATCH = 60
@@ -53,8 +60,11 @@ class Route:
     profile: Small
     orders: Small
     reloads: Small
-    is_broken: Small
+    is_broken: Tiny
+    has_ban: Tiny  # whether it visits a place that its vehicle may not
     touched: Small  # whether the present move has changed it
+    gap_start: Small  # if the move has only removed a string: the stops on its two sides
+    gap_end: Small  # after any other move, the same as `gap_start`
     violation: Small
     overload: Small  # the part of the violation that its loads make
     capacity: int  # -NEVER when empty, so that nothing fits beside a removed order
@@ -63,8 +73,6 @@ class Route:
     busy: int
     warp: int  # its stops do not hold their shares, so that more of them fit in fast memory
     cost: int
-    accepted_cost: int
-    accepted_violation: int
 
 
 class Cargo:
@@ -74,14 +82,9 @@ class Cargo:
     behind: int
 
 
-class Link:
-    """A stop as it was before the present move. An unserved order leads to itself."""
-
-    after: Small
-    choice: Small
-    distance: int
-    travel: int
-    own_penalty: int  # grows while the order is left out, so that the hardest get their turn
+class Lists(NamedTuple):
+    stops: Table[Stop]
+    routes: Table[Route]
 
 
 class Tally:
@@ -102,7 +105,11 @@ class Tally:
     tolerance: int  # the largest violation of a route that is not broken
     load_slack: int  # an insertion that is worth pricing overloads by no more than this
     time_slack: int  # and is late by no more than this
-    prize_bonus: int  # out of 2**BONUS_BITS
+    prize_bonus: Small  # of the present move, out of 2**BONUS_BITS
+    route_bonus: Small  # for a move that ends or begins a route
+    order_bonus: Small  # for any other
+    squeezes: Small
+    reach: int  # the most stops that an exchange moves
     takes_all: Small  # orders, whatever their prizes
     mean_trip: Small  # in stops, at the start; 0 with no routes
     turns: Small
@@ -132,7 +139,8 @@ class Step(NamedTuple):
     touched: Table[int]
     idle: Table[int]  # [pool]: the group's unused vehicles; for NO_VEHICLE, those in use
     cargo: Table[Cargo]  # [stop * loads + load]
-    accepted: Table[Link]
+    accepted: Lists  # as they were before the present move
+    own_penalties: Table[int]  # [order]: grows while it is left out, so the hardest get their turn
     kept: Table[int]  # [2 * stop]: `after` and `choice` in the state that becomes the offspring
     tally: Tally
     removed: Table[int]  # with the unserved orders that the move tries again
@@ -159,6 +167,12 @@ def first_reload(step: Step) -> int:
 @inline_function
 def is_order(step: Step, number: int) -> bool:
     return step.stops[number].type == ORDER
+
+
+@inline_function
+def was_unserved(step: Step, number: int) -> bool:
+    """Whether an order was on no route before the present move."""
+    return step.accepted.stops[number].after == number
 
 
 @inline_function
@@ -195,12 +209,30 @@ def with_totals(segment: Segment, route: Route, cut: Stop, after: Stop) -> Segme
 
 @inline_function
 def cost_of_violation(tally: Tally, violation: int) -> int:
-    """Bending the rules by a whole order costs half as much as leaving one out."""
-    return violation * tally.penalty >> VIOLATION_BITS + 1
+    """The penalty for one route's violation."""
+    violation += TOLL * tally.squeezes * (violation > 0)
+    sixteenths = SQUEEZING_SIXTEENTHS if tally.squeezes != 0 else USUAL_SIXTEENTHS
+    return (violation * tally.penalty >> VIOLATION_BITS + 4) * sixteenths
+
+
+@inline_function
+def added_penalty(tally: Tally, violation: int, before: int) -> int:
+    """The change in a route's penalty, if its violation changes."""
+    if violation == before:
+        return wide(0)
+    return cost_of_violation(tally, violation) - cost_of_violation(tally, before)
+
+
+@inline_function
+def violation_costing(tally: Tally, cost: int) -> int:
+    """The violation whose penalty is about this cost, outside a squeeze."""
+    return (cost << VIOLATION_BITS + 4) // (tally.penalty * USUAL_SIXTEENTHS)
 
 
 @inline_function
 def touch(step: Step, route: int) -> None:
+    """Note that the present move changes a route, in whatever way."""
+    step.routes[route].gap_start = step.routes[route].gap_end = 0
     if step.routes[route].touched == 0:
         step.routes[route].touched, step.touched[step.tally.touched] = 1, route
         step.tally.touched += 1
@@ -247,6 +279,14 @@ def set_vehicle(step: Step, number: int, vehicle_type: int) -> None:
     start.opens = vehicle.start_opens
     start.closes = vehicle.start_closes
     end.node, end.opens, end.closes = vehicle.end, vehicle.end_opens, vehicle.end_closes
+
+
+@inline_function
+def join_depots(step: Step, number: int) -> None:
+    """Measure a route's first and last legs again, after a change of its vehicle."""
+    start, end = start_of(step, number), end_of(step, number)
+    join(step, start, step.stops[start].after)
+    join(step, step.stops[end].before, end)
 
 
 @inline_function

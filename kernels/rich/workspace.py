@@ -8,9 +8,10 @@ from ..common.tables import amounts_in, numbers_in, table_of, words
 from ..common.team import lane, sync, team_memory, team_share, team_sum
 from ..hybrid.step import NEIGHBOURS
 from ..hybrid.workspace import SPARE_ROUTES
-from .data import NEVER, NO_VEHICLE, Contents, ProblemData, leg
+from .data import NEVER, NO_VEHICLE, Contents, ProblemData
 from .genes import NO_RELOAD, UNSERVED_MARKS, Marks, pack, unpack
 from .journal import settle
+from .refresh import refresh_touched
 from .step import (
     ANCHORS_OF_A_STRING,
     BATCH,
@@ -22,24 +23,27 @@ from .step import (
     RELOAD,
     START,
     Cargo,
-    Link,
+    Lists,
     Route,
     Step,
     Stop,
     Tally,
     end_of,
     first_reload,
+    join,
     leave,
+    reload_at,
+    set_vehicle,
     start_of,
     touch,
     use_window,
 )
 
 stops_in, routes_in, cargo_in = table_of(Stop), table_of(Route), table_of(Cargo)
-links_in, tallies_in = table_of(Link), table_of(Tally)
+tallies_in = table_of(Tally)
 
 # Places and sizes in words.
-STOP_WORDS, ROUTE_WORDS, LINK_WORDS = words(Stop), words(Route), words(Link)
+STOP_WORDS, ROUTE_WORDS = words(Stop), words(Route)
 CARGO_WORDS, ANCHORS = words(Cargo), ANCHORS_OF_A_STRING * MOST_STRINGS
 REMOVED_AT = max(MOST_QUEUED, NEIGHBOURS + 1, BATCH)
 QUEUE_AT, ANCHORS_AT = REMOVED_AT + MOST_QUEUED // 2, REMOVED_AT + MOST_QUEUED
@@ -83,9 +87,12 @@ def near_words(contents: Contents, customers: int, slots: int) -> int:
 
 
 def far_words(contents: Contents, customers: int, slots: int) -> int:
-    each = 1 + LINK_WORDS + contents.loads * CARGO_WORDS
-    return _stops_of_group(contents, customers, slots) * each + near_words(
-        contents, customers, slots
+    each = 2 + STOP_WORDS + contents.loads * CARGO_WORDS
+    copies = _stops_of_group(contents, customers, slots) * each + slots * ROUTE_WORDS
+    return (
+        copies
+        + near_words(contents, customers, slots) * each
+        + near_words(contents, customers, slots)
     )
 
 
@@ -94,17 +101,19 @@ def lay_out(around: Surroundings, customers: int, slots: int, scratch: Array, fa
     """The lists go into the team's own memory if they fit, and otherwise into `far`."""
     (near, room), contents = team_memory(scratch), around.data.contents
     stops = _stops_of_group(contents, customers, slots)
-    cargo_at, routes_at = stops * (1 + LINK_WORDS), stops * STOP_WORDS
+    routes_at, touched_at = stops * STOP_WORDS, stops * STOP_WORDS + slots * ROUTE_WORDS
+    copies, cargo_at = far[2 * stops :], 2 * stops + touched_at
     lists = far[cargo_at + stops * contents.loads * CARGO_WORDS :]
     if JOURNAL_WORDS + near_words(contents, customers, slots) <= room:
         lists = near[JOURNAL_WORDS:]
-    touched_at = routes_at + slots * ROUTE_WORDS
     return Step(
         around.data, numbers_in(around.neighbours, 0, around.neighbours.size),
         numbers_in(around.gene_of, 0, len(around.gene_of)), around.first_gene, customers, slots,
         stops_in(lists, 0, stops), routes_in(lists, routes_at, slots),
         numbers_in(lists, touched_at, slots), amounts_in(lists, touched_at + slots, contents.pools),
-        cargo_in(far, cargo_at, stops * contents.loads), links_in(far, stops, stops),
+        cargo_in(far, cargo_at, stops * contents.loads),
+        Lists(stops_in(copies, 0, stops), routes_in(copies, routes_at, slots)),
+        amounts_in(far, stops, stops),
         numbers_in(far, 0, 2 * stops), tallies_in(near, TALLY_AT, 1)[0],
         numbers_in(near, REMOVED_AT, MOST_QUEUED), amounts_in(near, 0, REMOVED_AT),
         numbers_in(near, QUEUE_AT, MOST_QUEUED), numbers_in(near, ANCHORS_AT, ANCHORS),
@@ -123,70 +132,69 @@ def _clear(step: Step, group: Chromosome, allotment: Allotment) -> None:
     """Leave every order unserved and every route empty, with only the spare vehicles idle."""
     data, tally = step.data, step.tally
     for number in team_share(_stops_of_group(data.contents, step.customers, step.slots)):
-        stop, link = step.stops[number], step.accepted[number]
+        stop = step.stops[number]
         stop.type = _type_of(step, number)
         stop.node = group.tour[number] if stop.type == ORDER else 0
         leave(step, number)
         window = unpack(group.marks[number]).window if stop.type == ORDER else 0
         use_window(data, stop, window)
         stop.service, stop.demand = data.places[stop.node].service, data.places[stop.node].demand
-        stop.trip, stop.carried, link.own_penalty = number, 0, 0
-        stop.rest_ready, stop.rest_latest = 0, NEVER
-        link.after, link.choice, link.distance, link.travel = number, window, 0, 0
+        stop.trip, stop.carried, stop.distance, stop.travel = number, 0, 0, 0
+        stop.rest_ready, stop.rest_latest, step.own_penalties[number] = 0, NEVER, 0
         if stop.type == START:
-            link.after, stop.route = number + step.slots, number - step.customers
+            stop.after, stop.route = number + step.slots, number - step.customers
+        elif stop.type == END:
+            stop.before, stop.route = number - step.slots, number - end_of(step, NOWHERE)
+        step.accepted.stops[number] = stop
     for number in team_share(step.slots):
         route = step.routes[number]
-        route.vehicle_type = route.profile = route.orders = route.touched = route.accepted_cost = 0
-        route.capacity, route.violation, route.accepted_violation = -NEVER, 0, 0
+        route.vehicle_type = route.profile = route.orders = route.touched = route.cost = 0
+        route.capacity, route.violation = -NEVER, 0
+        step.accepted.routes[number] = route
     for pool in team_share(data.contents.pools):
         spare, groups = allotment.spare[pool], allotment.groups
         share = spare // groups + ((allotment.turn + pool) % groups < spare % groups)
         step.idle[pool] = 0 if pool == NO_VEHICLE else share
     if lane() == 0:
         tally.touched = tally.queued = tally.reloads = tally.cost = 0
-        tally.tolerance = tally.load_slack = tally.time_slack = 0
+        tally.squeezes = tally.penalty = tally.tolerance = tally.load_slack = tally.time_slack = 0
     sync()
 
 
 @inline_function
-def _link(step: Step, last: int, node: int, number: int, onward: int) -> None:
-    link = step.accepted[last]
-    link.after = number
-    link.distance, link.travel = leg(step.data, 0, node, onward)  # a refresh applies profiles
-
-
-@inline_function
 def _link_genes(step: Step, group: Chromosome, drops_broken: bool) -> None:
-    """Lane 0 writes the routes of the genes as the accepted state."""
-    data, route, last, node = step.data, wide(0), wide(0), wide(0)
+    """Lane 0 links the routes of the genes."""
+    data, route, last = step.data, wide(0), wide(0)
     for gene in range(step.customers):
         starts_route, _, depot, vehicle_type = unpack(group.marks[gene])
         if vehicle_type == NO_VEHICLE:
             continue
         if starts_route != 0:
-            route, depot = route + 1, wide(NO_RELOAD)
+            route, depot, last = route + 1, wide(NO_RELOAD), start_of(step, route + 1)
             step.idle[data.vehicle_types[vehicle_type].pool] += 1
-            last, node = start_of(step, route), data.vehicle_types[vehicle_type].start
         if drops_broken and step.routes[route].is_broken != 0:
             continue
-        step.accepted[start_of(step, route)].choice = vehicle_type
+        if starts_route != 0:
+            set_vehicle(step, route, vehicle_type)
         if depot != NO_RELOAD:
-            reload, depot = first_reload(step) + step.tally.reloads, data.problem.customers + depot
+            reload = first_reload(step) + step.tally.reloads
             step.tally.reloads += 1
-            _link(step, last, node, reload, depot)
-            step.accepted[reload].choice, last, node = depot, reload, depot
-        _link(step, last, node, gene, step.stops[gene].node)
-        last, node = gene, step.stops[gene].node
+            reload_at(data, step.stops[reload], data.problem.customers + depot)
+            join(step, last, reload)
+            last = reload
+        join(step, last, gene)
+        last = gene
         if gene + 1 == step.customers or unpack(group.marks[gene + 1]).starts_route != 0:
-            _link(step, last, node, end_of(step, route), data.vehicle_types[vehicle_type].end)
+            join(step, last, end_of(step, route))
     for number in range(1, step.slots):
         touch(step, number)
 
 
 @inline_function
-def load_group(step: Step, group: Chromosome, allotment: Allotment) -> tuple[int, int, int]:
-    """Bring a group in, and return its cost, its excess and the mean stops of its trips.
+def load_group(
+    step: Step, group: Chromosome, allotment: Allotment, tolerance: int
+) -> tuple[int, int, int, int]:
+    """Bring a group in, and return its cost, excess and violation, and the mean stops of its trips.
 
     A crossover or the user's plan may have broken a route. Its orders then begin unserved.
     """
@@ -194,19 +202,27 @@ def load_group(step: Step, group: Chromosome, allotment: Allotment) -> tuple[int
     while True:
         _clear(step, group, allotment)
         if lane() == 0:
+            step.tally.tolerance = tolerance
             _link_genes(step, group, drops_broken)
-        settle(step, False)
-        cost = excess = broken = served = trips = wide(0)
+        refresh_touched(step)
+        settle(step, True)
+        cost = excess = violation = broken = served = trips = wide(0)
         for index in team_share(step.slots - 1):
             route = step.routes[index + 1]
             cost, broken = cost + route.cost, broken + route.is_broken
+            violation += route.violation
             served, trips = served + route.orders, trips + route.reloads + (route.orders > 0)
         for number in team_share(step.customers):
             if step.stops[number].route == NOWHERE:
                 place = step.data.places[step.stops[number].node]
                 cost, excess = cost + place.prize, excess + place.excess
         if team_sum(broken) == 0:
-            return team_sum(cost), team_sum(excess), team_sum(served) // max(team_sum(trips), 1)
+            return (
+                team_sum(cost),
+                team_sum(excess),
+                team_sum(violation),
+                team_sum(served) // max(team_sum(trips), 1),
+            )
         drops_broken = True
         sync()
 

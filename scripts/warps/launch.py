@@ -2,6 +2,7 @@
 
 import ctypes
 import hashlib
+import heapq
 import math
 import os
 import subprocess
@@ -16,8 +17,20 @@ import numpy as np
 
 from .ptx import LAUNCH_FACTS, Kernel
 
-COUNTS = ("instructions", "lanes", "slots", "l1_passes", "l2_sectors", "longest", "all_cycles")
+COUNTS = (
+    "instructions",
+    "lanes",
+    "slots",
+    "l1_passes",
+    "l2_sectors",
+    "longest",
+    "l2_loads",
+    "new_lines",
+)
 """These are counted for each block, in the order of `Counts` in machine.h."""
+
+
+LINE_BYTES = 128
 
 
 class KernelFault(Exception):
@@ -26,9 +39,7 @@ class KernelFault(Exception):
 
 @dataclass(frozen=True)
 class Device:
-    """The modelled GPU is roughly an RTX 4090. Latencies are in cycles. Everything is assumed to
-    fit in L2.
-    """
+    """The modelled GPU is roughly an RTX 4090. Latencies are in cycles."""
 
     name: str = "a modelled RTX 4090"
     architecture: int = 89
@@ -43,8 +54,11 @@ class Device:
     reserved_shared_bytes: int = 1 << 10  # by each block
     slots_per_cycle: int = 2  # 64 integer lanes in a multiprocessor
     l2_sectors_per_cycle: int = 64
+    l2_bytes: int = 72 << 20
+    memory_sectors_per_cycle: float = 12.6  # 1,008 GB a second
     l1_latency: int = 40
     l2_latency: int = 296
+    memory_latency: int = 570
     shared_latency: int = 30
     launch_seconds: float = 5e-6
 
@@ -112,7 +126,7 @@ def launch(
         kernel.shared_bytes + grid.shared_bytes,
     )
     warps = resident * math.ceil(grid.threads / 32)
-    l1_lines = (device.l1_bytes - resident * shared) // (128 * warps)
+    l1_lines = (device.l1_bytes - resident * shared) // (LINE_BYTES * warps)
     facts = [
         len(kernel.code), len(kernel.registers), len(constants), len(blocks), grid.threads,
         kernel.local_bytes, shared, len(arrays), l1_lines, device.l1_latency, device.l2_latency,
@@ -127,22 +141,44 @@ def launch(
     ]  # fmt: skip
     if _machine().execute(*(ctypes.c_void_p(part.ctypes.data) for part in parts)):
         raise KernelFault(error.tobytes().rstrip(b"\0").decode())
-    limits = _limits(counts, grid, warps, device)
+    beyond_l2 = _share_beyond_l2(counts, grid, sum(array.nbytes for array in arrays), device)
+    limits = _limits(counts, grid, resident, beyond_l2, device)
     bound_by = max(limits, key=limits.__getitem__)
     seconds = device.launch_seconds + limits[bound_by] / device.hertz
     return Cost(seconds, bound_by, counts.lanes.sum() / counts.instructions.sum(), counts, cycles)
 
 
-def _limits(counts: Any, grid: Grid, resident_warps: int, device: Device) -> dict[str, float]:
-    """Cycles that the launch takes at least, for each of four reasons."""
-    longest = counts.longest.max()
-    if len(counts) < grid.blocks:  # the slowest block may be one that did not run
-        rarity = NormalDist().inv_cdf(1 - 0.5 / grid.blocks)
-        longest = max(longest, counts.longest.mean() + rarity * counts.longest.std())
+def _share_beyond_l2(counts: Any, grid: Grid, allocated: int, device: Device) -> float:
+    """The share of the memory that a launch touches for which L2 has no room."""
+    each_further = counts.new_lines[len(counts) // 2 :].mean()
+    lines = counts.new_lines.sum() + each_further * (grid.blocks - len(counts))
+    return max(1 - device.l2_bytes / max(min(lines * LINE_BYTES, allocated), 1), 0)
+
+
+def _makespan(durations: np.ndarray, at_once: int) -> float:
+    """The time that the blocks take if each begins as soon as there is a place for it."""
+    ends = [0] * at_once
+    for duration in durations.tolist():
+        heapq.heapreplace(ends, ends[0] + duration)
+    return max(ends)
+
+
+def _limits(
+    counts: Any, grid: Grid, resident: int, beyond_l2: float, device: Device
+) -> dict[str, float]:
+    """Cycles that the launch takes at least, for each of five reasons."""
+    waits = counts.l2_loads * beyond_l2 * (device.memory_latency - device.l2_latency)
+    durations = (counts.longest + waits)[::-1]
+    if len(counts) < grid.blocks:  # the others are taken to be spread as these are
+        normal = NormalDist(durations.mean(), max(durations.std(), 1))
+        others = np.maximum(normal.samples(grid.blocks - len(counts), seed=0), durations.min())
+        durations = np.append(durations, others)
     busiest = math.ceil(grid.blocks / device.multiprocessors)  # blocks on one multiprocessor
+    sectors = grid.blocks * counts.l2_sectors.mean()
     return {
-        "latency": max(longest, busiest * counts.all_cycles.mean() / resident_warps),
+        "latency": _makespan(durations, resident * device.multiprocessors),
         "instructions": busiest * counts.slots.mean() / device.slots_per_cycle,
         "L1": busiest * counts.l1_passes.mean(),
-        "L2": grid.blocks * counts.l2_sectors.mean() / device.l2_sectors_per_cycle,
+        "L2": sectors / device.l2_sectors_per_cycle,
+        "memory": sectors * beyond_l2 / device.memory_sectors_per_cycle,
     }

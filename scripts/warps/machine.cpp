@@ -1,6 +1,7 @@
 // Runs decoded PTX a warp at a time, on host memory, and counts what a GPU would have to do.
 #include <cstdio>
 #include <stdexcept>
+#include <unordered_set>
 #include <vector>
 
 #include "arithmetic.h"
@@ -31,6 +32,7 @@ struct Machine {
   i64 *cycles_at;
   std::vector<char> shared;
   RaceDetector detector{};
+  std::unordered_set<u64> seen_lines{};
   Counts *counts = nullptr;
   i64 block = 0, block_epoch = 0, last_range = 0;
 
@@ -54,7 +56,7 @@ struct Machine {
     Line *set = &warp.cache[(tag * 0x9E3779B97F4A7C15ull >> 32) % (warp.cache.size() / 4) * 4];
     int way = 0;
     while (way < 3 && set[way].tag != tag) way++;
-    if (set[way].tag != tag) set[way] = {tag, 0};
+    if (set[way].tag != tag) set[way] = {tag, 0}, counts->new_lines += seen_lines.insert(tag).second;
     u32 moved = writes ? sectors : sectors & ~set[way].sectors;  // L1 writes through
     counts->l2_sectors += __builtin_popcount(moved);
     set[way].sectors |= sectors;
@@ -94,6 +96,7 @@ struct Machine {
     counts->l1_passes += std::max(distinct, 1);
     for (int at = 0; at < distinct; at++) missed |= touch(warp, lines[at], sectors[at], writes);
     warp.clock += distinct / 2;
+    counts->l2_loads += missed && !writes;
     return !distinct ? launch.shared_latency : missed ? launch.l2_latency : launch.l1_latency;
   }
 
@@ -220,7 +223,6 @@ struct Machine {
       for (Warp &warp : warps)
         if (!warp.stack.empty()) warp.clock = counts->longest;
     }
-    for (Warp &warp : warps) counts->all_cycles += warp.clock;
     detector.forget(SHARED_WINDOW, shared.size());
   }
 };

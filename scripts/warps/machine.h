@@ -26,7 +26,8 @@ struct Launch {
 
 // Of one block.
 struct Counts {
-  i64 warp_instructions, lane_instructions, slots, l1_passes, l2_sectors, longest, all_cycles;
+  i64 warp_instructions, lane_instructions, slots, l1_passes, l2_sectors, longest;
+  i64 l2_loads, new_lines;  // the latter were touched by no earlier block
 };
 
 // The low bits of a value, extended to 64.

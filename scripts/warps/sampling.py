@@ -5,6 +5,7 @@ The CPU's kernels, which give the same bits, move the search on between the samp
 
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from gpu_cvrp.backends.base import Worker
+from gpu_cvrp.backends.base import Stage, Worker
 from gpu_cvrp.backends.choice import open_backend
 from gpu_cvrp.engine.search import Search
 from gpu_cvrp.kernels.common.tables import Table
@@ -21,7 +22,9 @@ from gpu_cvrp.kernels.hybrid.islands import PRELUDE, WHOLE
 from .launch import Cost
 from .stand_in import DeviceArray, EmulatedGpu, Launch
 
-TEAMS_SAMPLED, FOUNDERS_SAMPLED = 12, 2
+TEAMS_SAMPLED, FOUNDERS_SAMPLED = 32, 2
+SETTLING = 4
+"""So many generations run on the CPU before each sample, to leave the first solution behind."""
 MOMENTS = (0.1, 0.5, 0.9)
 """Shares of the long cooling at which generations are sampled."""
 RECOMBINING = "renew at an epoch"
@@ -49,42 +52,50 @@ def _launches(gpu: EmulatedGpu, search: Search, generation: int) -> list[Launch]
     return found
 
 
-def _sample(gpu: EmulatedGpu, search: Search, generation: int) -> list[Cost]:
+def _on_the_cpu(search: Search, stages: Sequence[Stage], first: int, last: int) -> None:
+    """Run some of the stages, for some generations, on the emulated device's memory."""
+    program, args = search.program, _on_host(search.args)
+    chosen = tuple(one._replace(tasks=one.tasks * (one in stages)) for one in program.stages)
+    with closing(open_backend("cpu")) as cpu:
+        memory = cpu.team_scratch(max(max(stage.team_words) for stage in program.stages))
+        args = args._replace(scratch=args.scratch._replace(team_scratch=memory))
+        cpu.load(replace(program, stages=chosen), args)(first, last)
+
+
+def _sample(gpu: EmulatedGpu, search: Search, generation: int, teams: int) -> list[Cost]:
     """Models each stage, takes back what its few blocks changed, and runs it whole on the CPU."""
     program, args, costs = search.program, _on_host(search.args), []
     changed = [
         one.memory for one in (args.state.islands, args.scratch.offspring, args.record.status)
     ]
-    with closing(open_backend("cpu")) as cpu:
-        memory = cpu.team_scratch(max(max(stage.team_words) for stage in program.stages))
-        args = args._replace(scratch=args.scratch._replace(team_scratch=memory))
-        for stage, launch in zip(program.stages, _launches(gpu, search, generation), strict=True):
-            blocks = launch.grid.blocks
-            count = TEAMS_SAMPLED if stage.worker is Worker.TEAM else blocks
-            count = FOUNDERS_SAMPLED if generation == 0 else count
-            only = np.random.default_rng(generation).permutation(blocks)[:count].tolist()
-            before = [array.copy() for array in changed]
-            costs.append(gpu.run(launch, only))
-            for array, values in zip(changed, before, strict=True):
-                array[...] = values
-            alone = tuple(one._replace(tasks=one.tasks * (one is stage)) for one in program.stages)
-            cpu.load(replace(program, stages=alone), args)(generation, generation)
+    for stage, launch in zip(program.stages, _launches(gpu, search, generation), strict=True):
+        blocks = launch.grid.blocks
+        count = teams if stage.worker is Worker.TEAM or generation == 0 else blocks
+        only = np.random.default_rng(generation).permutation(blocks)[:count].tolist()
+        before = [array.copy() for array in changed]
+        costs.append(gpu.run(launch, only))
+        for array, values in zip(changed, before, strict=True):
+            array[...] = values
+        _on_the_cpu(search, [stage], generation, generation)
     return costs
 
 
-def sample_stages(gpu: EmulatedGpu, search: Search, generations: int) -> Samples:
+def sample_stages(
+    gpu: EmulatedGpu, search: Search, generations: int, teams: int = TEAMS_SAMPLED
+) -> Samples:
     """`generations` is about how many the run will have, which sets its temperatures."""
-    founding, stages = _sample(gpu, search, 0), defaultdict(list)
+    founding, stages = _sample(gpu, search, 0, FOUNDERS_SAMPLED), defaultdict(list)
     search.follow([(0, generations)])
     search.backend.write_columns(search.args.state.islands, epoch=0)  # as generation 1 would
     search.backend.write_columns(
         search.args.lookups.parameters, crossing_gap=1
     )  # so every sample crosses
     for share in MOMENTS:
-        # The jump begins a new epoch. A second renewal then shows what an ordinary one costs.
+        # The jump begins a new epoch. A later generation then shows what an ordinary one costs.
         generation = 1 + int((PRELUDE + share * (WHOLE - PRELUDE)) * generations / WHOLE)
-        renewing, *_ = costs = _sample(gpu, search, generation)
-        costs[0] = gpu.run(_launches(gpu, search, generation)[0])
+        renewing, *_ = _sample(gpu, search, generation, FOUNDERS_SAMPLED)
+        _on_the_cpu(search, search.program.stages, generation + 1, generation + SETTLING)
+        costs = _sample(gpu, search, generation + SETTLING + 1, teams)
         stages[RECOMBINING].append(renewing)
         for stage, cost in zip(search.program.stages, costs, strict=True):
             stages[stage.name.partition(".")[2]].append(cost)

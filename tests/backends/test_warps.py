@@ -6,7 +6,7 @@ import numba
 import numpy as np
 import pytest
 from emulation import on_the_emulator
-from warps.launch import Grid, KernelFault, launch
+from warps.launch import Device, Grid, KernelFault, _makespan, _share_beyond_l2, launch
 from warps.ptx import Kernel
 from warps.stand_in import DeviceArray, compiling_for
 
@@ -121,3 +121,17 @@ def test_the_gpus_square_root_is_the_cpus():
 def test_floats_that_could_differ_between_targets_are_refused():
     with pytest.raises(NotImplementedError, match="fma"):
         Kernel(".visible .entry k()\n{\n.reg .f32 %f<2>;\nfma.rn.f32 %f1, %f1, %f1, %f1;\n}")
+
+
+def test_a_launch_lasts_until_its_last_block_ends():
+    assert _makespan(np.array([5, 5, 5, 5]), 2) == 10
+    assert _makespan(np.array([5, 5, 5, 20]), 2) == 25
+    assert _makespan(np.array([5, 5, 5, 20]), 4) == 20
+
+
+def test_only_memory_that_is_touched_counts_against_the_l2_cache():
+    counts = np.rec.fromarrays([[100, 10, 10, 10]], names="new_lines")
+    device, lines = Device(l2_bytes=200 * 128), 130 + 27 * 10
+    assert _share_beyond_l2(counts, Grid(31, 32), 10**9, device) == 1 - 200 / lines
+    assert _share_beyond_l2(counts, Grid(5, 32), 10**9, device) == 0
+    assert _share_beyond_l2(counts, Grid(31, 32), 250 * 128, device) == 1 - 200 / 250

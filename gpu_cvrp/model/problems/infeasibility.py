@@ -47,6 +47,14 @@ def require_solvable(problem: Problem) -> None:
         raise InfeasibleError(f"{problem.name}: {reason}.\n{advice}{WAY_OUT}", proved=True)
 
 
+def may_serve_all(problem: Problem) -> bool:
+    """Whether a problem that `require_solvable` has passed might serve all its required orders."""
+    if not problem.allow_unserved:
+        return True
+    required = problem.customers[~problem.orders.has_prize[problem.customers]]
+    return not (any(_shortages(problem, required)) or reasons_proved(problem, required))
+
+
 def reasons_unserved(problem: Problem, places: Sequence[int]) -> list[str]:
     """Why each of these orders is unserved."""
     orders, proved = problem.orders, reasons_proved(problem, places) if places else {}
