@@ -73,7 +73,7 @@ class Heat:
     temperature: int
     keeps_best: int  # whether a cooling is at its end
     begins_epoch: int
-    progress: int
+    progress: int  # of the whole run, out of WHOLE
 
 
 class Offspring:

@@ -3,9 +3,10 @@
 from ..common.device import inline_function, wide
 from ..hybrid.improve import FALL_BITS, TURNS, UNCHANGED, Effort, adapt_penalty
 from .data import LONGEST
+from .penalties import violation_costing
 from .recreate import BONUS_BITS
 from .squeeze import Situation, squeezing_heat, usual_temperature
-from .step import Step, violation_costing
+from .step import Step
 from .violations import FIRST_LOAD, TIME, VIOLATION_BITS, excess_of
 
 TOLERANCE = 3 << VIOLATION_BITS
@@ -17,7 +18,8 @@ PROMISING_TEMPERATURES = 6
 SLOW_BITS = 2
 """A group too large for a GPU's shared memory makes a quarter of the steps, or all would wait."""
 SQUEEZED_OUT = 6
-"""A squeezing group removes so many orders on average. It makes twice the usual attempts."""
+"""A squeezing group removes so many orders on average. It tries three reconnections for each ruin.
+"""
 ROUTE_BONUS, MOST_ROUTE_BONUS = 4 << BONUS_BITS, 3 << BONUS_BITS - 1
 ORDER_BONUS, MOST_ORDER_BONUS = 1 << BONUS_BITS, 3 << BONUS_BITS - 3
 """The bonuses on prizes at a temperature of one short arc, and at most.
@@ -32,14 +34,14 @@ def set_effort(step: Step, effort: Effort, island: Situation, squeezes: bool) ->
     """Lane 0 sets up a walk, whose first state is in the tally."""
     tally, parameters = step.tally, effort.parameters
     steps = effort.steps if step.customers <= parameters.large_group else effort.steps >> SLOW_BITS
-    tally.turns, tally.keeps_best = steps * TURNS, wide(effort.keep_best)
+    tally.turns, tally.keeps_best = steps * TURNS << wide(squeezes), wide(effort.keep_best)
     tally.removed, tally.attempts = parameters.removed, parameters.attempts
     tally.reach, tally.squeezes = parameters.reach, wide(squeezes)
     tally.temperature = usual_temperature(effort, island)
     tally.penalty, tally.penalty_growth = effort.penalty, 0
     if squeezes:
         tally.temperature, tally.penalty = squeezing_heat(effort, island)
-        tally.removed, tally.attempts = SQUEEZED_OUT, 2 * parameters.attempts
+        tally.removed = SQUEEZED_OUT
         tally.load_slack = excess_of(step.data, FIRST_LOAD, wide(TOLERANCE))
         tally.time_slack = excess_of(step.data, TIME, wide(TOLERANCE))
     elif tally.walk_excess > 0:

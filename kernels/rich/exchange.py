@@ -6,6 +6,7 @@ stretch that is *taken* goes to the route of the joint's first order, and the ot
 
 from ..common.device import HUGE, inline_function, wide
 from .data import NEVER, NO_VEHICLE, capacity_of, leg, may_visit
+from .penalties import cost_of_violation
 from .segments import estimate_of, is_in_time, merge, timing
 from .step import (
     NOWHERE,
@@ -14,7 +15,6 @@ from .step import (
     STOP_MASK,
     Step,
     Stop,
-    cost_of_violation,
     is_empty_trip,
     join,
     own_segment,
@@ -75,6 +75,8 @@ def best_exchange(step: Step, number: int, other_number: int, swaps: bool, allow
     if not is_in_time(one.ready, wide(0), other.closes):
         return HUGE
     route, rival, lead = step.routes[one.route], step.routes[other.route], stops[other.before]
+    if within and tally.squeezes != 0 and route.violation == route.overload:
+        return HUGE  # a squeeze would take any such shift, and gain nothing
     vehicle = data.vehicle_types[route.vehicle_type]
     way, into = leg(data, route.profile, one.node, other.node)
     bridge, across = leg(data, rival.profile, lead.node, stops[one.after].node)

@@ -75,7 +75,7 @@ def improve(
         takes_all = tally.mean_trip == 0 and turn < 0
         if turn < 0:
             allowance, moved = wide(HUGE), _enqueue_if_unserved(step, turn, luck)
-        elif turn % TURNS == 0:
+        elif turn & ((TURNS << tally.squeezes) - 1) == 0:
             has_prizes, has_excess = step.data.contents.has_prizes != 0, tally.walk_excess > 0
             takes_all = has_prizes and roll(dice, wide(VENTURE), VENTURES_ONE_IN) == 0
             retries = VENTURED if takes_all else RETRIED * wide(has_prizes or has_excess)

@@ -20,6 +20,7 @@ from .candidates import (
 from .data import NO_VEHICLE, leg, may_visit
 from .genes import DEPOT_BITS, DEPOT_MASK, NO_RELOAD, WINDOW_BITS, WINDOW_MASK
 from .loads import added_overload, fits_alone
+from .penalties import added_penalty
 from .segments import (
     Segment,
     end_of_shift,
@@ -38,7 +39,6 @@ from .step import (
     STOP_BITS,
     STOP_MASK,
     Step,
-    added_penalty,
     has_room_for_a_route,
     segment_from,
     segment_up_to,

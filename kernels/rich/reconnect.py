@@ -32,8 +32,8 @@ CANDIDATES = 20
 """An order is joined to one of so many neighbours, and in a squeeze to any."""
 SPLITTING, TRADING, FIRST_EXCHANGE = 0, 1, 10
 """These attempts split a route and trade vehicles. Up to the exchanges, the rest cut two legs."""
-SHIFTS_ONE_IN, TRADES_ONE_IN = 3, 2
-TRADES, PARTNER = 1 << 16, 1 << 17
+SHIFTS_ONE_IN, TRADES_ONE_IN, UNPRICED_ONE_IN = 3, 2, 4
+TRADES, PARTNER, UNPRICED = 1 << 16, 1 << 17, 1 << 18
 """These number the rolls that come after those of the attempts."""
 
 
@@ -111,10 +111,8 @@ def _may_trade(step: Step, number: int, dice: Dice) -> bool:
     route, rival, slack = step.routes[own], step.routes[other], step.tally.load_slack
     fits = step.stops[start_of(step, own)].demand - rival.capacity <= slack
     fits &= step.stops[start_of(step, other)].demand - route.capacity <= slack
-    one_in = wide(TRADES_ONE_IN)
-    return (
-        fits and route.vehicle_type != rival.vehicle_type and roll(dice, wide(TRADES), one_in) == 0
-    )
+    differ = route.vehicle_type != rival.vehicle_type
+    return fits and differ and roll(dice, wide(TRADES), wide(TRADES_ONE_IN)) == 0
 
 
 @inline_function
@@ -168,6 +166,10 @@ def _swap_tails(step: Step, one: int, other: int) -> None:
 def reconnect(step: Step, attempts: int, allowance: int, dice: Dice) -> bool:
     """Make the first of a few attempts that looks affordable, and return whether there was one."""
     chosen, base = wide(HUGE), wide(0)
+    # Only an exchange's estimate counts the overload, so in a squeeze the others would crowd it
+    # out.
+    if step.tally.squeezes != 0 and roll(dice, wide(UNPRICED), wide(UNPRICED_ONE_IN)) != 0:
+        base = wide(FIRST_EXCHANGE)
     while chosen == HUGE and base < attempts:
         attempt, base = base + lane(), base + team_size()
         if attempt < attempts:

@@ -7,12 +7,12 @@ from .chains import NO_ORDER, next_link, note_link
 from .data import AVERAGE_BULK_BITS
 from .genes import NO_RELOAD
 from .insertions import NEW_ROUTE, NEXT_TRIP, Request, best_insertion, parts_of
+from .penalties import added_penalty
 from .refresh import refresh
 from .step import (
     MOST_QUEUED,
     NOWHERE,
     Step,
-    added_penalty,
     first_reload,
     join,
     open_route,

@@ -4,13 +4,13 @@ from ..common.device import device_function, inline_function, keep_out_of_line, 
 from ..common.team import lane, sync, team_share, team_sum
 from .data import capacity_of, may_visit
 from .loads import refresh_cargo
+from .penalties import added_penalty
 from .segments import Segment, merge, price, without_totals
 from .step import (
     ORDER,
     RELOAD,
     START,
     Step,
-    added_penalty,
     end_of,
     is_order,
     join,

@@ -47,7 +47,8 @@ def _remove(step: Step, number: int) -> None:
     before, after, route = stop.before, stop.after, stop.route
     stops[stop.trip].demand -= stop.demand
     own = step.routes[route]
-    own.orders, own.distance = own.orders - 1, own.distance - stop.distance - stops[before].distance
+    own.orders -= 1
+    own.distance -= stop.distance + stops[before].distance
     own.travel -= stop.travel + stops[before].travel
     leave(step, number)
     enqueue(step, number)
@@ -61,10 +62,8 @@ def _remove(step: Step, number: int) -> None:
     if step.routes[route].orders == 0:
         set_vehicle(step, route, wide(NO_VEHICLE))
     join(step, before, after)
-    own.distance, own.travel = (
-        own.distance + stops[before].distance,
-        own.travel + stops[before].travel,
-    )
+    own.distance += stops[before].distance
+    own.travel += stops[before].travel
 
 
 @inline_function
@@ -185,7 +184,7 @@ def _cut_around(step: Step, mean_removed: int, retries: int, dice: Dice) -> None
     spread = max(quotient(4 * mean_removed << FRACTION_BITS, 1 + longest) - (1 << FRACTION_BITS), 1)
     wanted = 1 + (roll(dice, wide(STRINGS), spread) >> FRACTION_BITS)
     wanted, empties = min(wanted, MOST_STRINGS), roll(dice, wide(EMPTIES), EMPTIES_ONE_IN) == 0
-    empties &= tally.squeezes == 0  # which needs every vehicle
+    empties &= tally.squeezes == 0  # a squeeze needs every vehicle
     for rank in range(NEIGHBOURS + 1):
         number = step.keys[rank]
         stop, room = step.stops[number], MOST_QUEUED - tally.queued
@@ -202,10 +201,8 @@ def _cut_around(step: Step, mean_removed: int, retries: int, dice: Dice) -> None
             if empties and tally.strings == 0:
                 size = min(count, LONGEST_EMPTIED)
             _remove_string(step, number, min(size, room), dice, at)
-    if (
-        contents.vehicle_types > 2
-        and roll(dice, wide(CHANGES), CHANGES_ONE_IN >> tally.squeezes) == 0
-    ):
+    changes = roll(dice, wide(CHANGES), CHANGES_ONE_IN >> tally.squeezes) == 0
+    if changes and contents.vehicle_types > 2:
         _change_vehicle(step, dice)
 
 

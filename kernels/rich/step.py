@@ -15,7 +15,6 @@ from ..common.device import inline_function, wide
 from ..common.tables import Small, Table, Tiny
 from .data import NEVER, NO_VEHICLE, ProblemData, leg
 from .segments import Segment, timing, visit
-from .violations import VIOLATION_BITS
 
 ORDER, START, END, RELOAD = range(4)
 """The types of stop."""
@@ -23,10 +22,6 @@ NOWHERE = 0
 STOP_BITS = 18
 STOP_MASK = (1 << STOP_BITS) - 1
 """The number of any stop fits in so many bits."""
-USUAL_SIXTEENTHS, SQUEEZING_SIXTEENTHS = 8, 3
-"""Bending the rules by a whole order costs so many sixteenths of leaving one out."""
-TOLL = 5 << VIOLATION_BITS - 5
-"""In a squeeze any route that is bent counts so much more, or most would be bent a little."""
 MOST_QUEUED, MOST_STRINGS = 48, 10
 ANCHORS_OF_A_STRING = 4
 BATCH = 60
@@ -205,28 +200,6 @@ def with_totals(segment: Segment, route: Route, cut: Stop, after: Stop) -> Segme
     warp = max(route.warp - max(cut.ready + cut.travel - after.rest_latest, 0), 0)
     busy, ready, latest = segment.busy, segment.ready, segment.latest
     return Segment(distance, travel, route.orders, route.reloads, busy, ready, latest, warp)
-
-
-@inline_function
-def cost_of_violation(tally: Tally, violation: int) -> int:
-    """The penalty for one route's violation."""
-    violation += TOLL * tally.squeezes * (violation > 0)
-    sixteenths = SQUEEZING_SIXTEENTHS if tally.squeezes != 0 else USUAL_SIXTEENTHS
-    return (violation * tally.penalty >> VIOLATION_BITS + 4) * sixteenths
-
-
-@inline_function
-def added_penalty(tally: Tally, violation: int, before: int) -> int:
-    """The change in a route's penalty, if its violation changes."""
-    if violation == before:
-        return wide(0)
-    return cost_of_violation(tally, violation) - cost_of_violation(tally, before)
-
-
-@inline_function
-def violation_costing(tally: Tally, cost: int) -> int:
-    """The violation whose penalty is about this cost, outside a squeeze."""
-    return (cost << VIOLATION_BITS + 4) // (tally.penalty * USUAL_SIXTEENTHS)
 
 
 @inline_function

@@ -87,13 +87,10 @@ def near_words(contents: Contents, customers: int, slots: int) -> int:
 
 
 def far_words(contents: Contents, customers: int, slots: int) -> int:
+    """The size of all that a group needs, if none of it is in fast memory."""
     each = 2 + STOP_WORDS + contents.loads * CARGO_WORDS
-    copies = _stops_of_group(contents, customers, slots) * each + slots * ROUTE_WORDS
-    return (
-        copies
-        + near_words(contents, customers, slots) * each
-        + near_words(contents, customers, slots)
-    )
+    always_far = _stops_of_group(contents, customers, slots) * each + slots * ROUTE_WORDS
+    return always_far + near_words(contents, customers, slots)
 
 
 @inline_function
@@ -217,12 +214,8 @@ def load_group(
                 place = step.data.places[step.stops[number].node]
                 cost, excess = cost + place.prize, excess + place.excess
         if team_sum(broken) == 0:
-            return (
-                team_sum(cost),
-                team_sum(excess),
-                team_sum(violation),
-                team_sum(served) // max(team_sum(trips), 1),
-            )
+            mean_trip = team_sum(served) // max(team_sum(trips), 1)
+            return team_sum(cost), team_sum(excess), team_sum(violation), mean_trip
         drops_broken = True
         sync()
 

@@ -23,7 +23,7 @@ from gpu_cvrp.engine.settings import Settings
 pytestmark = on_the_emulator
 
 MOST_SPILLED = 512
-SLOW_CASES = ("rich batch", "hybrid long routes", "hybrid srex")
+SLOW_CASES = ("hybrid long routes", "hybrid srex", *(one for one in CASES if "rich" in one))
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_groups_too_large_for_shared_memory_give_the_same(name):
 @pytest.mark.parametrize(
     ("algorithm", "kernels", "architecture"),
     [
-        pytest.param(name, count, at, marks=[] if at == 80 else pytest.mark.slow)
+        pytest.param(name, count, at, marks=[pytest.mark.slow] * (at != 80 or name == "rich"))
         for name, count, architectures in (
             ("ga", 3, (75, 80, 90, 120)),
             ("hybrid", 5, (75, 80, 90, 120)),

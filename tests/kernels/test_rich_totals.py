@@ -6,8 +6,10 @@ import pytest
 from rich_problems import random_problem
 
 from gpu_cvrp.backends.choice import open_backend
+from gpu_cvrp.engine.encoding.packed_tables import encode_rich
 from gpu_cvrp.engine.search import open_search
 from gpu_cvrp.engine.settings import Settings
+from gpu_cvrp.kernels.rich.workspace import far_words
 from gpu_cvrp.model.plans.schedule import evaluate
 
 pytestmark = pytest.mark.xdist_group("rich")
@@ -33,3 +35,8 @@ def test_every_island_keeps_the_rules_and_costs_what_it_says(seed):
         # The scorer may find a shorter day with other windows than the search's.
         if not {"several windows", "costs"} <= problem.has:
             assert verdict.cost == pytest.approx(island.cost / encoded.scale, abs=1e-4)
+
+
+def test_a_group_takes_about_a_kilobyte_for_each_order_at_most():
+    contents = encode_rich(random_problem(1, 30, ["windows"]).instance._problem, None).contents
+    assert 8 * far_words(contents, 1000, 1001) < 1100 * 1000

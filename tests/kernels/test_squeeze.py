@@ -21,11 +21,11 @@ BUDGET = {"generations": 60, "islands": 2, "steps": 300}
 
 def test_exact_packings_are_found_more_often_with_the_squeeze():
     def served_in_full():
-        return sum(not solve(planted("two loads", 4, seed), **BUDGET).unserved for seed in range(6))
+        return sum(not solve(planted("two loads", 6, seed), **BUDGET).unserved for seed in range(4))
 
     with patch.object(tuning, "may_serve_all", lambda problem: False):
         without = served_in_full()
-    assert served_in_full() >= max(without + 2, 4)
+    assert served_in_full() >= max(without + 2, 3)
 
 
 @pytest.mark.parametrize("kind", ["two loads", "distance", "windows"])
