@@ -10,11 +10,12 @@ from ..kernels.common import problem as kernel
 from ..kernels.hybrid.step import NEIGHBOURS
 from .encoding.fixed_point import Encoded, Integers
 from .encoding.rich import RichEncoded
+from .nearby import nearest_others
 
 CELLS_AT_ONCE = 1 << 15
 CANDIDATES = 128, 80
 """With windows or bans, the neighbours are those of so many near customers that suit in time and in
-their vehicles: from a matrix, and from a tree, which is slower.
+their vehicles: from a matrix, and from the points, which is slower.
 """
 LEAST_SHARE = 0.001
 
@@ -108,15 +109,14 @@ def _scan(encoded: Encoded, count: int) -> Iterator[tuple[Integers, Integers, In
 
 
 def _query(encoded: Encoded, count: int) -> Iterator[tuple[Integers, Integers, Integers]]:
-    from scipy.spatial import cKDTree
-
-    # A tree cannot divide customers on one spot; a nudge below the unit of length separates them.
+    # A nudge below the unit of length separates the customers on one spot.
     places = encoded.points[1 : encoded.customers + 1].astype(float)
     places[:, 0] += np.arange(len(places)) / len(places) / 2
-    norm = {kernel.MANHATTAN: 1, kernel.MAXIMUM: np.inf}.get(encoded.facts.metric, 2)
-    tree = cKDTree(places)
+    metrics = {kernel.MANHATTAN: "manhattan", kernel.MAXIMUM: "maximum"}
+    places = places[:, np.ptp(places, axis=0) > 0]
+    nearest = nearest_others(places, count, metrics.get(encoded.facts.metric, "euclidean"))
     for block in _blocks(encoded, count):
-        found = np.sort(tree.query(places[block - 1], count + 1, p=norm)[1][:, 1:] + 1, axis=1)
+        found = np.sort(nearest[block - 1] + 1, axis=1)
         costs = encoded.arcs(block[:, None], found)
         order = np.argsort(costs, axis=1, kind="stable")
         yield block, np.take_along_axis(found, order, 1), np.take_along_axis(costs, order, 1)

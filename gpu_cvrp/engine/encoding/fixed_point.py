@@ -32,7 +32,8 @@ UNORDERED_DENSE_NODES = 700
 SCATTERED_NODES = 200
 """From so many nodes on, giving neighbours near numbers pays in the cache."""
 SPAN = 1 << 29
-ROWS_AT_ONCE = 256
+ROWS_AT_ONCE = 32
+"""So many rows of a matrix stay in the cache while they are worked on."""
 
 
 @dataclass
@@ -146,7 +147,8 @@ def decimal_factor(values: Floats, largest: float) -> int | None:
 
 
 def _whole(values: Floats) -> bool:
-    return bool((np.abs(values - np.rint(values)) <= values * 1e-15).all())
+    nearest = np.rint(values)
+    return np.array_equal(values, nearest) or bool((abs(values - nearest) <= values * 1e-15).all())
 
 
 def power_of_two(at_most: float) -> float:
@@ -190,7 +192,7 @@ def scaled_matrix(
     if factor is not None and far <= 2.0**42:
         scale = factor * max(1.0, power_of_two(wanted / factor))
     costs *= scale
-    matrix = _ceiling(costs)
+    matrix = np.concatenate([_ceiling(part) for part in np.array_split(costs, len(blocks))])
     matrix[forbidden] = kernel.FORBIDDEN
     return matrix, scale
 

@@ -1,5 +1,7 @@
 """Distances between points, in the user's units."""
 
+from functools import reduce
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,12 +41,10 @@ def lengths(metric: str, origins: Floats, destinations: Floats) -> Floats:
         half = np.sin((one - other) / 2) ** 2
         haversine = half[..., 0] + np.cos(one[..., 0]) * np.cos(other[..., 0]) * half[..., 1]
         return 2 * RADIUS[metric] * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
-    sides = [np.abs(origins[..., k] - destinations[..., k]) for k in range(origins.shape[-1])]
-    if metric == "manhattan":
-        return np.add.reduce(sides)
-    if metric == "maximum":
-        return np.maximum.reduce(sides)
-    squares = np.add.reduce([side * side for side in sides])
+    sides = (origins[..., k] - destinations[..., k] for k in range(origins.shape[-1]))
+    if metric in ("manhattan", "maximum"):
+        return reduce(np.add if metric == "manhattan" else np.maximum, map(np.abs, sides))
+    squares = reduce(np.add, map(np.square, sides))
     return np.sqrt(squares / 10 if metric == "att" else squares)
 
 
