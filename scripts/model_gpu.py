@@ -108,7 +108,7 @@ def model(
     pacer = Pacer(None, seconds, 0.0, clock=timeline.clock)
     run_to_the_end(timeline, pacer, Watch())
     searching = pacer.elapsed - set_up
-    each = timeline.generation * config.steps / searching
+    each = timeline.generation * config.steps * samples.share_of_steps / searching
     breeding = samples.stages["breed"]
     launches = [*samples.founding, *(cost for costs in samples.stages.values() for cost in costs)]
     return {

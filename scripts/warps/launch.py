@@ -163,16 +163,23 @@ def _makespan(durations: np.ndarray, at_once: int) -> float:
     return max(ends)
 
 
+def _spread_alike(sample: np.ndarray, count: int) -> np.ndarray:
+    """So many more durations, spread normally on each side of the sample's median by itself."""
+    middle, draws = np.median(sample), np.array(NormalDist().samples(count, seed=0))
+    below, above = (
+        np.sqrt(2 * np.mean(side(sample - middle, 0) ** 2)) for side in (np.minimum, np.maximum)
+    )
+    return np.maximum(middle + draws * np.where(draws < 0, below, above), sample.min())
+
+
 def _limits(
     counts: Any, grid: Grid, resident: int, beyond_l2: float, device: Device
 ) -> dict[str, float]:
     """Cycles that the launch takes at least, for each of five reasons."""
     waits = counts.l2_loads * beyond_l2 * (device.memory_latency - device.l2_latency)
     durations = (counts.longest + waits)[::-1]
-    if len(counts) < grid.blocks:  # the others are taken to be spread as these are
-        normal = NormalDist(durations.mean(), max(durations.std(), 1))
-        others = np.maximum(normal.samples(grid.blocks - len(counts), seed=0), durations.min())
-        durations = np.append(durations, others)
+    if len(counts) < grid.blocks:
+        durations = np.append(durations, _spread_alike(durations, grid.blocks - len(counts)))
     busiest = math.ceil(grid.blocks / device.multiprocessors)  # blocks on one multiprocessor
     sectors = grid.blocks * counts.l2_sectors.mean()
     return {

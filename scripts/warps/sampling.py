@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from statistics import mean
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -18,6 +19,8 @@ from gpu_cvrp.backends.choice import open_backend
 from gpu_cvrp.engine.search import Search
 from gpu_cvrp.kernels.common.tables import Table
 from gpu_cvrp.kernels.hybrid.islands import PRELUDE, WHOLE
+from gpu_cvrp.kernels.hybrid.stages import groups_in
+from gpu_cvrp.kernels.rich.effort import LARGE_GROUP_SLOWDOWN
 
 from .launch import Cost
 from .stand_in import DeviceArray, EmulatedGpu, Launch
@@ -33,6 +36,7 @@ RECOMBINING = "renew at an epoch"
 class Samples(NamedTuple):
     founding: list[Cost]  # the stages of generation 0
     stages: dict[str, list[Cost]]
+    share_of_steps: float  # that are made, since a large rich group makes fewer
 
 
 def _on_host(value: Any) -> Any:
@@ -80,6 +84,15 @@ def _sample(gpu: EmulatedGpu, search: Search, generation: int, teams: int) -> li
     return costs
 
 
+def _share_of_steps(search: Search) -> float:
+    args = _on_host(search.args)
+    if not (large := args.lookups.parameters[0].large_group):
+        return 1.0
+    tables = (groups_in(row, 0, args.rules.groups) for row in args.scratch.groups)
+    groups = [table[number] for table in tables for number in range(args.rules.groups)]
+    return mean(1 / LARGE_GROUP_SLOWDOWN if one.stop - one.start > large else 1 for one in groups)
+
+
 def sample_stages(
     gpu: EmulatedGpu, search: Search, generations: int, teams: int = TEAMS_SAMPLED
 ) -> Samples:
@@ -99,7 +112,7 @@ def sample_stages(
         stages[RECOMBINING].append(renewing)
         for stage, cost in zip(search.program.stages, costs, strict=True):
             stages[stage.name.partition(".")[2]].append(cost)
-    return Samples(founding, dict(stages))
+    return Samples(founding, dict(stages), _share_of_steps(search))
 
 
 def host_seconds_per_launch(search: Search, generations: int = 2000) -> float:
