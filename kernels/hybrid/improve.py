@@ -69,9 +69,9 @@ def _ruin_and_recreate(
 
 
 @inline_function
-def adapt_penalty(penalty: int, excess: int, temperature: int) -> int:
+def adapt_penalty(penalty: int, excess: int, temperature: int, fall_bits: int) -> int:
     if excess == 0:
-        return max(penalty - (penalty >> FALL_BITS) - 1, LEAST_PENALTY)
+        return max(penalty - (penalty >> fall_bits) - 1, LEAST_PENALTY)
     if penalty < MOST_PENALTY:
         return penalty + (penalty >> RISE_BITS) + 1
     # No penalty has helped: let the routes loosen, then tighten them again.
@@ -106,7 +106,7 @@ def improve(
         allowance = (effort.temperature * draw) >> THRESHOLD_BITS
         if turn % TURNS != 0:
             if lenient:
-                penalty = adapt_penalty(penalty, excess, effort.temperature)
+                penalty = adapt_penalty(penalty, excess, effort.temperature, wide(FALL_BITS))
             moved = True
             more_cost, more_excess = _ruin_and_recreate(
                 step, mean_route, effort.parameters, allowance, penalty, dice

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..common.chromosome import Chromosomes
-from ..common.device import Array, device_function
+from ..common.device import Array, device_function, inline_function, wide
 from ..common.problem import Batch
 from ..common.record import Record
 from ..common.tables import Small, Table
@@ -131,3 +131,9 @@ def progress_at(pace: Pace, stall: int, generation: int) -> int:
     if stall > 0:
         progress = max(progress, WHOLE * ((generation - 1) % stall + 1) // stall)
     return progress
+
+
+@inline_function
+def temperature_at(lowest: int, warmth: Array, hottest: int, left: int, length: int) -> int:
+    """The temperature in a cooling from the level `hottest`, of whose length so much is left."""
+    return wide(lowest * warmth[hottest * left // length] >> WARMTH_BITS)

@@ -27,7 +27,15 @@ from ..common.team import (
 )
 from .grouping import Group, form_groups
 from .improve import UNCHANGED, Effort, improve
-from .islands import EPOCHS, LAST_STRETCH, PRELUDE, WARMTH_BITS, WHOLE, Arguments, progress_at
+from .islands import (
+    EPOCHS,
+    LAST_STRETCH,
+    PRELUDE,
+    WHOLE,
+    Arguments,
+    progress_at,
+    temperature_at,
+)
 from .roster import crew_clone
 from .workspace import (
     GENE_WORDS,
@@ -56,8 +64,9 @@ def _set_heat(args: Arguments, run: int, row: int, generation: int) -> None:
     if args.state.islands[row].newcomer != 0:
         # An immigrant catches up on the whole schedule within its first epoch.
         progress = progress * in_epoch // WHOLE
-    heat.temperature = (
-        parameters.coldest * lookups.warmth[hottest * (WHOLE - progress) // WHOLE] >> WARMTH_BITS
+    left = WHOLE - progress
+    heat.temperature = temperature_at(
+        parameters.coldest, lookups.warmth, hottest, left, wide(WHOLE)
     )
     heat.keeps_best = wide(progress >= WHOLE - LAST_STRETCH)
 

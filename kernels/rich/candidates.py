@@ -1,7 +1,7 @@
 """Finding the few positions at which an order's insertion is worth pricing in full.
 
 An *anchor* is a stop beside which the order might go. The anchors are screened by load and time,
-and each that passes offers its more promising side, with an estimate of the cost. Such a
+and the more promising side of each that passes gets an estimate of its cost. Such a
 *candidate* is one number, with the estimate above the stop that the order would go behind.
 """
 

@@ -4,8 +4,9 @@ from ..common.device import inline_function, wide
 from .step import Tally
 from .violations import VIOLATION_BITS
 
-USUAL_SIXTEENTHS, SQUEEZING_SIXTEENTHS = 8, 3
-"""Bending the rules by a whole order costs so many sixteenths of leaving one out."""
+USUAL_WEIGHT, SQUEEZING_WEIGHT, WEIGHT_BITS = 8, 3, 4
+"""Bending the rules by a whole order costs this share, out of 2**WEIGHT_BITS, of leaving one out.
+"""
 TOLL = 5 << VIOLATION_BITS - 5
 """In a squeeze any route that is bent counts so much more, or most would be bent a little."""
 
@@ -14,8 +15,8 @@ TOLL = 5 << VIOLATION_BITS - 5
 def cost_of_violation(tally: Tally, violation: int) -> int:
     """The penalty for one route's violation."""
     violation += TOLL * tally.squeezes * (violation > 0)
-    sixteenths = SQUEEZING_SIXTEENTHS if tally.squeezes != 0 else USUAL_SIXTEENTHS
-    return (violation * tally.penalty >> VIOLATION_BITS + 4) * sixteenths
+    weight = SQUEEZING_WEIGHT if tally.squeezes != 0 else USUAL_WEIGHT
+    return (violation * tally.penalty >> VIOLATION_BITS + WEIGHT_BITS) * weight
 
 
 @inline_function
@@ -29,4 +30,4 @@ def added_penalty(tally: Tally, violation: int, before: int) -> int:
 @inline_function
 def violation_costing(tally: Tally, cost: int) -> int:
     """The violation whose penalty is about this cost, outside a squeeze."""
-    return (cost << VIOLATION_BITS + 4) // (tally.penalty * USUAL_SIXTEENTHS)
+    return (cost << VIOLATION_BITS + WEIGHT_BITS) // (tally.penalty * USUAL_WEIGHT)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..common.device import Array, inline_function, wide
 from ..hybrid.improve import MOST_PENALTY, Effort
-from ..hybrid.islands import PRELUDE, WARMTH_BITS, WHOLE
+from ..hybrid.islands import PRELUDE, WHOLE, temperature_at
 from .violations import VIOLATION_BITS
 
 BENT = 1 << 51
@@ -50,8 +50,9 @@ def may_squeeze(effort: Effort, island: Situation) -> bool:
 def squeezing_heat(effort: Effort, island: Situation) -> tuple[int, int]:
     """The temperature and the penalty of a group that squeezes."""
     penalty = min(effort.parameters.spacing * PENALTY_IN_ARCS, MOST_PENALTY)
-    level = LEVELS * (LAST_SQUEEZE - island.progress) // (LAST_SQUEEZE - PRELUDE)
-    return (penalty * island.warmth[level] >> WARMTH_BITS) // PENALTY_IN_COLDEST, penalty
+    left, length = LAST_SQUEEZE - island.progress, wide(LAST_SQUEEZE - PRELUDE)
+    heat = temperature_at(penalty, island.warmth, wide(LEVELS), left, length)
+    return heat // PENALTY_IN_COLDEST, penalty
 
 
 @inline_function
@@ -59,5 +60,9 @@ def usual_temperature(effort: Effort, island: Situation) -> int:
     """The temperature of any other group. After a squeeze that has failed, it cools once more."""
     if island.progress < LAST_SQUEEZE or not _serves_nearly_all(effort, island):
         return effort.temperature
-    level = effort.parameters.hottest * (WHOLE - island.progress) // (WHOLE - LAST_SQUEEZE)
-    return wide(effort.parameters.coldest * island.warmth[level] >> WARMTH_BITS)
+    parameters, left, length = (
+        effort.parameters,
+        WHOLE - island.progress,
+        wide(WHOLE - LAST_SQUEEZE),
+    )
+    return temperature_at(parameters.coldest, island.warmth, parameters.hottest, left, length)

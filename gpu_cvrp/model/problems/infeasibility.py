@@ -33,11 +33,15 @@ Test = tuple[Any, Callable[[int], str]]
 """Which of some orders fail a test, and the reason in words, given an index among those orders."""
 
 
+def _required_orders(problem: Problem) -> Any:
+    return problem.customers[~problem.orders.has_prize[problem.customers]]
+
+
 def require_solvable(problem: Problem) -> None:
     """Raise InfeasibleError if it is easy to prove that no solution exists."""
     if problem.allow_unserved:
         return
-    required = problem.customers[~problem.orders.has_prize[problem.customers]]
+    required = _required_orders(problem)
     proofs = reasons_proved(problem, required)
     lines = [f'order "{problem.ids[place]}": {reason}' for place, reason in proofs.items()]
     if reason := ".\n".join(at_most(lines, MOST_NAMED)) or next(
@@ -51,7 +55,7 @@ def may_serve_all(problem: Problem) -> bool:
     """Whether a problem that `require_solvable` has passed might serve all its required orders."""
     if not problem.allow_unserved:
         return True
-    required = problem.customers[~problem.orders.has_prize[problem.customers]]
+    required = _required_orders(problem)
     return not (any(_shortages(problem, required)) or reasons_proved(problem, required))
 
 

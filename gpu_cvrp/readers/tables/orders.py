@@ -106,8 +106,8 @@ def _refuse_far_too_many(table: InputTable, options: Options) -> None:
     """
     if len(table.rows) > 2 * MOST_MATRIX_NODES:
         require_few_nodes(len(table.rows), options, table.sheet.source)
-    if options.rich and len(table.rows) > MOST_RICH_ORDERS + MOST_VEHICLE_TYPES:
-        require_few_orders(len(table.rows) - 1, table.sheet.source)
+    if options.rich:
+        require_few_orders(_count_orders(table, {}), table.sheet.source)
 
 
 def _count_orders(table: InputTable, loads: dict[str, Column]) -> int:
