@@ -12,7 +12,7 @@ from suites import print_header, print_row
 
 from gpu_cvrp import solve
 
-SIZES = (*[100] * 6, *[150] * 5, *[200] * 4, *[300] * 2, 400, 500, 1000)
+SIZES = (*[100] * 6, *[150] * 5)
 HOUR = 3600
 
 
