@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .errors import InfeasibleError, InputError
-from .model.problems.records import Depot, Order, Vehicle
+from .model.problems.records import Break, Depot, Order, Shipment, Vehicle
 from .version import __version__  # noqa: F401
 
 if TYPE_CHECKING:
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from .solver import solve, solve_many
 
 __all__ = [
-    "Depot", "InfeasibleError", "InputError", "Instance", "Order", "Result", "Vehicle", "read",
-    "solve", "solve_many",
+    "Break", "Depot", "InfeasibleError", "InputError", "Instance", "Order", "Result", "Shipment",
+    "Vehicle", "read", "solve", "solve_many",
 ]  # fmt: skip
 
 _HOMES = {

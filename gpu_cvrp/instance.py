@@ -114,10 +114,13 @@ class Instance:
         cls, orders: Any, vehicles: Any, depots: Any, *, matrix: Any = None, durations: Any = None,
         speed: float | None = None, metric: str = "euclidean", rounding: str = "none",
         allow_unserved: bool = False, name: str = "instance",
+        profiles: Mapping[str, Mapping[str, Any]] | None = None, fewest_vehicles: bool = False,
     ) -> "Instance":  # fmt: skip
         """Make an instance of `Order`s, `Vehicle`s and `Depot`s, or of DataFrames of their fields.
 
         The rows of an unlabelled `matrix` or `durations` are the depots and then the orders.
+        A `Shipment` among the orders has two rows, of which its pickup is the first. `profiles`
+        gives a `Vehicle`'s profile its own, as in `{"bike": {"matrix": ..., "durations": ...}}`.
 
         >>> from gpu_cvrp import Depot, Order, Vehicle
         >>> bakery = Order("bakery", (3, 4), delivery=2, windows=[("08:00", "10:00")])
@@ -125,7 +128,8 @@ class Instance:
         <Instance instance: 1 customers, capacity 5>
         """
         given = {"matrix": matrix, "durations": durations, "speed": speed, "rounding": rounding}
-        options = Options.of(given | {"allow_unserved": allow_unserved})
+        given |= {"allow_unserved": allow_unserved, "profiles": profiles}
+        options = Options.of(given | {"fewest_vehicles": fewest_vehicles})
         return cls._of(read_records(orders, vehicles, depots, name, metric, options))
 
     @classmethod
@@ -166,7 +170,12 @@ def _varied_rich(rich: Problem, shown: Problem) -> Problem:
             "A rich problem takes its orders and limits from its records. "
             "Pass the change to solve or read, or use Instance.from_records."
         )
-    profile = replace(shown.profile, durations=rich.profile.durations, pace=rich.profile.pace)
+    profile = replace(
+        shown.profile,
+        durations=rich.profile.durations,
+        pace=rich.profile.pace,
+        metres=rich.profile.metres,
+    )
     return replace(rich, name=shown.name, profile=profile, columns=shown.columns)
 
 
@@ -176,7 +185,7 @@ def read(
     sheet: str | None = None, encoding: str | None = None, decimal: str | None = None,
     **problem: Any,
 ) -> Instance:  # fmt: skip
-    """Read a CSV, xlsx, VRPLIB, Solomon or VROOM file, a bundled example or a catalogue instance.
+    """Read a CSV, xlsx, VROOM or benchmark file, a bundled example or a catalogue instance.
 
     `capacity`, `vehicles`, `use_all_vehicles`, `rounding`, `length_limit`, `service_time` and
     `open_routes` override what the source says. `demand_column` and the like name a table's

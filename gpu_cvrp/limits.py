@@ -16,3 +16,5 @@ MOST_RICH_ORDERS = 50_000
 MOST_WINDOWS, MOST_DEPOTS, MOST_VEHICLE_TYPES, MOST_LOADS = 64, 511, 5_000, 16
 """A gene has bits for so many windows, depots and vehicle types, a type being at one depot."""
 MOST_PRIORITY = 1_000_000
+MOST_BREAKS = 31
+"""A vehicle may have so many breaks."""

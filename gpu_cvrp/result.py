@@ -8,6 +8,7 @@ from typing import Any
 from .instance import Instance
 from .model.amounts import plain
 from .model.plans.solution import Improvement, Solution
+from .model.reports.changes import changes_in_words
 from .model.reports.tables import stop_table
 from .saving import write_solution
 from .views.html import render_html
@@ -93,8 +94,13 @@ class Result:
         """Why each unserved order is left out."""
         return self._solution.reasons
 
+    @property
+    def changes(self) -> list[str]:
+        """What has changed for whom, in sentences, if this plan keeps to an earlier one."""
+        return changes_in_words(self._solution)
+
     def to_frame(self) -> Any:
-        """The plan as a pandas DataFrame, with one row for each stop."""
+        """The plan as a pandas DataFrame, with one row for each stop and each break."""
         import pandas
 
         header, *rows = stop_table(self._solution)

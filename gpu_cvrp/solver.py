@@ -15,24 +15,30 @@ from .model.plans.solution import Solution
 from .model.problems.problem import Problem, seconds_on_roads
 from .readers import sources
 from .readers.options import KEYWORDS
+from .readers.plans.earlier import Sequel
 from .result import Result
 
 Answer = Result | InputError | InfeasibleError
 
 _SETTINGS = tuple(field.name for field in fields(Settings))
-_ARGUMENTS = ("initial", "checkpoint", "scheduler", "progress", "stop")
+_ARGUMENTS = ("initial", "checkpoint", "scheduler", "progress", "stop", *Sequel._fields)
 
 
 def solve(
     instance: Any, *, initial: Any = None, checkpoint: str | PathLike[str] | None = None,
     scheduler: str | None = None, progress: Callable[[Progress], None] | None = None,
-    stop: Stop | None = None, **settings: Any,
+    stop: Stop | None = None, now: Any = None, keep_drivers: Any = None,
+    change_cost: float | None = None, **settings: Any,
 ) -> Result:  # fmt: skip
     """Find short routes for an `Instance`, a file, a name or a DataFrame of orders.
 
     The other keywords are the flags of `gpu-cvrp run`, such as `capacity=100` or `time_limit=10`.
-    `initial` is a result, its `to_frame()`, a solution file or lists of customer ids. `stop` ends
-    the search early with its best so far: a `threading.Event`, or a function that returns True,
+    `initial` is a result, its `to_frame()`, a solution file or lists of customer ids. With `now`,
+    what that plan has begun by then stays as it is. `keep_drivers` is such a plan too, whose
+    customers keep their vehicles unless a change saves more than `change_cost`.
+
+    `stop` ends the search early with its best so far: a `threading.Event`,
+    or a function that returns True,
     which may take what `progress` does. Raises InputError, or InfeasibleError if there is no
     feasible solution to return.
 
@@ -40,8 +46,11 @@ def solve(
     True
     """
     watch = Watch.of(progress, stop)
-    initial = initial._solution if isinstance(initial, Result) else initial
-    (answer,) = _answers([instance], settings, watch, scheduler, initial, checkpoint)
+    initial, usual = (
+        one._solution if isinstance(one, Result) else one for one in (initial, keep_drivers)
+    )
+    sequel = Sequel(now, usual, change_cost)
+    (answer,) = _answers([instance], settings, watch, scheduler, initial, checkpoint, sequel)
     if isinstance(answer, Exception):
         raise answer
     return answer

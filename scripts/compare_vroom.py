@@ -9,11 +9,13 @@ from typing import Any
 import click
 import numpy as np
 from suites import print_header, print_row
+from vroom_days import HOUR, checked_rank, generate_day
 
 from gpu_cvrp import solve
 
 SIZES = (*[100] * 6, *[150] * 5)
-HOUR = 3600
+TINY = 8
+"""With so few tasks VROOM takes no time to speak of, and we take our default."""
 
 
 def generate(jobs: int, seed: int) -> dict[str, Any]:
@@ -60,32 +62,55 @@ def generate(jobs: int, seed: int) -> dict[str, Any]:
     }
 
 
-@click.command(help=__doc__)
-@click.argument("sizes", nargs=-1, type=int)
-@click.option("--seed", default=0, help="Of the first problem.")
-@click.option("--at-most", default=30.0, help="Seconds for gpu-cvrp, however long VROOM took.")
-def main(sizes: tuple[int, ...], seed: int, at_most: float) -> None:
+def compare(problem: dict[str, Any], folder: str, most: float | None) -> tuple[float, Any, Any]:
+    """VROOM's seconds, and the rank of each solver's reply: ours, and then VROOM's."""
     import vroom
 
-    solve("grocer", generations=0)
+    path, reply = Path(folder, "problem.json"), Path(folder, "reply.json")
+    path.write_text(json.dumps(problem))
+    started = time.perf_counter()
+    theirs = vroom.Input.from_json(path).solve(exploration_level=5, nb_threads=2)
+    seconds = time.perf_counter() - started
+    theirs.to_json(reply)
+    their_rank = checked_rank(problem, json.loads(reply.read_text()))
+    limit = None if most is None else min(seconds, most)
+    solve(path, backend="cpu", threads=2, time_limit=limit).write(reply, vroom=True)
+    return seconds, checked_rank(problem, json.loads(reply.read_text())), their_rank
+
+
+@click.command(help=__doc__)
+@click.argument("sizes", nargs=-1, type=int)
+@click.option(
+    "--days", is_flag=True, help="Add shipments, breaks and all of VROOM's other features."
+)
+@click.option("--seed", default=0, help="Of the first problem.")
+@click.option("--repeat", default=1, help="The number of problems of each size.")
+@click.option("--at-most", default=30.0, help="Seconds for gpu-cvrp, however long VROOM took.")
+def main(sizes: tuple[int, ...], days: bool, seed: int, repeat: int, at_most: float) -> None:
+    solve("grocer", generations=0, fewest_vehicles=days)
     print_header(
-        "Jobs", "VROOM's seconds", "Unserved", "VROOM's", "Cost", "VROOM's", "Difference (%)"
+        "Tasks", "VROOM's seconds", "Unserved", "VROOM's", "Cost", "VROOM's", "Difference (%)"
     )
-    rows = []
+    rows, worse = [], 0
     with tempfile.TemporaryDirectory() as folder:
-        for number, jobs in enumerate(sizes or SIZES, seed):
-            path = Path(folder, "problem.json")
-            path.write_text(json.dumps(generate(jobs, number)))
-            started = time.perf_counter()
-            theirs = vroom.Input.from_json(path).solve(exploration_level=5, nb_threads=2).summary
-            seconds = time.perf_counter() - started
-            ours = solve(path, time_limit=min(seconds, at_most), backend="cpu", threads=2)
-            rows.append(
-                (len(ours.unserved), theirs.unassigned, 100 * (ours.cost / theirs.cost - 1))
+        for number, size in enumerate(np.repeat(sizes or SIZES, repeat).tolist(), seed):
+            problem = (generate_day if days else generate)(size, number)
+            seconds, ours, theirs = compare(problem, folder, None if size <= TINY else at_most)
+            rows.append((ours[1], theirs[1], 100 * (ours[2] - theirs[2]) / (theirs[2] or 1)))
+            worse += (*ours[:2], ours[2] - 1e-6) > theirs
+            print_row(
+                size, f"{seconds:.1f}", *rows[-1][:2], round(ours[2]), round(theirs[2]), rows[-1][2]
             )
-            print_row(jobs, f"{seconds:.1f}", *rows[-1][:2], ours.cost, theirs.cost, rows[-1][2])
     unserved, unassigned, differences = zip(*rows, strict=True)
-    print_row("All", "", sum(unserved), sum(unassigned), "", "", float(np.mean(differences)))
+    print_row(
+        f"All, worse on {worse}",
+        "",
+        sum(unserved),
+        sum(unassigned),
+        "",
+        "",
+        float(np.mean(differences)),
+    )
 
 
 if __name__ == "__main__":

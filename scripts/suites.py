@@ -44,6 +44,12 @@ SUITES["unseen"] = (
 """These rich instances are for reporting. Nothing may be tuned on them."""
 
 
+SUITES["shipments"] = (
+    "lc103", "lr104", "lrc202", "lc1_2_3", "lr2_2_4", "lr1_4_3", "lrc1_4_3", "lc2_6_3", "lrc2_6_3",
+    "lr1_10_3", "bar-n100-1", "nyc-n200-2", "ber-n400-3", "poa-n600-1",
+)  # fmt: skip
+
+
 def expand(names: Iterable[str]) -> list[str]:
     return [member for name in names for member in SUITES.get(name, [name])]
 

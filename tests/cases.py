@@ -4,6 +4,7 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
+from day_problems import RULES, courier, random_day
 from helpers import OWN_CROSSOVER, ROOT, asymmetric, tight
 from rich_problems import FEATURES, random_problem
 from suites import random_instance
@@ -14,15 +15,25 @@ from gpu_cvrp.bench.self_test import first_difference
 from gpu_cvrp.engine.encoding import fixed_point
 from gpu_cvrp.engine.own_crossover import OwnCrossover
 from gpu_cvrp.engine.settings import PAPER_CROSSOVERS, ROUTE_CROSSOVERS, SURVIVORS, Settings
+from gpu_cvrp.readers.plans.earlier import Sequel, following
 
 STORED_CROSSOVER = ROOT / "tests" / "stored" / "crossover-1.py"
 GA = {"algorithm": "ga", "population": 9, "generations": 4, "runs": 2, "mutation_rate": 0.4}
 HYBRID = {"population": 5, "islands": 3, "steps": 5, "generations": 5}
 RICH = HYBRID | {"population": 4, "steps": 8, "generations": 4}
+DAY = RICH | {"population": 3, "steps": 5, "generations": 3}
 SMALL, TIGHT, SKEW = random_instance(26, 1, 5), tight(24, 2), asymmetric(24, 3)
 GROUPED = random_instance(125, 4, 5)
 _places = np.random.default_rng(0).uniform(40, 60, (27, 3))
 GLOBE = Instance(SMALL.demands, 50, coordinates=_places[:, :2], metric="great-circle")
+
+
+def planned_again():
+    """A day at 10:30, whose plan has a locked stop."""
+    plan = ROOT / "tests" / "stored" / "courier-3.json"
+    problem, _ = following(courier()._problem, plan, Sequel("10:30", plan))
+    return Instance._of(problem)
+
 
 CASES = {
     **{f"ga {name}": ([SKEW, TIGHT], GA | {"crossover": name}) for name in PAPER_CROSSOVERS},
@@ -105,6 +116,19 @@ CASES = {
     ),
     "rich reloads": ([random_problem(4, 30, ["reloads", "depots", "releases"]).instance], RICH),
     "rich immigrants on demand": ([read("grocer")], RICH | {"immigration_rate": 0.5}),
+    "day everything": ([random_day(1, 16, (*FEATURES, *RULES), (3, 6)).instance], DAY),
+    "day batch": (
+        [
+            random_day(seed, size, ["shipments", "windows", "breaks", "costs"], (4, 8)).instance
+            for seed, size in enumerate((2, 9, 24))
+        ],
+        DAY | {"crossover": "srex"},
+    ),
+    "day groups": (
+        [random_day(2, 90, ["shipments", "windows", "fewest"], (25, 35)).instance],
+        DAY | {"population": 4, "islands": 2, "generations": 9, "steps": 3},
+    ),
+    "day planned again": ([planned_again()], DAY),
     "ga own crossover": ([SKEW], GA | {"crossover": OwnCrossover.read(str(STORED_CROSSOVER))}),
     "hybrid own crossover": (
         [SMALL],

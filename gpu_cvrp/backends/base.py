@@ -42,7 +42,7 @@ class Stage(NamedTuple):
 class Program:
     """The stages of one generation."""
 
-    algorithm: str  # or "rich", the hybrid for rich problems
+    algorithm: str  # or "rich" or "day", which are the hybrid for such problems
     stages: tuple[Stage, ...]
     runs: int
     operator: Callable[..., None] | None = None  # the user's crossover, if the stages use one

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..reference import ga, hybrid, rich
+from ..reference import day, ga, hybrid, rich
 from .base import Advance, Backend, Program
 
 
@@ -15,7 +15,7 @@ class NumpyBackend(Backend):
     name = "numpy"
 
     def load(self, program: Program, args: Any) -> Advance:
-        step = {"ga": ga, "hybrid": hybrid, "rich": rich}[program.algorithm].generation
+        step = {"ga": ga, "hybrid": hybrid, "rich": rich, "day": day}[program.algorithm].generation
 
         @np.errstate(over="ignore")  # the random numbers wrap by design
         def advance(first: int, last: int) -> None:

@@ -17,8 +17,8 @@ from ..backends.choice import available_cores
 from ..backends.cuda_device import TYPICAL_GPU, Gpu
 from ..disk.atomic import write_atomically
 from ..engine.config import SearchConfig, make_config
-from ..engine.encoding.features import is_rich
-from ..engine.population import RICH_EFFORT, STEPS_PER_SECOND
+from ..engine.encoding.features import kernels_for
+from ..engine.population import STEPS_PER_SECOND, slowness_of
 from ..engine.settings import Settings
 from ..engine.timing import measure
 from ..errors import DeviceError, InputError
@@ -52,7 +52,7 @@ def choose_backend(
     if settings.backend != "auto":
         return settings.backend, "as asked"
     workload, algorithm = _Workload(problems, settings, configs), settings.algorithm
-    kernels = "rich" if is_rich(workload.problem) else algorithm
+    kernels = "ga" if algorithm == "ga" else kernels_for(workload.problem)
     # A crossover of the user's own must be compiled for either.
     is_ready = settings.has_own_crossover or cuda_binaries.has_kept(kernels)
     start_up = START_UP_SECONDS + (0 if is_ready else COMPILING_SECONDS)
@@ -102,7 +102,7 @@ class _Workload:
         return self.given or make_config(self.problem, settings, seconds, self.count, gpu)
 
     def _generation_seconds(self, config: SearchConfig, speed: Speed) -> float:
-        work = config.steps * (RICH_EFFORT if config.is_rich else 1) or len(self.problem.customers)
+        work = config.steps * slowness_of(self.problem) or len(self.problem.customers)
         offspring = config.population * self.settings.runs * self.count
         return work / min(speed.alone, speed.in_all / offspring)
 

@@ -11,7 +11,7 @@ from ..engine.config import default_budget
 from ..engine.settings import Settings
 from ..engine.watch import Watch
 from ..errors import InfeasibleError
-from ..model.plans.assignment import types_named
+from ..model.plans.assignment import assign_vehicles, types_named
 from ..model.plans.schedule import evaluate
 from ..model.plans.solution import Improvement, Solution
 from ..model.problems.classic import limits_of, with_limits
@@ -99,16 +99,19 @@ def _limited(plan: Solution, limit: float) -> Problem:
     if not problem.names_vehicles:
         limits = limits_of(problem)._replace(vehicles=len(plan.routes), length_limit=limit)
         return with_limits(problem, limits)
-    used, name = Counter(plan.vehicles), "max_duration" if problem.is_timed else "max_distance"
-    fleet = [replace(one, count=used[one.name]) for one in problem.fleet if used[one.name]]
-    return replace(problem, fleet=tuple(limited(one, name, limit) for one in fleet))
+    used = Counter(route.vehicle_type.entry for route in plan.schedule.routes)
+    name, entries = "max_duration" if problem.is_timed else "max_distance", sorted(used)
+    fleet = (limited(replace(problem.fleet[at], count=used[at]), name, limit) for at in entries)
+    duties = [problem.duties[at] for at in entries if problem.duties]
+    return replace(problem, fleet=tuple(fleet), duties=duties)
 
 
 def _as_a_plan_for(cheapest: Solution, found: Solution) -> Solution | None:
     """The routes as a solution of the first problem, unless they are shorter by serving less."""
-    problem, routes = cheapest.problem, []
-    for route, name, start in zip(found.routes, found.vehicles, found.starts, strict=True):
-        routes.append(route._replace(vehicle_type=(types_named(problem, name, start) or [0])[0]))
+    problem, vehicles = cheapest.problem, zip(found.vehicles, found.starts, strict=True)
+    routes = assign_vehicles(
+        problem, found.routes, [types_named(problem, *one) for one in vehicles]
+    )
     now, before = evaluate(problem, routes), cheapest.schedule
     serves_less = now.shortfall > before.shortfall or len(now.unserved) > len(before.unserved)
     if now.violations or serves_less:

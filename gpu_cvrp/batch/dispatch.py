@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -22,33 +22,41 @@ from ..engine.watch import Watch
 from ..errors import InfeasibleError, InputError
 from ..model.amounts import name_some
 from ..model.plans.addresses import gathered
-from ..model.plans.assignment import GivenPlan
+from ..model.plans.repair import require_duties_possible
 from ..model.plans.route import Routes
 from ..model.plans.schedule import evaluate
 from ..model.plans.solution import Improvement, Solution
 from ..model.problems.infeasibility import require_solvable
 from ..model.problems.problem import Problem
-from ..readers.solutions import plan_of, read_solution, read_stop_frame
+from ..readers.plans.earlier import Sequel, following
 from .balance import balanced
 from .packs import Packed, make_packs, settle
 from .remote import LEAST_SECONDS
 
 log = logging.getLogger(__name__)
 
-Initial = Solution | str | PathLike[str] | Sequence[Sequence[Any]]
 Answer = Solution | InputError | InfeasibleError
 
 
 def solve_each(
     given: Sequence[Problem | InputError], settings: Settings, watch: Watch, started: float,
-    scheduler: str | None = None, initial: Initial | None = None,
-    checkpoint: str | PathLike[str] | None = None,
+    scheduler: str | None = None, initial: Any = None,
+    checkpoint: str | PathLike[str] | None = None, sequel: Sequel | None = None,
 ) -> Iterator[tuple[int, Answer]]:  # fmt: skip
     """Yield each problem's index with its solution or its error, as soon as that is known."""
     if scheduler is not None and checkpoint is not None:
         raise InputError(
             "--checkpoint does not work with --scheduler, which reruns lost work itself."
         )
+    sequel = sequel or Sequel()
+    sequel.require_complete(initial)
+    if (initial is not None or sequel.keep_drivers is not None) and isinstance(given[0], Problem):
+        try:
+            committed, initial = following(given[0], initial, sequel)
+        except InfeasibleError as error:
+            yield 0, error
+            return
+        given = [committed]
     settings = _as_requested(given, settings)
     if settings.time_limit is None:  # a default limit is all for the search
         started = time.perf_counter()
@@ -65,6 +73,7 @@ def solve_each(
             continue
         try:
             require_supported(problem, settings)
+            require_duties_possible(problem)
             require_solvable(problem)
         except (InputError, InfeasibleError) as error:
             yield place, error
@@ -78,9 +87,8 @@ def solve_each(
 
     extras: dict[str, Any] = {}
     if initial is not None:
-        plan = _plan_of(initial, problems[0])
-        extras["initial"] = routes = initial_routes(problems[0], plan)
-        is_unchanged = settings.generations == 0 and is_as_given(problems[0], routes, plan)
+        extras["initial"] = routes = initial_routes(problems[0], initial)
+        is_unchanged = settings.generations == 0 and is_as_given(problems[0], routes, initial)
         extras["keeps_initial"] = is_unchanged
         if extras["keeps_initial"] and checkpoint is None:
             yield 0, _without_a_search(problems[0], routes, settings, started)
@@ -177,7 +185,7 @@ def _with_addresses_gathered(problem: Problem, outcome: Outcome, initial: Routes
     low, high = outcome.cost, max(schedule.cost, outcome.cost)
     earlier = [one for one in outcome.history[:-1] if not low <= one.cost <= high]
     history = [*earlier, outcome.history[-1]._replace(cost=schedule.cost)]
-    return replace(outcome, routes=routes, cost=schedule.cost, history=history)
+    return replace(outcome, routes=routes, cost=schedule.cost, history=history, rank=schedule.rank)
 
 
 def _had_no_time(solution: Solution, settings: Settings) -> bool:
@@ -229,19 +237,6 @@ def _with_time(pack: Pack, seconds: float) -> Pack:
     return replace(pack, settings=replace(pack.settings, time_limit=seconds))
 
 
-def _plan_of(initial: Initial, problem: Problem) -> GivenPlan:
-    if isinstance(initial, Solution):
-        return plan_of(initial, problem)
-    if isinstance(initial, str | PathLike):
-        return read_solution(Path(initial), problem)
-    if hasattr(initial, "itertuples"):
-        return read_stop_frame(initial, problem)
-    routes = list(initial) if isinstance(initial, Iterable) else [initial]
-    if not all(isinstance(route, Iterable) for route in routes):
-        raise InputError("initial must be a result, its DataFrame, a file or lists of ids.")
-    return GivenPlan(routes, [None] * len(routes))
-
-
 def _without_a_search(
     problem: Problem, routes: Routes, settings: Settings, started: float
 ) -> Solution:
@@ -252,7 +247,7 @@ def _without_a_search(
     outcomes = [
         Outcome(
             routes, schedule.cost, [Improvement(0, seconds, schedule.cost)], 0, seconds, reason,
-            backend, {"seed": seed} | ({"generations": 0} if routes else {}), schedule.shortfall,
+            backend, {"seed": seed} | ({"generations": 0} if routes else {}), schedule.rank,
         )
         for seed in (settings.run_seeds if routes else [settings.seed])
     ]  # fmt: skip

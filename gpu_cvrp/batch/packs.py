@@ -10,7 +10,7 @@ from ..backends import cuda_device
 from ..backends.choice import available_cores
 from ..backends.cuda_device import TYPICAL_GPU, Gpu
 from ..engine.config import SearchConfig, default_budget, make_config
-from ..engine.encoding.features import is_rich
+from ..engine.encoding.features import kernels_for
 from ..engine.encoding.fixed_point import DENSE_NODES
 from ..engine.evolution import Pack
 from ..engine.population import most_groups
@@ -93,7 +93,7 @@ def make_packs(
 def _companions(problems: dict[int, Problem]) -> dict[int, int]:
     """Packs take turns on a GPU, so it is shared only among instances that can share a pack."""
     shapes = {
-        place: (len(one.customers).bit_length(), most_groups(one), is_rich(one))
+        place: (len(one.customers).bit_length(), most_groups(one), kernels_for(one))
         for place, one in problems.items()
     }
     counts = Counter(shapes.values())

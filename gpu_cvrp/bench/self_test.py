@@ -30,7 +30,13 @@ TRIALS: dict[str, list[dict[str, Any]]] = {
         for name in ("rpx", "srex", "scx")
     ],
     "rich": [{"crossover": "rpx", "population": 4, "islands": 2, "steps": 4}],
+    "day": [{"crossover": "rpx", "population": 2, "islands": 2, "steps": 2}],
 }
+GROCERS: dict[str, dict[str, Any]] = {
+    "rich": {},
+    "day": {"breaks": ["11:00-13:00=30"], "fewest_vehicles": True},
+}
+"""With these options the grocer's example needs those kernels."""
 
 
 def describe_machine() -> dict[str, str]:
@@ -87,7 +93,9 @@ def first_difference(backend: Any, problems: Sequence[Problem], settings: Settin
 
 
 def compare_with_reference(backend: str, kernels: str) -> str | None:
-    problem = read("grocer") if kernels == "rich" else random_problem(24, seed=1)
+    problem = random_problem(24, seed=1)
+    if kernels in GROCERS:
+        problem = read("grocer", **GROCERS[kernels])
     algorithm = "ga" if kernels == "ga" else "hybrid"
     for trial in TRIALS[kernels]:
         settings = Settings(algorithm=algorithm, generations=4, runs=2, **trial)

@@ -18,6 +18,10 @@ from .terminal import NO_SOLUTION, printable
 @click.argument("solution", type=options.FILE)
 @config_option
 @options.json_option
+@click.option(
+    "--initial", type=options.FILE, help="An earlier plan, whose locks the solution must keep."
+)
+@options.now_option
 @options.problem_options
 @options.rich_options
 @options.table_options
@@ -27,10 +31,10 @@ def check(instance: str, solution: Path, **flags: Any) -> None:
     Exit codes: 0 feasible, 1 infeasible or not at its stated cost, 2 bad input.
     """
     from ..model.reports.summary import cost_in_words
-    from ..readers.checking import audit
+    from ..readers.plans.checking import audit
 
     flags = with_config(flags)
-    verdict = audit(instance, solution, options.take_reading(flags))
+    verdict = audit(instance, solution, options.take_reading(flags), flags["initial"], flags["now"])
     if flags["as_json"]:
         print(json.dumps(verdict, default=str))
     else:

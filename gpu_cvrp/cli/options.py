@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
 import logging
+import re
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,11 @@ def _capacity(context: Any, parameter: Any, values: tuple[tuple[str, float], ...
     return amounts.get("", amounts or None)
 
 
+def _servers(context: Any, parameter: Any, values: tuple[str, ...]) -> dict[str, str] | None:
+    found = (re.fullmatch(r"(?s)(?:([\w -]+)=)?(.*)", value) for value in values)
+    return {match[1] or "": match[2] for match in found if match} or None
+
+
 def _roles(context: Any, parameter: Any, values: tuple[str, ...]) -> dict[str, list[str]] | None:
     titles: dict[str, list[str]] = {}
     for value in values:
@@ -62,7 +68,9 @@ problem_options = section(
            help="How each distance is rounded."),
     option("--matrix", type=FILE,
            help="A matrix of distances or times, as CSV, xlsx, JSON or npy."),
-    option("--osrm", metavar="URL", help="Take distances, times and shapes from this OSRM server."),
+    option("--osrm", metavar="[NAME=]URL", multiple=True, callback=_servers,
+           help="Take distances, times and shapes from this OSRM server. With a name it serves the "
+           "vehicles of that profile, and may be repeated."),
     option("--osrm-rate", type=float, metavar="REQUESTS",
            help="The most requests a second to that server. Default: 1, and no limit for a "
            "server on this machine."),
@@ -79,6 +87,14 @@ rich_options = section(
     option("--time-unit", type=click.Choice(TIME_UNITS), metavar="NAME",
            help="The unit of times that are plain numbers: seconds, minutes (default) or hours."),
     option("--shift", metavar="08:00-17:00", help="The hours within which every route must lie."),
+    option("--break", "breaks", metavar="11:30-12:30=45", multiple=True,
+           callback=lambda context, parameter, values: values or None,
+           help="Every driver takes a break of so many minutes that begins within these times, "
+           "unless it can lie before or after the route. May be repeated."),
+    option("--setup-time", metavar="MINUTES",
+           help="The time spent on arriving at a place, once however many orders are there."),
+    option("--loading-time", metavar="MINUTES",
+           help="The time before each trip, at a depot that has no service time of its own."),
     option("--max-duration", metavar="TIME",
            help="The longest that a route may take, such as 480 or 8h."),
     option("--max-distance", type=float, help="The longest distance that one route may have."),
@@ -86,6 +102,8 @@ rich_options = section(
     option("--reload", is_flag=True, default=None, help="Vehicles may load again at their depot."),
     option("--allow-unserved", is_flag=True, default=None,
            help="Serve as many orders as can be, then at the least cost."),
+    option("--fewest-vehicles", is_flag=True, default=None,
+           help="Use as few vehicles as can be, then at the least cost."),
 )  # fmt: skip
 
 table_options = section(
@@ -134,6 +152,10 @@ operator_options = section(
            help="How the ga cuts a tour into routes. Default: swap."),
 )  # fmt: skip
 
+now_option = option(
+    "--now", metavar="10:30",
+    help="What the --initial plan has begun by this time stays, and so do the goods on board.",
+)  # fmt: skip
 json_option = option("--json", "as_json", is_flag=True, help="Print JSON, one object a line.")
 
 

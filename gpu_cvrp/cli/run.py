@@ -20,6 +20,7 @@ gpu-cvrp run orders.xlsx --capacity 100 --output routes.xlsx --plot routes.png
 gpu-cvrp run orders.csv --capacity 100 --matrix roads.csv --vehicles 5
 gpu-cvrp run orders.xlsx --fleet vans.csv --speed 30 --shift 08:00-17:00
 gpu-cvrp run orders.xlsx --fleet vans.csv --depot-at 60.17,24.94 --osrm URL --output plan.html
+gpu-cvrp run orders.xlsx --fleet vans.csv --speed 30 --initial plan.xlsx --now 10:30
 gpu-cvrp run X-n101-k25 --time-limit 10 --json
 gpu-cvrp run one-way-25 --algorithm ga --crossover scx --generations 500 --runs 10
 gpu-cvrp run *.vrp --time-limit 60 --output plans
@@ -62,7 +63,12 @@ gpu-cvrp run *.vrp --time-limit 60 --output plans
 )  # fmt: skip
 @section(
     "Going on from earlier work",
-    option("--initial", type=FILE, help="Start from this solution."),
+    option("--initial", type=FILE, help="Start from this solution, and keep its locked stops."),
+    options.now_option,
+    option("--keep-drivers", type=FILE, metavar="PLAN",
+           help="Customers stay with the vehicle that they had in this plan."),
+    option("--change-cost", type=float, metavar="COST",
+           help="What a customer's change of vehicle must save. Default: the cost of a usual leg."),
     option("--checkpoint", type=FILE, help="Save the search here as it goes, and resume from it."),
     option("--schedule", metavar="TEXT",
            help="Replay the cooling of a run that the clock stopped."),
@@ -90,7 +96,7 @@ gpu-cvrp run *.vrp --time-limit 60 --output plans
 )  # fmt: skip
 @options.operator_options
 def run(instances: tuple[str, ...], **flags: Any) -> None:
-    """Solve each INSTANCE: a table, a VRPLIB, Solomon or VROOM file, an example or a name.
+    """Solve each INSTANCE: a table, a VROOM problem, a benchmark's file, an example or a name.
 
     An INSTANCE of - is read from standard input.
 

@@ -11,10 +11,14 @@ from ..engine.outcome import DEVICE_FAULT
 from ..engine.settings import Settings, flag
 from ..engine.watch import Progress, Watch
 from ..errors import InfeasibleError, InputError
+from ..model.plans.route_schedule import RouteSchedule
 from ..model.plans.solution import Solution
+from ..model.problems.places import ActivityType
 from ..model.problems.problem import Problem, seconds_on_roads
+from ..model.reports.changes import changes_in_words
 from ..model.reports.summary import balancing, cost_in_words, mileage
 from ..model.reports.tables import as_dicts, route_table
+from ..readers.plans.earlier import Sequel
 from ..readers.progress import reported_to
 from ..readers.sources import STANDARD_INPUT, read
 from ..writers.text import summary
@@ -35,17 +39,19 @@ def solve_and_report(
     names: Sequence[str], flags: dict[str, Any], interruption: Interruption, started: float
 ) -> int:
     """Solve the instances, and return the worst of their exit codes."""
-    for name in ("initial", "checkpoint", "plot", "convergence"):
+    for name in ("initial", "keep_drivers", "checkpoint", "plot", "convergence"):
         if flags[name] is not None and len(names) > 1:
             raise InputError(f"{flag(name)} is for one instance, and there are {len(names)}.")
     if names.count(STANDARD_INPUT) > 1:
         raise InputError("Standard input can be read only once.")
     reading, as_json = take_reading(flags), flags.pop("as_json")
     start = {name: flags.pop(name) for name in ("scheduler", "initial", "checkpoint")}
+    start["sequel"] = Sequel(*(flags.pop(name) for name in Sequel._fields))
     outputs = "output", "output_format", "plot", "convergence", "tiles", "no_tiles"
     files = {name: flags.pop(name) for name in outputs}
     settings = Settings.of(flags)
     sources = [reading[name] for name in ("matrix", "durations", "fleet", "depots")]
+    sources.append(start["sequel"].keep_drivers)
     destinations = Destinations(names, sources, start["checkpoint"], start["initial"], **files)
     report = _Report(names, destinations, as_json, flags["seed"] is not None)
 
@@ -94,7 +100,7 @@ class _Report:
     def add(self, place: int, answer: Answer) -> None:
         self.codes[place], self._waiting[place] = 0, answer
         if isinstance(answer, Solution):
-            if self.as_json and (remark := balancing(answer)):
+            for remark in _remarks(answer) if self.as_json else ():
                 log.info(remark)
             if answer.had_fault:
                 self.codes[place] = BAD_INPUT
@@ -141,17 +147,43 @@ class _Report:
             print(json.dumps(failure | {"routes": [], "error": str(answer)}), flush=True)
 
 
+def _remarks(solution: Solution) -> list[str]:
+    return [*filter(None, [balancing(solution)]), *changes_in_words(solution)]
+
+
+def _stops_in_words(route: RouteSchedule) -> list[str]:
+    """A route's stops and breaks, with their times if there are any."""
+    problem, words = route.problem, []
+    for at, (activity_type, place) in enumerate(route.activities[1:], 1):
+        pauses = (one for one in route.pauses if one.before == at)
+        words += [f"break at {_brief(problem.shown(pause.begins))}" for pause in pauses]
+        if activity_type is not ActivityType.END:
+            name, what = str(problem.ids[place]), activity_type.value
+            name += f" ({what})" * (activity_type is not ActivityType.ORDER and what not in name)
+            words.append(
+                name
+                + (
+                    f" at {_brief(problem.shown(route.visits[at].arrival))}"
+                    if problem.is_timed
+                    else ""
+                )
+            )
+    return words
+
+
 def _describe(solution: Solution, shows_replay: bool) -> list[str]:
     facts = summary(solution)
     headline = f"{solution.problem.name}: cost {cost_in_words(solution.cost)}"
     headline += f", {len(solution.routes)} route(s)"
     if facts["gap"] is not None:
         headline += f", gap {facts['gap']:.2f}% to the best known {facts['best_known']:.12g}"
+    elif facts["best_known"] and (fewest := solution.problem.best_routes):
+        headline += f", where the best known has {fewest} at {facts['best_known']:.12g}"
     headline += f", {len(solution.unserved_ids)} unserved" * bool(solution.unserved_ids)
     lines = [f"{headline}, {mileage(solution)}"]
     routes = zip(solution.stop_ids, as_dicts(route_table(solution)), strict=True)
     for at, (route, totals) in enumerate(routes):
-        stops, whose = list(map(str, route)), ""
+        stops, whose = _stops_in_words(solution.schedule.routes[at]), ""
         if "vehicle" in totals:
             whose = f" ({totals['vehicle']}" + f" from {totals['start']}" * (
                 len(solution.problem.depots) > 1
@@ -159,9 +191,7 @@ def _describe(solution: Solution, shows_replay: bool) -> list[str]:
             if "leaves" in totals:
                 whose += f", {_brief(totals['leaves'])} to {_brief(totals['ends'])}"
             whose += ")"
-        if facts.get("arrivals"):
-            times = map(_brief, facts["arrivals"][at])
-            stops = [f"{stop} at {time}" for stop, time in zip(stops, times, strict=True)]
+
         lines.append(
             f"  Route {at + 1}{whose}: {len(route)} stop(s), load {totals['load']:.10g}, "
             f"distance {cost_in_words(totals['distance'])}: {', '.join(stops)}"
@@ -170,7 +200,7 @@ def _describe(solution: Solution, shows_replay: bool) -> list[str]:
     lines += [f"  Unserved {name}: {reason}" for name, reason in unserved[:MOST_UNSERVED]]
     if len(unserved) > MOST_UNSERVED:
         lines.append(f"  and {len(unserved) - MOST_UNSERVED} more: see --output or --json")
-    lines += filter(None, [balancing(solution)])
+    lines += _remarks(solution)
     if len(solution.run_costs) > 1 and (costs := [c for c in solution.run_costs if c is not None]):
         lines.append(
             f"{len(costs)} of {len(solution.run_costs)} runs feasible: "

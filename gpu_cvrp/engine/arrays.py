@@ -15,6 +15,7 @@ from ..kernels.common.record import HISTORY, RUNNING, Record, Status
 from ..kernels.common.streams import CERTAIN
 from ..kernels.common.tables import Table, words
 from ..kernels.common.team import LARGEST_CREW
+from ..kernels.day.data import DayArrays, Phase
 from ..kernels.ga import stages as ga
 from ..kernels.ga.selection import BLOCK
 from ..kernels.hybrid import islands, workspace
@@ -26,6 +27,7 @@ from ..kernels.rich.data import PackedTables
 from ..kernels.rich.workspace import far_words
 from . import tuning
 from .config import SearchConfig
+from .encoding.day import days_among
 from .encoding.fixed_point import Encoded
 from .encoding.rich import rich_ones
 from .neighbours import survey
@@ -213,12 +215,22 @@ def _list_words(encodings: Sequence[Encoded]) -> tuple[int, int]:
 
 def _rich_arrays(
     backend: Backend, encodings: Sequence[Encoded], rows: int
-) -> tuple[PackedTables, Any, int, int]:
+) -> tuple[PackedTables, Any, int, int, Any]:
     own = rich_ones(encodings)
     words, times = _stack([one.packed for one in own]), _stack([one.times for one in own])
     packed = PackedTables(backend.upload(words), backend.upload(times))
     spare = backend.zeros((rows, max(encoded.contents.pools for encoded in own)), np.int64)
-    return packed, spare, *_list_words(encodings)
+    return packed, spare, *_list_words(encodings), _day_arrays(backend, encodings, rows)
+
+
+def _day_arrays(backend: Backend, encodings: Sequence[Encoded], rows: int) -> Any:
+    if not (days := days_among(encodings)):
+        return ()
+    words, layers = _stack([one.day for one in days]), _stack([one.layers for one in days])
+    absences = backend.zeros((rows, max(one.customers for one in days) + 1), np.int64)
+    return DayArrays(
+        backend.upload(words), backend.upload(layers), absences, backend.table(Phase, rows)
+    )
 
 
 def _lookups(

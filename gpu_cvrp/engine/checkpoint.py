@@ -18,6 +18,7 @@ from ..model.plans.solution import Improvement
 from ..model.problems.classic import limits_of
 from ..model.problems.conversion import records_of
 from ..model.problems.problem import Problem
+from .encoding.features import is_a_day
 from .own_crossover import identify
 from .pacing import Pacer
 from .search import Search, Snapshot
@@ -48,7 +49,28 @@ def fingerprint(problem: Problem) -> str:
         digest.update(json.dumps(rest, default=_in_order, sort_keys=True).encode())
         if profile.durations is not None:
             digest.update(np.ascontiguousarray(profile.durations, "<f8").data)
+    for name, value in _of_a_day(problem).items():
+        digest.update(name.encode() + hashlib.sha256(value).digest())
     return digest.hexdigest()
+
+
+def _of_a_day(problem: Problem) -> dict[str, Any]:
+    """The bytes of all else that a problem has, by name. A problem without it keeps its digest."""
+    arrays = {"metres": problem.profile.metres if is_a_day(problem) else None}
+    for name, profile in problem.profiles.items():
+        arrays |= {
+            f"{part} of {name}": getattr(profile, part)
+            for part in ("matrix", "durations", "metres")
+        }
+    arrays |= {f"times of {name}": times for name, times in problem.task_times.items()}
+    found: dict[str, Any] = {
+        name: np.array(one, "<f8").data for name, one in arrays.items() if one is not None
+    }
+    if problem.duties or problem.fewest_vehicles:
+        found["duties"] = json.dumps(
+            [list(problem.duties), problem.now, problem.fewest_vehicles], default=_in_order
+        ).encode()
+    return found
 
 
 def _in_order(value: Any) -> Any:

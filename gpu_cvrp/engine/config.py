@@ -11,7 +11,7 @@ from ..kernels.hybrid.islands import EPOCHS
 from ..kernels.hybrid.renewal import SPLIT_GENES
 from ..model.problems.infeasibility import require_solvable
 from ..model.problems.problem import Problem
-from .encoding.features import is_rich, rich_features
+from .encoding.features import is_rich, kernels_for, rich_features
 from .own_crossover import function_of, identify
 from .population import shape_of
 from .settings import ROUTE_CROSSOVERS, Settings
@@ -54,11 +54,11 @@ class SearchConfig:
     groups: int = 0
     steps: int = 0
     immigration_rate: float = 0.0
-    is_rich: bool = False
+    kernels: str = "ga"  # or "hybrid", "rich" or "day"
 
     @property
-    def kernels(self) -> str:
-        return "rich" if self.is_rich else self.algorithm
+    def is_rich(self) -> bool:
+        return self.kernels in ("rich", "day")
 
     @property
     def operator(self) -> Callable[..., None] | None:
@@ -108,6 +108,10 @@ def require_supported(problem: Problem, settings: Settings) -> None:
                 features = ", ".join(rich_features(problem))
                 refusal = f"{problem.name}: {setting} does not handle {features}."
                 raise InputError(f"{refusal} Use the hybrid, with rpx or srex and no mutation.")
+    if problem.fewest_vehicles and settings.target is not None:
+        raise InputError(
+            f"{problem.name}: --target is a cost, and --fewest-vehicles counts routes first."
+        )
     rules = {
         "--use-all-vehicles": problem.use_all_vehicles,
         "a route length limit (DISTANCE, SERVICE_TIME)": problem.length_limit is not None,
@@ -141,7 +145,7 @@ def make_config(
     if settings.algorithm == "hybrid":
         by_clock = seconds if settings.generations is None else None
         chosen |= shape_of(problem, settings, by_clock, batch * settings.runs, gpu)._asdict()
-        chosen["is_rich"] = is_rich(problem)
+        chosen["kernels"] = kernels_for(problem)
     return SearchConfig(
         algorithm=settings.algorithm, seed=settings.seed, stall=settings.stall, **chosen
     )

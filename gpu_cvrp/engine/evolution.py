@@ -177,7 +177,7 @@ def _outcomes(pack: Pack, search: Search, pacer: Pacer, stopped_by: str) -> Iter
         replay = replay_of(pack.configs[index], seed, generations, pacer)
         yield Outcome(
             routes, cost, history, generations, pacer.elapsed, reason,
-            search.backend.name, replay, schedule.shortfall,
+            search.backend.name, replay, schedule.rank,
         )  # fmt: skip
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..errors import InfeasibleError, InputError
+from ..model.plans.repair import likely_broken_duty
 from ..model.plans.route import Routes
-from ..model.plans.schedule import evaluate
+from ..model.plans.schedule import Rank, evaluate
 from ..model.plans.solution import Improvement, Solution
 from ..model.problems.infeasibility import WAY_OUT
 from ..model.problems.problem import Problem
@@ -27,13 +28,8 @@ class Outcome:
     stopped_by: str
     backend: str
     replay: dict[str, Any]
-    shortfall: tuple[int, int] = (0, 0)  # as in a `Schedule`
+    rank: Rank
     fault: str | None = None  # what failed beside the search or cut it short, in words
-
-    @property
-    def rank(self) -> tuple[Any, ...]:
-        """Of two outcomes, the one with the smaller rank is the better."""
-        return (True,) if self.cost is None else (False, self.shortfall, self.cost)
 
 
 class Loss(NamedTuple):
@@ -55,7 +51,8 @@ def best_of(
         raise InfeasibleError(
             f"{problem.name}: no feasible solution was found in {best.generations} generations. "
             f"In the nearest, {evaluate(problem, best.routes).violations[0]}.\n"
-            f"There may be none. Loosen the limits, or search for longer. {WAY_OUT}"
+            + (f"Most likely {duty}.\n" if (duty := likely_broken_duty(problem)) else "")
+            + f"There may be none. Loosen the limits, or search for longer. {WAY_OUT}"
         )
     return Solution(
         problem, best.routes, cost,

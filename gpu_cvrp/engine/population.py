@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..backends.choice import available_cores
 from ..backends.cuda_device import Gpu
 from ..model.problems.problem import Problem
-from .encoding.features import fewest_routes, is_rich
+from .encoding.features import fewest_routes, is_a_day, is_rich
 from .settings import Settings
 
 ISLANDS, MOST_ISLANDS = 4, 32
@@ -20,6 +20,8 @@ COPIES = 6
 """Beyond so many offspring of one group, a wide population does better to add an island."""
 LARGE_GROUP = 1500
 """So many customers stay within a core's cache. A larger instance is divided into such groups."""
+LARGE_SHIPPING_GROUP = 300
+"""A shipment is tried everywhere in its group, so groups that are mostly shipments stay smaller."""
 CORE_GROUP = 250
 """With fewer customers, another core is better spent on an island than on a group."""
 LEAST_GROUP_CUSTOMERS, LEAST_GROUP_ROUTES = 40, 3
@@ -40,6 +42,8 @@ STEPS_PER_SECOND = {"numpy": 500, "core": 500_000}
 """These speeds size a generation and choose a back end. The cooling follows measured speed."""
 RICH_EFFORT = 3
 """A rich problem's step takes so many times the time and the memory."""
+DAY_SLOWNESS, SHIPMENT_SLOWNESS = 5, 20
+"""A day's step takes so many times the time, or so many if all its orders are shipments."""
 RICH_WAVES = 2
 """Rich teams differ much in speed, so more wait to take the place of those that finish."""
 LEAST_GENERATIONS = 100
@@ -57,6 +61,14 @@ def most_groups(problem: Problem) -> int:
     return max(1, int(min(by_customers, fewest_routes(problem) / LEAST_GROUP_ROUTES)))
 
 
+def slowness_of(problem: Problem) -> int:
+    """How many plain steps take the time of one step on this problem."""
+    if not is_a_day(problem):
+        return RICH_EFFORT if is_rich(problem) else 1
+    shipped = 2 * len(problem.shipments) / max(len(problem.customers), 1)
+    return round(DAY_SLOWNESS + shipped * (SHIPMENT_SLOWNESS - DAY_SLOWNESS))
+
+
 def shape_of(
     problem: Problem, settings: Settings, seconds: float | None, runs: int, gpu: Gpu
 ) -> Shape:
@@ -65,12 +77,12 @@ def shape_of(
     on_gpu = seconds is not None and settings.backend == "cuda"
     cores = 1 if settings.backend == "numpy" else settings.threads or available_cores()
 
-    effort = RICH_EFFORT if is_rich(problem) else 1
+    effort, slowness = RICH_EFFORT if is_rich(problem) else 1, slowness_of(problem)
     busy = math.ceil(cores / runs) if seconds is not None and not on_gpu else 1
-    speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"]) / effort
+    speed = cores * STEPS_PER_SECOND.get(settings.backend, STEPS_PER_SECOND["core"]) / slowness
     run_steps = None if seconds is None or on_gpu else int(seconds * speed / settings.runs)
     wanted = max(_islands_worth(problem, run_steps), _fewest_islands(settings))
-    islands, groups = _narrow(customers, most, settings.islands or wanted, busy)
+    islands, groups = _narrow(problem, most, settings.islands or wanted, busy)
     islands = settings.islands or islands
     population = settings.population or islands * groups
     if on_gpu and settings.population is None:
@@ -82,8 +94,8 @@ def shape_of(
     # A replay gives the population and the islands, so the groups must follow from those.
     groups = min(most, population // islands)
 
-    steps = max(STEPS_PER_CUSTOMER * customers // groups, GPU_STEPS)
-    steps = min(steps, max(MOST_GENERATION_STEPS // effort // population, GPU_STEPS))
+    steps = max(STEPS_PER_CUSTOMER * customers * effort // slowness // groups, GPU_STEPS)
+    steps = min(steps, max(MOST_GENERATION_STEPS // slowness // population, GPU_STEPS))
     if on_gpu:
         steps = _gpu_steps(customers // groups, int(fewest_routes(problem)))
     elif run_steps is not None:
@@ -126,12 +138,14 @@ def _islands_worth(problem: Problem, steps: int | None) -> int:
     return min(max(int(steps * variety / (ISLAND_STEPS * customers**2)), 1), MOST_ISLANDS)
 
 
-def _narrow(customers: int, most: int, islands: int, cores: int) -> tuple[int, int]:
+def _narrow(problem: Problem, most: int, islands: int, cores: int) -> tuple[int, int]:
     """The islands, at least so many, and their groups, such that the cores have equal shares."""
+    customers = len(problem.customers)
+    large = LARGE_SHIPPING_GROUP if 4 * len(problem.shipments) > customers else LARGE_GROUP
     groups = max(1, min(customers // CORE_GROUP, cores // islands))
-    if customers > LARGE_GROUP:
+    if customers > large:
         side_by_side = math.ceil(max(cores, 2) / islands)
-        groups = side_by_side * math.ceil(customers / LARGE_GROUP / side_by_side)
+        groups = side_by_side * math.ceil(customers / large / side_by_side)
     groups = min(groups, most)
     return min(cores * math.ceil(islands * groups / cores) // groups, 1024), groups
 

@@ -8,6 +8,7 @@ from typing import Any
 from ..backends.base import Stage, Worker
 from ..kernels.common import crossover
 from ..kernels.common.device import device_function
+from ..kernels.day import renewal as day_renewal
 from ..kernels.ga import stages as ga
 from ..kernels.ga.selection import BLOCK
 from ..kernels.hybrid import renewal, workspace
@@ -62,13 +63,22 @@ def hybrid_stages(config: SearchConfig, genes: int) -> tuple[Stage, ...]:
 
 def rich_stages(config: SearchConfig, genes: int, words: tuple[int, int, int]) -> tuple[Stage, ...]:
     breeding = config.steps * 5 + genes / config.groups * 0.1
-    breed = Stage("rich.breed", rich.breed, Worker.TEAM, config.population, breeding)
+    renew = day_renewal.renew if config.kernels == "day" else rich_renewal.renew
+    breed = Stage(f"{config.kernels}.breed", rich.breed, Worker.TEAM, config.population, breeding)
     return (
-        Stage("rich.renew", rich_renewal.renew, Worker.CREW, config.islands, genes * 0.005),
-        Stage("rich.regroup", hybrid.regroup, Worker.CREW, config.islands, genes * 0.02),
+        Stage(f"{config.kernels}.renew", renew, Worker.CREW, config.islands, genes * 0.005),
+        Stage(
+            f"{config.kernels}.regroup", hybrid.regroup, Worker.CREW, config.islands, genes * 0.02
+        ),
         breed._replace(team_words=words, is_heavy=True),
-        Stage("rich.reunite", rich.reunite, Worker.TEAM, config.islands * config.groups, 0.1),
-        Stage("rich.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
+        Stage(
+            f"{config.kernels}.reunite",
+            rich.reunite,
+            Worker.TEAM,
+            config.islands * config.groups,
+            0.1,
+        ),
+        Stage(f"{config.kernels}.conclude", hybrid.conclude, Worker.CREW, 1, 1.0),
     )
 
 

@@ -19,9 +19,11 @@ from ..model.plans.solution import Improvement
 from ..model.problems.problem import Problem
 from .arrays import Run, build
 from .config import SearchConfig, make_config
-from .encoding.features import is_rich
+from .encoding.day_tables import encode_day
+from .encoding.features import kernels_for
 from .encoding.fixed_point import Encoded, encode_plain
 from .encoding.packed_tables import encode_rich
+from .encoding.warm_start import start_from_duties
 from .own_crossover import not_a_permutation
 from .settings import Settings
 from .tuning import hottest_level
@@ -134,6 +136,8 @@ class Search:
             name: part.memory if isinstance(part, Table) else part
             for name, part in self.args.state._asdict().items()
         }
+        if day := getattr(self.args, "day", ()):
+            state |= {"absences": day.absences, "phases": day.phases.memory}
         members, best = state.pop("members"), self.args.record.best
         return {
             "tours": members.tours, "opens": members.marks, "best_tours": best.tours,
@@ -169,12 +173,13 @@ def open_search(
 ) -> Search:  # fmt: skip
     """Encode the problems and lay out their runs. `initial` has a solution for each run."""
     plain_encoder = partial(encode_plain, renumber=settings.algorithm == "hybrid")
-    encoders = [encode_rich if is_rich(one) else plain_encoder for one in problems]
-    encodings = [
-        encode(one, settings.target) for encode, one in zip(encoders, problems, strict=True)
-    ]
+    encoders: dict[str, Any] = {"hybrid": plain_encoder, "rich": encode_rich, "day": encode_day}
+    encodings = [encoders[kernels_for(one)](one, settings.target) for one in problems]
     configs = configs or [make_config(one, settings) for one in problems]
     runs = [(index, seed) for index in range(len(configs)) for seed in settings.run_seeds]
+    if initial is None and any(problem.duties for problem in problems):
+        starts = list(map(start_from_duties, problems))
+        initial = [starts[index] for index, _ in runs]
     return Search(backend, encodings, runs, configs, initial)
 
 

@@ -10,6 +10,7 @@ from ..kernels.hybrid.ruin import MOST_MEAN_REMOVED
 from ..kernels.rich.recreate import SMALL_GROUP
 from ..model.problems.infeasibility import may_serve_all
 from .config import SearchConfig
+from .encoding.day import DayEncoded
 from .encoding.fixed_point import Encoded, Integers
 from .encoding.rich import RichEncoded
 from .population import LONG_STOPS, SHORT_STOPS, how_much
@@ -58,7 +59,7 @@ def parameters_of(config: SearchConfig, encoded: Encoded, spacing: int) -> dict[
             "reach": WIDE_RICH_REACH if is_wide else RICH_REACH,
             "coldest": max(1, int(spacing * RICH_COLDEST * 2**warmer)), "removed": RICH_REMOVED,
             "few_orders": _few_orders(encoded),
-            "margin": 0 if encoded.facts.tolerated else int(spacing * RICH_PENALTY_GROWTH),
+            "margin": 0 if encoded.problem.allow_unserved else int(spacing * RICH_PENALTY_GROWTH),
         }  # fmt: skip
     return {
         "steps": config.steps, "spacing": spacing, "crossing_gap": 1,
@@ -71,7 +72,11 @@ def parameters_of(config: SearchConfig, encoded: Encoded, spacing: int) -> dict[
 
 def _few_orders(encoded: RichEncoded) -> int:
     """The most unserved orders that are worth squeezing in, unless that is proved to be in vain."""
-    if encoded.customers <= SMALL_GROUP or not may_serve_all(encoded.problem):
+    if (
+        encoded.customers <= SMALL_GROUP
+        or isinstance(encoded, DayEncoded)
+        or not may_serve_all(encoded.problem)
+    ):
         return 0
     return 2 + int(encoded.customers * SQUEEZED_SHARE)
 

@@ -27,6 +27,7 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "bakery": ("bakery.csv", {"capacity": 100}),
     "grocer": ("grocer.csv", {"fleet": DATA / "grocer-fleet.csv", "speed": 25}),
 }
+SUFFIXES = (".vrp", ".txt")
 DOWNLOAD_SECONDS = 4
 ROOM_BYTES = 16 << 20
 """No file of the catalogue takes as much room as this."""
@@ -40,6 +41,7 @@ class Entry:
     vehicles: int | None
     rounding: str
     best_known: float
+    best_routes: int | None  # where the fewest vehicles count first
     url: str
     sha256: str
 
@@ -62,7 +64,8 @@ def entries() -> dict[str, Entry]:
     return {
         row["name"].lower(): Entry(
             row["name"], row["set"], int(row["nodes"]), int(row["vehicles"] or 0) or None,
-            row["rounding"], float(row["best_known"]), row["url"], row["sha256"],
+            row["rounding"], float(row["best_known"]), int(row["best_routes"] or 0) or None,
+            row["url"], row["sha256"],
         )
         for row in rows
     }  # fmt: skip
@@ -99,11 +102,11 @@ def locate(name: str) -> tuple[Path, dict[str, Any]]:
 
 
 def local_files() -> dict[str, list[Path]]:
-    """The .vrp files under GPU_CVRP_DATA and then in the cache, by lower-case name."""
+    """The .vrp and .txt files under GPU_CVRP_DATA and then in the cache, by lower-case name."""
     folders = [folder for folder in os.environ.get("GPU_CVRP_DATA", "").split(os.pathsep) if folder]
     found: dict[str, list[Path]] = {}
     for folder in [*map(Path, folders), cache_folder() / "instances"]:
-        for path in sorted(folder.rglob("*.[vV][rR][pP]")):
+        for path in sorted(one for one in folder.rglob("*") if one.suffix.lower() in SUFFIXES):
             found.setdefault(path.stem.lower(), []).append(path)
     return found
 

@@ -14,7 +14,8 @@ LIMIT_KEYWORDS = (
 PROBLEM_KEYWORDS = (*LIMIT_KEYWORDS, "rounding")
 RICH_KEYWORDS = (
     "fleet", "speed", "durations", "time_unit", "shift", "max_duration", "max_distance",
-    "max_stops", "reload", "allow_unserved",
+    "max_stops", "reload", "allow_unserved", "breaks", "setup_time", "loading_time",
+    "fewest_vehicles", "profiles",
 )  # fmt: skip
 TIME_UNITS = ("seconds", "minutes", "hours")
 KEYWORDS = (
@@ -37,7 +38,7 @@ class Options:
     ignore_columns: Sequence[str] = ()
     serves_all: bool = False  # even if the source allows unserved orders
     matrix: Any = None
-    osrm: str | None = None
+    osrm: Any = None  # an address, or addresses by profile with "" for all others
     osrm_rate: float | None = None
     split_orders: bool = False
     depot: object = None
@@ -68,6 +69,14 @@ class Options:
         if isinstance(given.get("ignore_columns"), str):
             given["ignore_columns"] = [given["ignore_columns"]]
         return cls(limits=limits, rich=rich, **_with_assignments(given))
+
+    @property
+    def servers(self) -> dict[str, str]:
+        """The road servers by profile, in lower case. That of "" is for all other vehicles."""
+        given = self.osrm if isinstance(self.osrm, Mapping) else {"": self.osrm}
+        return {
+            str(name or "").casefold(): str(address) for name, address in given.items() if address
+        }
 
     @property
     def are_for_tables(self) -> bool:

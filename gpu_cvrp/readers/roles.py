@@ -10,15 +10,22 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, nearest_name
 
+_OF_AN_END = {
+    "x": "x", "y": "y", "lat": "latitude", "lon": "longitude", "coordinates": "coordinates",
+    "window": "time window", "window_start": "start of a time window",
+    "window_end": "end of a time window", "service": "service time", "setup": "setup time",
+}  # fmt: skip
+PICKUP_ROLES = {f"pickup_{role}": f"pickup's {name}" for role, name in _OF_AN_END.items()}
+"""These roles are for a row that has both ends of a shipment. The plain ones are the delivery's."""
 ORDER_ROLES = {
-    "id": "id", "type": "type of row", "x": "x", "y": "y", "lat": "latitude", "lon": "longitude",
-    "coordinates": "coordinates", "demand": "load", "load": "load", "pickup": "goods to collect",
-    "is_pickup": "whether the goods are collected", "window": "time window",
-    "window_start": "start of a time window", "window_end": "end of a time window",
-    "service": "service time", "release": "release time", "skills": "skills needed",
+    "id": "id", "type": "type of row", **_OF_AN_END, "demand": "load", "load": "load",
+    "pickup": "goods to collect",
+    "is_pickup": "whether the goods are collected", "release": "release time",
+    "skills": "skills needed",
     "skill": "need for a skill", "vehicle": "vehicles that may serve it",
     "barred_vehicle": "vehicles that may not serve it", "driver": "driver who must serve it",
-    "prize": "prize", "priority": "priority (the highest first)", "note": "note",
+    "prize": "prize", "priority": "priority (the highest first)", "shipment": "shipment's id",
+    **PICKUP_ROLES, "note": "note",
 }  # fmt: skip
 FLEET_ROLES = {
     "name": "name", "type": "type", "count": "count", "available": "availability",
@@ -31,7 +38,10 @@ FLEET_ROLES = {
     "shift_start": "start of the shift", "shift_end": "end of the shift",
     "max_duration": "longest duration", "max_driving_time": "longest driving time",
     "max_distance": "longest distance", "max_stops": "most stops", "reload": "reloading",
-    "max_reloads": "most reloads", "max_trips": "most trips", "speed": "speed", "note": "note",
+    "max_reloads": "most reloads", "max_trips": "most trips", "speed": "speed",
+    "speed_factor": "factor on the speed", "profile": "road profile",
+    "break": "window for a break's start", "break_start": "earliest start of a break",
+    "break_end": "latest start of a break", "break_duration": "length of a break", "note": "note",
 }  # fmt: skip
 """Each role with what a report calls it."""
 _OF_A_PLACE = "id", "x", "y", "lat", "lon", "coordinates", "window", "window_start", "window_end"
@@ -45,7 +55,8 @@ ROLES_WITH_A_FLAG = (
 )  # fmt: skip
 """These roles of the orders also have a flag of their own, such as --lat-column."""
 OTHER_SPELLINGS = {
-    "latitude": "lat", "longitude": "lon", "service_time": "service", "time_window": "window",
+    "latitude": "lat", "longitude": "lon", "service_time": "service", "setup_time": "setup",
+    "break_window": "break", "time_window": "window",
     "id": "name", "start": "depot", "cost_per_distance": "cost_per_km", "reloads": "reload",
     "cost_per_time": "cost_per_hour", "max_travel_time": "max_driving_time", "ignore": "note",
 }  # fmt: skip

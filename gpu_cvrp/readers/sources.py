@@ -16,12 +16,12 @@ from ..garbage import collecting_seldom
 from ..model.problems.classic import limits_of
 from ..model.problems.problem import Problem
 from ..model.problems.splitting import split_orders
-from . import catalogue, solomon
+from . import catalogue
+from .benchmarks.layouts import benchmark_reader
 from .cells.json_text import starts_like_json
 from .cells.sheets import OLD_EXCEL, sheet_of
 from .cells.words import simplify
 from .options import LIMIT_KEYWORDS, PROBLEM_KEYWORDS, RICH_KEYWORDS, Options
-from .other_layouts import refuse_other_layouts
 from .overrides.applying import apply_options
 from .overrides.travel import warn_of_rounding
 from .tables.headers import sheets_in, wholly_titled
@@ -60,7 +60,7 @@ def read(path: str | os.PathLike[str], **keywords: Any) -> Problem:
     if (entry := catalogue.identify(data)) is None:
         return problem
     if _is_as_published(problem, stated, entry, options):
-        return replace(problem, best_known=entry.best_known)
+        return replace(problem, best_known=entry.best_known, best_routes=entry.best_routes)
     if options.rounding is None and entry.rounding != problem.profile.rounding == "nearest":
         log.info(
             f"{source}: distances are rounded, as the file says. "
@@ -101,8 +101,11 @@ def _is_as_published(
     problem: Problem, stated: Problem, entry: catalogue.Entry, options: Options
 ) -> bool:
     """Whether the options have left the problem to which a catalogue's best-known cost belongs."""
-    has_other_travel = options.matrix is not None or options.osrm or options.rich
-    if has_other_travel or len(problem.ids) != len(stated.ids):
+    has_other_rules = options.matrix is not None or options.osrm
+    has_other_rules = has_other_rules or options.rich.keys() - {
+        "fewest_vehicles" if entry.best_routes else ""
+    }
+    if has_other_rules or len(problem.ids) != len(stated.ids):
         return False
     if problem.profile.matrix is None and problem.profile.rounding != entry.rounding:
         return False
@@ -139,9 +142,8 @@ def _reader_of(file: Path, data: bytes, options: Options) -> Callable[[str, str]
 
         return partial(read_vroom, options=options)
     start = data[:20_000].replace(b"\0", b"").decode("latin-1").lstrip("\xef\xbb\xbf\xff\xfe")
-    if solomon.MARK.search(start):
-        return solomon.read_solomon
-    refuse_other_layouts(start, str(file))
+    if (read_benchmark := benchmark_reader(start)) is not None:
+        return read_benchmark
     has_capacity = "capacity" in options.limits or "fleet" in options.rich
     is_vrplib = suffix in (".vrp", ".tsp", ".atsp") or _VRPLIB_KEY.search(start)
     return partial(read_vrplib, has_capacity=has_capacity) if is_vrplib else None

@@ -1,6 +1,6 @@
 """One generation of the hybrid. Its improvement step is the kernels' own, uncompiled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ class Walk(NamedTuple):
     penalty: int
     lowest: int  # cost on the way
     value: Value
+    absences: Sequence[tuple[int, int]] = ()  # of its orders, which only a day keeps
 
 
 class Hybrid(Model):
@@ -64,6 +65,17 @@ class Hybrid(Model):
     def may_cross(self, first: Island, second: Island) -> bool:
         return True
 
+    def steer(self, row: int, routes: Routes, mine: Island, progress: int, dice: Dice) -> Routes:
+        """The routes that an island breeds from, given those that it was renewed to."""
+        return routes
+
+    def state_of(self, row: int) -> Any:
+        """What the step needs to know of an island beside its routes."""
+        return ()
+
+    def keep(self, row: int, walk: Walk) -> None:
+        """Take that state over from a group's best offspring."""
+
 
 def generation(
     args: Any, run: int, number: int, operator: Callable[..., None] | None,
@@ -81,11 +93,16 @@ def generation(
     for island, (routes, mine) in enumerate(zip(renewed, fields, strict=True)):
         cooling = _cooling(args.lookups.parameters[model.index], progress, bool(mine.newcomer))
         is_new = number == 0 or (begins_epoch and bool(mine.newcomer))
-        situation = Situation(progress, mine.excess, args.lookups.warmth)
+        if number > 0:
+            dice = Dice.of(model.seed, number, island, MATING)
+            routes = model.steer(rows[island], routes, mine, progress, dice)
+        situation = Situation(
+            progress, mine.excess, args.lookups.warmth, model.state_of(rows[island])
+        )
         walk = _improve_island(
             model, routes, island, number, cooling, mine.penalty, situation, is_new
         )
-        routes, mine.penalty, lowest, (excess, mine.cost) = walk
+        routes, mine.penalty, lowest, (excess, mine.cost), _ = walk
         mine.merit = lowest if begins_epoch or excess != mine.excess else min(mine.merit, lowest)
         mine.excess = excess
         model.write(args.state.members, rows[island], routes)
@@ -186,6 +203,7 @@ def _improve_island(
         anneal = partial(model.anneal, group, fleet, gene_of, effort, situation, is_new)
         offspring = [anneal(luck) if group else Walk([], penalty, 0, Value(0, 0)) for luck in lucks]
         best = min(offspring, key=lambda one: one.value)
+        model.keep(model.run * rules.islands + island, best)
         excess, cost = excess + best.value.excess, cost + best.value.cost
         merged, lowest = merged + best.routes, lowest + best.lowest
         penalties.append(sum(one.penalty for one in offspring) // len(offspring))

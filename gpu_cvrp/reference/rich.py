@@ -44,10 +44,14 @@ def _routes(tour: list[int], marks: list[int]) -> Routes:
     return routes
 
 
+def at_pace(times: list[int], pace: int) -> list[int]:
+    return [math.ceil(Fraction(time * pace, 2**layout.PACE_BITS)) for time in times]
+
+
 class Rich(hybrid.Hybrid):
     @cached_property
     def data(self) -> layout.ProblemData:
-        return layout.data_of(self.args.batch, self.args.packed, self.run)
+        return layout.data_of(self.args, self.run)
 
     def read(self, table: Any, row: int) -> Routes:
         return _routes(*(part[row, : self.customers].tolist() for part in table))
@@ -90,9 +94,13 @@ class Rich(hybrid.Hybrid):
         )
         workspace.write_offspring(self.data, far, slots, parent, child)
         routes = _routes(child.tour.tolist(), child.marks.tolist())
-        # Only the step itself can put a value on routes that break their rules.
-        value = Value(int(excess), int(cost)) if excess >= BENT else self.value(routes)
-        return hybrid.Walk(routes, int(penalty) or effort.penalty, int(lowest), value)
+        value = self.value_after_walk(routes, Value(int(excess), int(cost)))
+        absences = [(node, step.own_penalties[number]) for number, node in enumerate(tour)]
+        return hybrid.Walk(routes, int(penalty) or effort.penalty, int(lowest), value, absences)
+
+    def value_after_walk(self, routes: Routes, claimed: Value) -> Value:
+        """Only the step itself can put a value on routes that break their rules."""
+        return claimed if claimed.excess >= BENT else self.value(routes)
 
     def may_cross(self, first: Island, second: Island) -> bool:
         return max(first.excess, second.excess) < BENT
@@ -104,6 +112,13 @@ class Rich(hybrid.Hybrid):
         used = Counter(self._vehicle_type(route).pool for route in routes)
         pools = range(self.data.contents.pools)
         return [layout.vehicles_of(self.data, pool) - used[pool] for pool in pools]
+
+    def legs(self, profile: int, arcs: list[tuple[int, int]]) -> tuple[list[int], list[int]]:
+        """The distances and the travel times of some arcs."""
+        data = self.data
+        ways = [self.cost(*arc) if all(arc) else 0 for arc in arcs]
+        times = [data.times[a * data.width + b] for a, b in arcs] if data.width else ways
+        return ways, at_pace(times, data.words[data.contents.paces_at + profile])
 
     def _route_cost(self, route: list[Any]) -> int:
         """The cost of a route that leaves at the last moment, which makes it the shortest."""
@@ -124,10 +139,7 @@ class Rich(hybrid.Hybrid):
         services = [*(data.places[node].service for node in nodes), 0]
         arcs = list(pairwise([*nodes, vehicle_type.end]))
         hours = [*hours, (vehicle_type.end_opens, vehicle_type.end_closes)]
-        ways = [self.cost(*arc) if all(arc) else 0 for arc in arcs]
-        times = [data.times[a * data.width + b] for a, b in arcs] if data.width else ways
-        pace = data.words[data.contents.paces_at + vehicle_type.profile]
-        times = [math.ceil(Fraction(time * pace, 2**layout.PACE_BITS)) for time in times]
+        ways, times = self.legs(vehicle_type.profile, arcs)
 
         leaves = hours[-1][1]
         for at in reversed(range(len(arcs))):

@@ -102,6 +102,9 @@ def _draw_places(
         shades = np.repeat(to_rgba_array(colours), list(map(len, solution.stop_ids)), axis=0)
         is_many = len(stops) > 5000
         axes.scatter(*places[stops].T, s=size, c=shades, linewidths=0, rasterized=is_many, zorder=3)
+    if pickups := [pair.pickup for pair in solution.problem.shipments]:
+        style = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.6, "zorder": 3}
+        axes.scatter(*places[pickups].T, s=4 * size, marker="^", label="pickup", **style)
     if unserved := list(solution.schedule.unserved):
         axes.scatter(
             *places[unserved].T, s=size, c="grey", marker="x", linewidths=0.8, label="unserved"

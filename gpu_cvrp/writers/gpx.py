@@ -22,7 +22,7 @@ def gpx_of(solution: Solution) -> bytes:
         _add(root, "wpt", points[row], name=problem.ids[row], desc=reason, type="unserved")
     for number, one in enumerate(sheets, 1):
         route = _add(root, "rte", name=one.title, desc=", ".join(one.facts), number=number)
-        for stop in one.stops:
+        for stop in (stop for stop in one.stops if not stop.is_a_break):
             details = zip(one.header, stop.cells, strict=True)
             text = "; ".join(f"{k}: {cell}" for k, cell in details if is_filled(cell) and k != "id")
             _add(route, "rtept", points[stop.place], name=problem.ids[stop.place], desc=text)

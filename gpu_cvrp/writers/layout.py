@@ -5,20 +5,30 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from ..model.amounts import plain
+from ..model.plans.assignment import types_named
 from ..model.plans.solution import Solution
-from ..model.plans.timetable import Visit
+from ..model.problems.duties import Duty, Pause, Visit
 from ..model.problems.problem import Problem
+from ..model.reports.changes import changes_of
+from ..model.reports.tables import has_locks
 
-PLAIN_VERSION, RICH_VERSION = 1, 2
+VERSIONS = PLAIN_VERSION, RICH_VERSION, DAY_VERSION = 1, 2, 3
 """The versions of JSON, GeoJSON and xlsx solutions. Every release can read the first."""
 
 
 def version_for(problem: Problem) -> int:
+    """Only a solution that an earlier release would misread has the newest version."""
+    if problem.shipments or problem.has_breaks or has_locks(problem):
+        return DAY_VERSION
     return RICH_VERSION if problem.names_vehicles else PLAIN_VERSION
 
 
 def vehicle_numbers(problem: Problem) -> list[range] | None:
     """The numbers of each vehicle type's routes in a .sol file, or None if all are alike."""
+    if (stated := problem.uncommitted) is not None:  # whose vehicles have since been told apart
+        numbers, types = vehicle_numbers(stated), problem.vehicle_types
+        choices = (types_named(stated, one.vehicle.name, stated.id_of(one.start)) for one in types)
+        return numbers and [numbers[(own or [0])[0]] for own in choices]
     if len(problem.vehicle_types) == 1:
         return None
     counts = (one.vehicle.count or len(problem.customers) for one in problem.vehicle_types)
@@ -53,4 +63,39 @@ def vehicle_facts(solution: Solution) -> dict[str, Any]:
         "departures": by_stop(lambda visit: problem.shown(visit.departure)),
         "unserved": solution.unserved_ids,
         "reasons": solution.reasons,
+        **_facts_of_a_day(solution),
     }
+
+
+def locks_of(solution: Solution) -> dict[str, list[Any]]:
+    """The ids of the locked stops, and the numbers of the routes that are locked as a whole."""
+    if not has_locks(problem := solution.problem):
+        return {}
+    duties = [route.vehicle_type.duty or Duty() for route in solution.schedule.routes]
+    return {
+        "locked": [problem.ids[place] for duty in duties for place in duty.locked],
+        "locked_routes": [number for number, duty in enumerate(duties, 1) if duty.is_closed],
+    }
+
+
+def _facts_of_a_day(solution: Solution) -> dict[str, Any]:
+    problem, routes = solution.problem, solution.schedule.routes
+    facts: dict[str, Any] = {
+        "activities": [[stop.type.value for stop in route.stops] for route in solution.routes],
+        **locks_of(solution),
+    }
+    if pairs := problem.shipment_at:
+        facts["shipments"] = [
+            [pairs[at].id if at in pairs else None for at in route.places]
+            for route in solution.routes
+        ]
+    if problem.has_breaks:
+        facts["breaks"] = [[_break_facts(problem, one) for one in route.pauses] for route in routes]
+    if (changes := changes_of(solution)) is not None:
+        facts["changes"] = [change._asdict() for change in changes]
+    return facts
+
+
+def _break_facts(problem: Problem, pause: Pause) -> dict[str, Any]:
+    times = {"begins": problem.shown(pause.begins), "ends": problem.shown(pause.ends)}
+    return {"name": pause.rest.name, "after_stop": pause.before - 1, **times}

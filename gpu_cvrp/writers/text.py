@@ -26,7 +26,16 @@ def summary(solution: Solution) -> dict[str, Any]:
         "seconds": round(solution.seconds, 3), "stopped_by": solution.stopped_by,
         "replay": as_flags(solution.replay), "distance_unit": problem.distance_unit,
         "open_routes": has_open_routes(problem), **vehicle_facts(solution), **_balance(solution),
+        **_locations(solution),
     }  # fmt: skip
+
+
+def _locations(solution: Solution) -> dict[str, Any]:
+    """A planner's stops have their coordinates, by which --keep-drivers finds them again."""
+    problem, points = solution.problem, solution.problem.profile.coordinates
+    if points is None or not (problem.origin.sheet_rows or problem.names_vehicles):
+        return {}
+    return {"locations": [points[route.places, :2].tolist() for route in solution.routes]}
 
 
 def _balance(solution: Solution) -> dict[str, Any]:
@@ -46,9 +55,11 @@ def sol_of(solution: Solution) -> str:
     stops = {place: number for number, place in enumerate(sol_places(solution.problem))}
     routes = {number: route.places for number, route in enumerate(solution.routes, 1)}
     if numbers := vehicle_numbers(solution.problem):
-        free, last = [iter(own) for own in numbers], numbers[-1].stop
+        free, last = {own: iter(own) for own in numbers}, max(own.stop for own in numbers)
         routes = {number: [] for number in range(1, last if last <= MOST_EMPTY_ROUTES else 1)}
-        routes |= {next(free[route.vehicle_type]): route.places for route in solution.routes}
+        routes |= {
+            next(free[numbers[route.vehicle_type]]): route.places for route in solution.routes
+        }
     lines = [
         " ".join([f"Route #{number}:", *(str(stops[place]) for place in places)])
         for number, places in sorted(routes.items())

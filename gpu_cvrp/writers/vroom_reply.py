@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import RoutingError
 from ..model.plans.route_schedule import RouteSchedule
 from ..model.plans.solution import Solution
+from ..model.problems.duties import Pause
 from ..model.problems.origin import VroomRequest
 from ..model.problems.places import Activity, ActivityType
 from ..model.problems.problem import Problem
@@ -32,7 +33,7 @@ def reply_of(solution: Solution) -> str:
         "computing_times": {"loading": 0, "solving": round(1000 * solution.seconds), "routing": 0},
     }  # fmt: skip
     unassigned = [
-        _place(solution.problem, request, Activity(ActivityType.ORDER, place)) | {"reason": reason}
+        _place(solution.problem, request, solution.problem.activities[place]) | {"reason": reason}
         for place, reason in zip(schedule.unserved, solution.reasons, strict=True)
     ]
     reply = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
@@ -63,49 +64,77 @@ def _polyline(points: Any) -> str:
 
 
 def _place(problem: Problem, request: VroomRequest, activity: Activity) -> dict[str, Any]:
-    place, is_job = activity.place, activity.type is ActivityType.ORDER
+    activity_type, place = activity
     found = {
-        "type": "job" if is_job else activity.type.value,
-        "location_index": request.indices and request.indices[place],
+        "type": "job" if activity_type is ActivityType.ORDER else activity_type.value,
+        "location_index": request.indices[place] if request.has_matrices else None,
         "location": request.locations[place],
     }
-    if is_job:
+    if activity_type.is_at_a_customer:
         texts = problem.columns.get("description")
-        found |= {"id": problem.ids[place], "description": (texts and texts[place]) or None}
+        found |= {"id": request.task_ids[place], "description": (texts and texts[place]) or None}
     return {key: value for key, value in found.items() if value is not None}
 
 
+def _times(arrival: float, wait: float, driven: float) -> dict[str, Any]:
+    waiting = _whole(arrival + wait) - _whole(arrival)
+    return {
+        "arrival": _whole(arrival),
+        "waiting_time": waiting,
+        "duration": _whole(driven),
+        "violations": [],
+    }
+
+
+def _break_step(
+    route: RouteSchedule, request: VroomRequest, pause: Pause, driven: float, way: float
+) -> dict[str, Any]:
+    """A break, after so much driving and distance up to the start of its leg."""
+    rest, travel = pause.rest, route.travel_times[pause.before]
+    step = {"type": "break", "id": rest.name, "setup": 0, "service": _whole(rest.duration)}
+    if (text := request.descriptions.get((route.vehicle.name, rest.name))) is not None:
+        step["description"] = text
+    if request.has_distances:
+        step["distance"] = _whole(way + route.metres[pause.before] * pause.driven / (travel or 1))
+    return step | _times(pause.begins - pause.wait, pause.wait, driven + pause.driven)
+
+
 def _steps(route: RouteSchedule, request: VroomRequest) -> Iterator[dict[str, Any]]:
-    """An open route starts at its first job, or ends at its last."""
-    problem, metres = route.problem, route.legs
-    if request.metres is not None:  # the legs are then in the unit of cost
-        metres = [0, *(0 if a == b else request.metres[a, b] for a, b in pairwise(route.places))]
-    driven, ways = list(accumulate(route.travel_times)), list(accumulate(metres))
+    """An open route starts at its first task, or ends at its last."""
+    driven, ways = list(accumulate(route.travel_times)), list(accumulate(route.metres))
     aboard = np.array([route.aboard(load) for load in range(request.loads)]).T
+
+    def load_after(at: int) -> dict[str, Any]:
+        return {"load": _whole(aboard[min(at, len(aboard) - 2)])} if request.loads else {}
+
     for at, (activity, visit) in enumerate(zip(route.activities, route.visits, strict=True)):
-        is_job = activity.type is ActivityType.ORDER
-        step: dict[str, Any] = _place(problem, request, activity) | {
-            "setup": 0, "service": _whole(problem.places.service[activity.place] * is_job),
-            "waiting_time": _whole(visit.wait), "arrival": _whole(visit.arrival),
-            "duration": _whole(driven[at]), "violations": [],
-        }  # fmt: skip
-        step |= {"job": step["id"]} if is_job else {}
-        step |= {"load": _whole(aboard[min(at, len(aboard) - 2)])} if request.loads else {}
+        for pause in (one for one in route.pauses if one.before == at):
+            yield _break_step(route, request, pause, driven[at - 1], ways[at - 1]) | load_after(
+                at - 1
+            )
+        step = _place(route.problem, request, activity) | _times(
+            visit.arrival, visit.wait, driven[at]
+        )
+        service = route.services[at] * activity.type.is_at_a_customer
+        step |= {"setup": _whole(route.setups[at]), "service": _whole(service), **load_after(at)}
+        step |= {"job": step["id"]} if activity.type is ActivityType.ORDER else {}
         yield step | ({"distance": _whole(ways[at])} if request.has_distances else {})
 
 
 def _route(route: RouteSchedule, request: VroomRequest) -> dict[str, Any]:
-    orders, steps = route.problem.orders, list(_steps(route, request))
-    jobs = [place for trip in route.trips for place in trip]
+    problem, steps = route.problem, list(_steps(route, request))
+    tasks = [place for trip in route.trips for place in trip]
     found = {
         "vehicle": route.vehicle.name, "cost": _whole(route.cost),
         "duration": steps[-1]["duration"],
         **{key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")},
-        "priority": int(orders.priority[jobs].sum()), "steps": steps, "violations": [],
+        "priority": int(problem.orders.priority[tasks].sum()), "steps": steps, "violations": [],
     }  # fmt: skip
     if request.loads:
-        delivery, pickup = (_whole(one[jobs].sum(0)) for one in (orders.delivery, orders.pickup))
+        delivery, pickup = (
+            _whole(one[tasks].sum(0)) for one in (problem.delivered, problem.collected)
+        )
         found |= {"delivery": delivery, "amount": delivery, "pickup": pickup}
-    if (description := request.descriptions[route.vehicle_type.entry]) is not None:
+    if (description := request.descriptions.get(route.vehicle.name)) is not None:
         found["description"] = description
     return found | ({"distance": steps[-1]["distance"]} if request.has_distances else {})

@@ -77,7 +77,7 @@ def _add_driver(workbook: Any, number: int, one: RouteSheet, points: Any) -> Non
     sheet.append([_text(sheet, str(title), "Headline 3") for title in titles])
     for stop in one.stops:
         cells = [_cell(sheet, value) for value in stop.cells]
-        if points is not None:
+        if points is not None and not stop.is_a_break:
             cells.append(link := _text(sheet, "navigate", "Hyperlink"))
             link.hyperlink = NAVIGATION.format(*points[stop.place])
         sheet.append(cells)

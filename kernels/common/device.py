@@ -36,6 +36,12 @@ def inline_function(function: Function) -> Function:
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
+def typed_choice(function: Callable[..., Any], choose: Callable[[Any], Callable[..., Any]]) -> None:
+    """Compile a call of `function` as the inline function chosen for its first argument's type."""
+    options = _OPTIONS | {"forceinline": True}
+    overload(function, options, strict=False)(lambda *arguments: choose(arguments[0]))
+
+
 def cpu_body(function: Function) -> Function:
     """An `inline_function` for which the CUDA back end must supply a body of its own."""
     options = _OPTIONS | {"forceinline": True}

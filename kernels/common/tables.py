@@ -6,6 +6,7 @@ it is a ctypes array, which checks its upper bound.
 """
 
 import ctypes
+import inspect
 import operator
 from collections.abc import Callable
 from functools import cache
@@ -28,11 +29,17 @@ WORD = 8
 """A word has so many bytes. Raw memory is an int64 array, and is measured in words."""
 
 
+def _fields_of(row_type: Any) -> dict[str, Any]:
+    """A row type has the fields of its base class first."""
+    parts = (inspect.get_annotations(one) for one in reversed(row_type.__mro__))
+    return {name: width for part in parts for name, width in part.items()}
+
+
 @cache
 def _structure(row_type: Any) -> Any:
     if row_type in _NUMBERS:
         return _NUMBERS[row_type]
-    fields = [(name, _structure(width)) for name, width in row_type.__annotations__.items()]
+    fields = [(name, _structure(width)) for name, width in _fields_of(row_type).items()]
     return type(row_type.__name__, (ctypes.Structure,), {"_fields_": fields})
 
 
@@ -119,7 +126,7 @@ def _table_type(row_type: Any) -> TableType:
     size = ctypes.sizeof(_structure(row_type))
     if row_type in _NUMBERS:
         return TableType(None, size)
-    places = {name: getattr(_structure(row_type), name) for name in row_type.__annotations__}
+    places = {name: getattr(_structure(row_type), name) for name in _fields_of(row_type)}
     fields = {name: (place.offset, place.size) for name, place in places.items()}
     return TableType(RowType(f"{row_type.__module__}.{row_type.__name__}", fields), size)
 

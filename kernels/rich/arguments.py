@@ -1,6 +1,6 @@
 """The arrays of a launch for rich problems: the hybrid's, and a few more."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.device import Array
 from ..common.problem import Batch
@@ -21,3 +21,4 @@ class Arguments(NamedTuple):
     spare: Array  # [row, pool]: an island's idle vehicles
     gene_words: int  # of `scratch.lists`, for each customer of a group
     group_words: int  # and for the group itself
+    day: Any  # see `variants`

@@ -5,11 +5,12 @@ route, at no distance from anywhere. All tables but the matrices are packed into
 because a kernel may have only few arguments.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.device import Array, device_function, inline_function, keep_out_of_line, small, wide
 from ..common.problem import FORBIDDEN, MATRIX, Batch, Problem, as_simple, distance, problem_of
 from ..common.tables import Small, Table, amounts_in, table_of
+from .variants import varying
 
 NEVER = 1 << 60
 RATE_BITS = 18
@@ -92,6 +93,8 @@ class Contents:
     loads: Small
     simple_loads: Small  # 1 if the first load is only delivered, so that its sum is all that counts
     permit_words: Small  # for each vehicle type, with a bit for each node
+    stop_words: Small
+    clock_words: Small  # for each stop; only a day has any
     has_times: Small  # apart from the distances
     has_profiles: Small  # more than one
     has_windows: Small
@@ -120,6 +123,7 @@ class ProblemData(NamedTuple):
     goods: Table[Goods]  # [node * loads + load]
     vehicle_types: Table[VehicleType]
     words: Table[int]  # all of them, for the tables of plain numbers
+    day: Any  # see `variants`
 
 
 contents_in, places_in, windows_in = table_of(Contents), table_of(Place), table_of(Window)
@@ -127,7 +131,7 @@ goods_in, vehicle_types_in = table_of(Goods), table_of(VehicleType)
 
 
 @inline_function
-def data_of(batch: Batch, packed: PackedTables, run: int) -> ProblemData:
+def data_with(batch: Batch, packed: PackedTables, run: int, day: Any) -> ProblemData:
     row, times = packed.words[batch.instance_of[run]], packed.times[batch.instance_of[run]]
     at = contents_in(row, 0, 1)[0]
     return ProblemData(
@@ -135,15 +139,23 @@ def data_of(batch: Batch, packed: PackedTables, run: int) -> ProblemData:
         small(len(times) * at.has_times), places_in(row, at.places_at, at.nodes),
         windows_in(row, at.windows_at, at.windows), goods_in(row, at.goods_at, at.nodes * at.loads),
         vehicle_types_in(row, at.vehicle_types_at, at.vehicle_types), amounts_in(row, 0, len(row)),
+        day,
     )  # fmt: skip
+
+
+@varying
+def data_of(args: Any, run: int) -> ProblemData:
+    return data_with(args.batch, args.packed, run, ())
 
 
 @inline_function
 def with_matrix(data: ProblemData) -> ProblemData:
     """The same data, known to have a matrix. A loop that is given them compiles without calls."""
-    problem, contents, times, width, places, windows, goods, vehicle_types, words = data
+    problem, contents, times, width, places, windows, goods, vehicle_types, words, day = data
     dense = as_simple(problem, MATRIX)
-    return ProblemData(dense, contents, times, width, places, windows, goods, vehicle_types, words)
+    return ProblemData(
+        dense, contents, times, width, places, windows, goods, vehicle_types, words, day
+    )
 
 
 @device_function
@@ -153,7 +165,7 @@ def _computed(problem: Problem, origin: int, destination: int) -> int:
 
 
 @device_function
-def _at_pace(time: int, pace: int) -> int:
+def at_pace(time: int, pace: int) -> int:
     keep_out_of_line()
     return -(-time * pace >> PACE_BITS) if time < FORBIDDEN else time
 
@@ -166,13 +178,16 @@ def _distance(problem: Problem, origin: int, destination: int) -> int:
 
 
 @inline_function
-def leg(data: ProblemData, profile: int, origin: int, destination: int) -> Leg:
+def leg_at_pace(data: ProblemData, profile: int, origin: int, destination: int) -> Leg:
     """The distance and the travel time from one node to another."""
     way = _distance(data.problem, origin, destination)
     time = way if data.width == 0 else data.times[origin * data.width + destination]
     if profile != 0:
-        time = _at_pace(time, data.words[data.contents.paces_at + profile])
+        time = at_pace(time, data.words[data.contents.paces_at + profile])
     return way, time
+
+
+leg = varying(leg_at_pace)
 
 
 @inline_function
@@ -199,8 +214,8 @@ def legs_around(
     if profile != 0:
         pace = data.words[data.contents.paces_at + profile]
         times = (
-            _at_pace(times[0], pace), _at_pace(times[1], pace), _at_pace(times[2], pace),
-            _at_pace(times[3], pace),
+            at_pace(times[0], pace), at_pace(times[1], pace), at_pace(times[2], pace),
+            at_pace(times[3], pace),
         )  # fmt: skip
     return (ways[0], times[0]), (ways[1], times[1]), (ways[2], times[2]), (ways[3], times[3])
 

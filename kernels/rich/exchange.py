@@ -15,6 +15,7 @@ from .step import (
     STOP_MASK,
     Step,
     Stop,
+    carry_alike,
     is_empty_trip,
     join,
     own_segment,
@@ -113,6 +114,11 @@ def best_exchange(step: Step, number: int, other_number: int, swaps: bool, allow
             break
         last, other_last, gives = stops[taken], stops[given], given != other.before
         if (gain > room) | (-gain > other_room) | is_empty_trip(other_last, stops[theirs]):
+            continue
+        if not (
+            within
+            or (carry_alike(step, lead, last) and (not gives or carry_alike(step, one, other_last)))
+        ):
             continue
         home, back = leg(data, route.profile, last.node, stops[mine].node)
         out, onward = leg(data, rival.profile, other_last.node, stops[theirs].node)

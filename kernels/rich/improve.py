@@ -16,6 +16,7 @@ from .refresh import refresh_touched
 from .ruin import enqueue, ruin
 from .squeeze import Situation, excess_with, may_squeeze
 from .step import NOWHERE, Step
+from .variants import varying
 from .workspace import Allotment, load_group
 
 RETRIED, VENTURED, VENTURES_ONE_IN = 8, 36, 64
@@ -28,7 +29,7 @@ STRIDE = 1_000_003
 
 
 @inline_function
-def _enqueue_if_unserved(step: Step, turn: int, luck: Dice) -> bool:
+def enqueue_if_unserved(step: Step, turn: int, luck: Dice) -> bool:
     number = (roll(luck, wide(0), step.customers) - turn * STRIDE) % step.customers
     is_unserved = step.stops[number].route == NOWHERE
     sync()
@@ -53,7 +54,7 @@ def _begin(
     sync()
 
 
-@inline_function
+@varying
 def improve(
     step: Step, effort: Effort, island: Situation, parent: Chromosome, allotment: Allotment,
     founds: bool, luck: Dice,
@@ -74,7 +75,7 @@ def improve(
         allowance, moved = (tally.temperature * draw) >> THRESHOLD_BITS, True
         takes_all = tally.mean_trip == 0 and turn < 0
         if turn < 0:
-            allowance, moved = wide(HUGE), _enqueue_if_unserved(step, turn, luck)
+            allowance, moved = wide(HUGE), enqueue_if_unserved(step, turn, luck)
         elif turn & ((TURNS << tally.squeezes) - 1) == 0:
             has_prizes, has_excess = step.data.contents.has_prizes != 0, tally.walk_excess > 0
             takes_all = has_prizes and roll(dice, wide(VENTURE), VENTURES_ONE_IN) == 0

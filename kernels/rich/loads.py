@@ -44,6 +44,7 @@ def refresh_cargo(step: Step, number: int, load: int) -> int:
     while at != start_of(step, number):
         at = stops[at].before
         own, cargo = goods[stops[at].node * loads + load], step.cargo[at * loads + load]
+        cargo.aboard = cargo.behind + other
         cargo.ahead, cargo.behind = cargo.ahead + other, cargo.behind + peak
         highest = max(highest, cargo.ahead)
         other = other + own.delivery if is_order(step, at) else 0

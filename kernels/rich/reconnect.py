@@ -16,6 +16,7 @@ from .step import (
     ORDER,
     STOP_BITS,
     Step,
+    carry_alike,
     end_of,
     has_room_for_a_route,
     is_empty_trip,
@@ -59,6 +60,7 @@ def _is_promising(step: Step, number: int, other_number: int, allowance: int) ->
     else:
         due, origin, destination, cut = other.rest_latest, lead, rest, lead
         fits = is_in_time(lead.ready, 0, rest.rest_latest) & (not is_empty_trip(lead, rest))
+        fits &= carry_alike(step, one, lead)
         moved = stops[other.trip].demand - lead.carried - stops[one.trip].demand + one.carried
         fits &= stops[one.trip].demand + moved - route.capacity <= step.tally.load_slack
         fits &= stops[other.trip].demand - moved - rival.capacity <= step.tally.load_slack
@@ -89,6 +91,8 @@ def _may_split(step: Step, number: int, allowance: int) -> bool:
     data, one = step.data, step.stops[number]
     vehicle, rest = data.vehicle_types[step.routes[one.route].vehicle_type], step.stops[one.after]
     if one.route == NOWHERE or rest.type != ORDER or not has_room_for_a_route(step):
+        return False
+    if not carry_alike(step, one, step.stops[one.trip]):
         return False
     home, back = leg(data, vehicle.profile, one.node, vehicle.end)
     out, onward = leg(data, vehicle.profile, vehicle.start, rest.node)

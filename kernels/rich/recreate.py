@@ -55,7 +55,7 @@ def _penalty_for(step: Step, number: int) -> int:
 
 
 @inline_function
-def _charge(step: Step, number: int, sign: int) -> None:
+def charge(step: Step, number: int, sign: int) -> None:
     """Add the cost of leaving an order out to the tally, or with a negative sign take it off."""
     place, tally = step.data.places[step.stops[number].node], step.tally
     tally.cost, tally.excess = tally.cost + sign * place.prize, tally.excess + sign * place.excess
@@ -79,7 +79,7 @@ def _sort_key(step: Step, number: int, rule: int, dice: Dice) -> int:
 
 
 @inline_function
-def _line_up(step: Step, dice: Dice) -> None:
+def line_up(step: Step, dice: Dice) -> None:
     """Sort the queue. Orders that were unserved count as served, until they fail again."""
     queued, data = step.tally.queued, step.data
     rule = roll(
@@ -105,12 +105,12 @@ def _line_up(step: Step, dice: Dice) -> None:
             number = step.removed[index]
             if was_unserved(step, number):
                 step.own_penalties[number] += step.tally.penalty_growth
-                _charge(step, number, wide(-1))
+                charge(step, number, wide(-1))
     sync()
 
 
 @inline_function
-def _splice(step: Step, position: int, number: int) -> None:
+def splice(step: Step, position: int, number: int) -> None:
     stop, new = step.stops[position], step.stops[number]
     route, distance, travel = step.routes[stop.route], stop.distance, stop.travel
     new.route = stop.route
@@ -121,8 +121,8 @@ def _splice(step: Step, position: int, number: int) -> None:
 
 
 @inline_function
-def _insert(step: Step, number: int, code: int) -> None:
-    """Lane 0 makes an insertion, and refreshes its route."""
+def link_in(step: Step, number: int, code: int) -> tuple[int, int]:
+    """Lane 0 makes an insertion, and returns the stops between which its route has changed."""
     data, stops, tally = step.data, step.stops, step.tally
     position, insertion_type, depot, window = parts_of(code)
     if insertion_type == NEW_ROUTE:
@@ -132,7 +132,7 @@ def _insert(step: Step, number: int, code: int) -> None:
     touch(step, slot)
     if window != stops[number].choice:
         use_window(data, stops[number], window)
-    _splice(step, position, number)
+    splice(step, position, number)
     route.orders += 1
     if depot != NO_RELOAD:
         reload = first_reload(step)
@@ -140,10 +140,17 @@ def _insert(step: Step, number: int, code: int) -> None:
             reload += 1
         tally.reloads = max(tally.reloads, reload - first_reload(step) + 1)
         reload_at(data, stops[reload], data.problem.customers + depot)
-        _splice(step, position if insertion_type == NEXT_TRIP else number, reload)
+        splice(step, position if insertion_type == NEXT_TRIP else number, reload)
         route.reloads += 1
+    return position, position if insertion_type == NEW_ROUTE else last
+
+
+@inline_function
+def account_for(step: Step, slot: int, first: int, last: int) -> None:
+    """Lane 0 refreshes a route, and adds what has changed to the tally."""
+    route, tally = step.routes[slot], step.tally
     cost, violation, was_broken = route.cost, route.violation, route.is_broken
-    refresh(step, slot, position, position if insertion_type == NEW_ROUTE else last)
+    refresh(step, slot, first, last)
     tally.cost += route.cost - cost
     tally.violation += route.violation - violation
     tally.penalties += added_penalty(tally, route.violation, violation)
@@ -151,7 +158,7 @@ def _insert(step: Step, number: int, code: int) -> None:
 
 
 @inline_function
-def _worth(step: Step, number: int, dice: Dice) -> int:
+def worth_of(step: Step, number: int, dice: Dice) -> int:
     """The most to pay for serving an order. Some steps pay more, as its neighbours may follow."""
     place = step.data.places[step.stops[number].node]
     if step.tally.takes_all != 0 or (place.excess > 0 and step.tally.penalty == 0):
@@ -163,7 +170,7 @@ def _worth(step: Step, number: int, dice: Dice) -> int:
 @inline_function
 def recreate(step: Step, dice: Dice) -> bool:
     """Insert the queued orders, and return whether the move is to be accepted."""
-    _line_up(step, dice)
+    line_up(step, dice)
     tally = step.tally
     founds, rarity = step.tally.allowance == HUGE, THOROUGH_ONE_IN * (1 + (step.customers >> 7))
     thorough = founds or step.customers <= SMALL_GROUP or roll(dice, wide(THOROUGH), rarity) == 0
@@ -190,7 +197,7 @@ def recreate(step: Step, dice: Dice) -> bool:
             cost, code = best_insertion(step, request, own)
             is_wanted = step.data.places[step.stops[number].node].excess > 0
             again = cost == HUGE and not again and not founds and (alone or is_wanted)
-            takes = cost <= (HUGE - 1 if alone else _worth(step, number, dice))
+            takes = cost <= (HUGE - 1 if alone else worth_of(step, number, dice))
             alone = False
             if again:
                 continue
@@ -203,11 +210,12 @@ def recreate(step: Step, dice: Dice) -> bool:
         sync()
         if lane() == 0:
             if takes:
-                _insert(step, number, code)
+                first, last = link_in(step, number, code)
+                account_for(step, step.stops[number].route, first, last)
             if index >= queued:
                 note_link(step, number)
             if not takes or index >= queued:
-                _charge(step, number, wide(-1 if takes else 1))
+                charge(step, number, wide(-1 if takes else 1))
         sync()
         index = small(index + 1)
     return tally.broken == 0 and is_acceptable(step)

@@ -19,6 +19,7 @@ from .step import (
     segment_up_to,
     start_of,
 )
+from .variants import varying
 from .violations import BROKEN, FIRST_LOAD, violation_of
 
 
@@ -97,7 +98,7 @@ def _walk_back(step: Step, number: int, last: int) -> None:
 
 
 @device_function
-def refresh(step: Step, number: int, first: int, last: int) -> None:
+def walk_route(step: Step, number: int, first: int, last: int) -> None:
     """One lane refreshes a route that is unchanged up to the stop `first`, and from `last` on.
 
     Its totals must be right already, unless the two stops are the same.
@@ -129,6 +130,9 @@ def refresh(step: Step, number: int, first: int, last: int) -> None:
     route.cost, violation = price(data, data.vehicle_types[route.vehicle_type], whole)
     route.overload, route.violation = overload, overload + violation
     route.is_broken = wide(route.violation > step.tally.tolerance)
+
+
+refresh = varying(walk_route)
 
 
 @inline_function

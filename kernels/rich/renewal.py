@@ -10,13 +10,15 @@ from ..hybrid.roster import crew_clone, roster_of
 from ..hybrid.route_crossovers import cross_routes_with
 from .arguments import Arguments
 from .data import NO_VEHICLE, ProblemData, data_of, leg, vehicles_of
-from .genes import NO_RELOAD, UNSERVED_MARKS, unpack
+from .genes import NO_RELOAD, unpack
 from .segments import end_of_shift, held_until, merge, price, start_of_shift, visit_to
 from .squeeze import BENT
+from .variants import varying
+from .workspace import write_unserved
 
 
 @device_function
-def _evaluate(data: ProblemData, route: Chromosome) -> tuple[int, int]:
+def value_of_route(data: ProblemData, route: Chromosome) -> tuple[int, int]:
     """The cost and the excess of a route that keeps the rules, or of an unserved order."""
     vehicle = data.vehicle_types[unpack(route.marks[0]).vehicle_type]
     if vehicle.pool == NO_VEHICLE:
@@ -39,7 +41,14 @@ def _evaluate(data: ProblemData, route: Chromosome) -> tuple[int, int]:
     return price(data, vehicle, segment)[0], wide(0)
 
 
-_cross_routes = cross_routes_with(_evaluate)
+evaluate = varying(value_of_route)
+_cross_routes = cross_routes_with(evaluate)
+
+
+@varying
+def first_gene_of(data: ProblemData, node: int) -> int:
+    """The place of an order among the genes of a new island."""
+    return node - 1
 
 
 @device_function
@@ -63,7 +72,7 @@ def renew(args: Arguments, run: int, island: int, generation: int, thread: int) 
     """A new island serves nothing until it is bred. A child must fit the fleet."""
     if has_ended(args.record, run):
         return
-    data, members = data_of(args.batch, args.packed, run), args.state.members
+    data, members = data_of(args, run), args.state.members
     fate, genes = decide_fate(args, run, island, generation), data.problem.customers
     row = run * args.rules.islands + island
     parent, memory = chromosome(members, fate.first, genes), args.scratch.crew_scratch[row]
@@ -72,8 +81,8 @@ def renew(args: Arguments, run: int, island: int, generation: int, thread: int) 
     if max(islands[fate.first].excess, islands[fate.second].excess) >= BENT:
         is_made = fate.founds  # a crossover knows nothing of violations
     if fate.founds:
-        for gene in crew_share(genes):
-            child.tour[gene], child.marks[gene] = gene + 1, UNSERVED_MARKS
+        for index in crew_share(genes):
+            write_unserved(data, child, first_gene_of(data, index + 1), index + 1)
         crew_sync()
     elif is_made:
         other, dice = chromosome(members, fate.second, genes), fork(fate.dice, wide(MAKING))

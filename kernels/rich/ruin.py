@@ -15,6 +15,7 @@ from .step import (
     Step,
     end_of,
     is_empty_trip,
+    is_movable,
     is_order,
     join,
     join_depots,
@@ -24,6 +25,7 @@ from .step import (
     touch,
     was_unserved,
 )
+from .variants import varying
 
 LONGEST_STRING = 12
 EMPTIES_ONE_IN, LONGEST_EMPTIED = 16, MOST_QUEUED
@@ -40,8 +42,13 @@ def enqueue(step: Step, number: int) -> None:
     step.tally.queued += 1
 
 
+@varying
+def most_queued(step: Step) -> int:
+    return wide(MOST_QUEUED)
+
+
 @inline_function
-def _remove(step: Step, number: int) -> None:
+def take_out(step: Step, number: int) -> None:
     """A trip that is left empty goes too, and an empty route gives up its vehicle."""
     stops, stop = step.stops, step.stops[number]
     before, after, route = stop.before, stop.after, stop.route
@@ -51,7 +58,6 @@ def _remove(step: Step, number: int) -> None:
     own.distance -= stop.distance + stops[before].distance
     own.travel -= stop.travel + stops[before].travel
     leave(step, number)
-    enqueue(step, number)
     if is_empty_trip(stops[before], stops[after]):
         reload = after if stops[after].type == RELOAD else before
         if reload == after:
@@ -75,8 +81,8 @@ def _remove_string(step: Step, centre: int, size: int, dice: Dice, at: int) -> N
         staying = 1 + roll(dice, at + STAYING, min(others, LONGEST_STRING))
     before, after, length = stops[centre].before, stops[centre].after, wide(1)
     backwards = roll(dice, at + BACKWARDS, size + staying)
-    while length < size + staying and (is_order(step, before) or is_order(step, after)):
-        if (length <= backwards and is_order(step, before)) or not is_order(step, after):
+    while length < size + staying and (is_movable(step, before) or is_movable(step, after)):
+        if (length <= backwards and is_movable(step, before)) or not is_movable(step, after):
             before = stops[before].before
         else:
             after = stops[after].after
@@ -96,7 +102,8 @@ def _remove_string(step: Step, centre: int, size: int, dice: Dice, at: int) -> N
     for index in range(length):
         onward = stops[number].after
         if not stay_at <= index < stay_at + staying:
-            _remove(step, number)
+            take_out(step, number)
+            enqueue(step, number)
         number = onward
 
 
@@ -118,7 +125,11 @@ def _refit(step: Step, index: int, vehicle_type: int) -> None:
     touch(step, number)
     set_vehicle(step, number, vehicle_type)
     at = stops[start].after if data.contents.has_bans != 0 else end
-    while route.orders > 1 and step.tally.queued < MOST_QUEUED and data.contents.has_reloads == 0:
+    while (
+        route.orders > 1
+        and step.tally.queued < most_queued(step)
+        and data.contents.has_reloads == 0
+    ):
         while at != end and may_visit(data, vehicle_type, stops[at].node):
             at = stops[at].after
         if at != end:
@@ -129,7 +140,8 @@ def _refit(step: Step, index: int, vehicle_type: int) -> None:
             other = other if is_there else stops[end].before
         else:
             break
-        _remove(step, other)
+        take_out(step, other)
+        enqueue(step, other)
     join_depots(step, number)
 
 
@@ -187,7 +199,7 @@ def _cut_around(step: Step, mean_removed: int, retries: int, dice: Dice) -> None
     empties &= tally.squeezes == 0  # a squeeze needs every vehicle
     for rank in range(NEIGHBOURS + 1):
         number = step.keys[rank]
-        stop, room = step.stops[number], MOST_QUEUED - tally.queued
+        stop, room = step.stops[number], most_queued(step) - tally.queued
         if room == 0 or (tally.strings == wanted and retries == 0):
             break
         if stop.route == NOWHERE:
@@ -195,7 +207,7 @@ def _cut_around(step: Step, mean_removed: int, retries: int, dice: Dice) -> None
             if is_unserved and (rank == 0 or roll(dice, RETRIES + rank, wide(3)) != 0):
                 enqueue(step, number)
                 retries -= 1
-        elif tally.strings < wanted and _is_whole(step, stop.trip):
+        elif tally.strings < wanted and is_movable(step, number) and _is_whole(step, stop.trip):
             at, count = FIRST_STRING + tally.strings * ROLLS, step.routes[stop.route].orders
             size = 1 + roll(dice, at + SIZE, min(count, longest))
             if empties and tally.strings == 0:

@@ -5,7 +5,7 @@ the violation never reaches 0, the island gives up its bent routes in the end, a
 whole cooling in the time that is left.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.device import Array, inline_function, wide
 from ..hybrid.improve import MOST_PENALTY, Effort
@@ -28,6 +28,7 @@ class Situation(NamedTuple):
     progress: int  # of the run, out of WHOLE
     excess: int
     warmth: Array
+    day: Any  # what only the step for a day needs to know
 
 
 @inline_function

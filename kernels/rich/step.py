@@ -15,6 +15,7 @@ from ..common.device import inline_function, wide
 from ..common.tables import Small, Table, Tiny
 from .data import NEVER, NO_VEHICLE, ProblemData, leg
 from .segments import Segment, timing, visit
+from .variants import varying
 
 ORDER, START, END, RELOAD = range(4)
 """The types of stop."""
@@ -75,6 +76,7 @@ class Cargo:
 
     ahead: int
     behind: int
+    aboard: int  # on that leg itself
 
 
 class Lists(NamedTuple):
@@ -137,6 +139,7 @@ class Step(NamedTuple):
     accepted: Lists  # as they were before the present move
     own_penalties: Table[int]  # [order]: grows while it is left out, so the hardest get their turn
     kept: Table[int]  # [2 * stop]: `after` and `choice` in the state that becomes the offspring
+    clocks: Table[int]  # [stop * clock_words]: only a day has any
     tally: Tally
     removed: Table[int]  # with the unserved orders that the move tries again
     keys: Table[int]
@@ -162,6 +165,18 @@ def first_reload(step: Step) -> int:
 @inline_function
 def is_order(step: Step, number: int) -> bool:
     return step.stops[number].type == ORDER
+
+
+@varying
+def is_movable(step: Step, number: int) -> bool:
+    """Whether a ruin may remove this stop."""
+    return step.stops[number].type == ORDER
+
+
+@varying
+def carry_alike(step: Step, one: Stop, other: Stop) -> bool:
+    """Whether the same shipments are aboard after two stops, so that cuts there part none."""
+    return True
 
 
 @inline_function

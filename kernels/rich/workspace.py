@@ -1,10 +1,10 @@
 """Bringing a group into a team's memory, and its offspring out again."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.chromosome import Chromosome
 from ..common.device import Array, inline_function, small, wide
-from ..common.tables import amounts_in, numbers_in, table_of, words
+from ..common.tables import Table, amounts_in, numbers_in, table_of, words
 from ..common.team import lane, sync, team_memory, team_share, team_sum
 from ..hybrid.step import NEIGHBOURS
 from ..hybrid.workspace import SPARE_ROUTES
@@ -38,12 +38,13 @@ from .step import (
     touch,
     use_window,
 )
+from .variants import varying
 
-stops_in, routes_in, cargo_in = table_of(Stop), table_of(Route), table_of(Cargo)
+_stops_in, routes_in, cargo_in = table_of(Stop), table_of(Route), table_of(Cargo)
 tallies_in = table_of(Tally)
 
 # Places and sizes in words.
-STOP_WORDS, ROUTE_WORDS = words(Stop), words(Route)
+ROUTE_WORDS = words(Route)
 CARGO_WORDS, ANCHORS = words(Cargo), ANCHORS_OF_A_STRING * MOST_STRINGS
 REMOVED_AT = max(MOST_QUEUED, NEIGHBOURS + 1, BATCH)
 QUEUE_AT, ANCHORS_AT = REMOVED_AT + MOST_QUEUED // 2, REMOVED_AT + MOST_QUEUED
@@ -82,15 +83,26 @@ def _stops_of_group(contents: Contents, customers: int, slots: int) -> int:
 @inline_function
 def near_words(contents: Contents, customers: int, slots: int) -> int:
     """The size of the lists that are worth a place in fast memory."""
-    lists = _stops_of_group(contents, customers, slots) * STOP_WORDS
+    lists = _stops_of_group(contents, customers, slots) * contents.stop_words
     return lists + slots * (ROUTE_WORDS + 1) + contents.pools
 
 
 def far_words(contents: Contents, customers: int, slots: int) -> int:
     """The size of all that a group needs, if none of it is in fast memory."""
-    each = 2 + STOP_WORDS + contents.loads * CARGO_WORDS
+    each = 2 + contents.stop_words + contents.clock_words + contents.loads * CARGO_WORDS
     always_far = _stops_of_group(contents, customers, slots) * each + slots * ROUTE_WORDS
     return always_far + near_words(contents, customers, slots)
+
+
+@varying
+def stops_in(around: Surroundings, memory: Array, count: int) -> Any:
+    return _stops_in(memory, 0, count)
+
+
+@inline_function
+def own_penalties_in(far: Array, contents: Contents, customers: int, slots: int) -> Table[int]:
+    stops = _stops_of_group(contents, customers, slots)
+    return amounts_in(far, stops, stops)
 
 
 @inline_function
@@ -98,20 +110,22 @@ def lay_out(around: Surroundings, customers: int, slots: int, scratch: Array, fa
     """The lists go into the team's own memory if they fit, and otherwise into `far`."""
     (near, room), contents = team_memory(scratch), around.data.contents
     stops = _stops_of_group(contents, customers, slots)
-    routes_at, touched_at = stops * STOP_WORDS, stops * STOP_WORDS + slots * ROUTE_WORDS
+    routes_at = stops * contents.stop_words
+    touched_at = routes_at + slots * ROUTE_WORDS
     copies, cargo_at = far[2 * stops :], 2 * stops + touched_at
-    lists = far[cargo_at + stops * contents.loads * CARGO_WORDS :]
+    clocks_at = cargo_at + stops * contents.loads * CARGO_WORDS
+    lists = far[clocks_at + stops * contents.clock_words :]
     if JOURNAL_WORDS + near_words(contents, customers, slots) <= room:
         lists = near[JOURNAL_WORDS:]
     return Step(
         around.data, numbers_in(around.neighbours, 0, around.neighbours.size),
         numbers_in(around.gene_of, 0, len(around.gene_of)), around.first_gene, customers, slots,
-        stops_in(lists, 0, stops), routes_in(lists, routes_at, slots),
+        stops_in(around, lists, stops), routes_in(lists, routes_at, slots),
         numbers_in(lists, touched_at, slots), amounts_in(lists, touched_at + slots, contents.pools),
         cargo_in(far, cargo_at, stops * contents.loads),
-        Lists(stops_in(copies, 0, stops), routes_in(copies, routes_at, slots)),
-        amounts_in(far, stops, stops),
-        numbers_in(far, 0, 2 * stops), tallies_in(near, TALLY_AT, 1)[0],
+        Lists(stops_in(around, copies, stops), routes_in(copies, routes_at, slots)),
+        own_penalties_in(far, contents, customers, slots), numbers_in(far, 0, 2 * stops),
+        amounts_in(far, clocks_at, stops * contents.clock_words), tallies_in(near, TALLY_AT, 1)[0],
         numbers_in(near, REMOVED_AT, MOST_QUEUED), amounts_in(near, 0, REMOVED_AT),
         numbers_in(near, QUEUE_AT, MOST_QUEUED), numbers_in(near, ANCHORS_AT, ANCHORS),
     )  # fmt: skip
@@ -122,6 +136,11 @@ def _type_of(step: Step, number: int) -> int:
     if number < end_of(step, NOWHERE):
         return ORDER if number < step.customers else START
     return END if number < first_reload(step) else RELOAD
+
+
+@varying
+def prepare_stop(step: Step, stop: Any) -> None:
+    """Set the fields that only a day's stop has."""
 
 
 @inline_function
@@ -142,11 +161,13 @@ def _clear(step: Step, group: Chromosome, allotment: Allotment) -> None:
             stop.after, stop.route = number + step.slots, number - step.customers
         elif stop.type == END:
             stop.before, stop.route = number - step.slots, number - end_of(step, NOWHERE)
+        prepare_stop(step, stop)
         step.accepted.stops[number] = stop
     for number in team_share(step.slots):
         route = step.routes[number]
         route.vehicle_type = route.profile = route.orders = route.touched = route.cost = 0
         route.capacity, route.violation = -NEVER, 0
+        route.distance = route.travel = route.busy = 0
         step.accepted.routes[number] = route
     for pool in team_share(data.contents.pools):
         spare, groups = allotment.spare[pool], allotment.groups
@@ -220,6 +241,13 @@ def load_group(
         sync()
 
 
+@varying
+def write_unserved(data: ProblemData, child: Chromosome, gene: int, node: int) -> int:
+    """Write an order that no route serves at a gene, and return the next gene."""
+    child.tour[gene], child.marks[gene] = node, UNSERVED_MARKS
+    return gene + 1
+
+
 @inline_function
 def write_offspring(
     data: ProblemData, far: Array, slots: int, parent: Chromosome, child: Chromosome
@@ -228,7 +256,7 @@ def write_offspring(
     customers = len(parent.tour)
     kept = numbers_in(far, 0, 2 * _stops_of_group(data.contents, customers, slots))
     if lane() == 0:
-        gene = 0
+        gene = wide(0)
         for start in range(customers + 1, customers + slots):
             stop, starts_route, reload = kept[2 * start], wide(1), wide(NO_RELOAD)
             while stop != start + slots:
@@ -241,5 +269,4 @@ def write_offspring(
                 stop = kept[2 * stop]
         for stop in range(customers):
             if kept[2 * stop] == stop:
-                child.tour[gene], child.marks[gene] = parent.tour[stop], UNSERVED_MARKS
-                gene += 1
+                gene = write_unserved(data, child, gene, wide(parent.tour[stop]))

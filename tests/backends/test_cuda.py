@@ -23,7 +23,12 @@ from gpu_cvrp.engine.settings import Settings
 pytestmark = on_the_emulator
 
 MOST_SPILLED = 512
-SLOW_CASES = ("hybrid long routes", "hybrid srex", *(one for one in CASES if "rich" in one))
+PROBLEMS = {name: CASES[f"{name} everything"][0] for name in ("rich", "day")}
+SLOW_CASES = (
+    "hybrid long routes",
+    "hybrid srex",
+    *(one for one in CASES if one.startswith(("rich", "day"))),
+)
 
 
 @pytest.mark.parametrize(
@@ -47,19 +52,20 @@ def test_groups_too_large_for_shared_memory_give_the_same(name):
 @pytest.mark.parametrize(
     ("algorithm", "kernels", "architecture"),
     [
-        pytest.param(name, count, at, marks=[pytest.mark.slow] * (at != 80 or name == "rich"))
+        pytest.param(name, count, at, marks=[pytest.mark.slow] * (at != 80 or name in PROBLEMS))
         for name, count, architectures in (
             ("ga", 3, (75, 80, 90, 120)),
             ("hybrid", 5, (75, 80, 90, 120)),
             ("rich", 5, (80, 120)),
+            ("day", 5, (80,)),
         )
         for at in architectures
     ],
 )
 def test_every_kernel_compiles_with_few_spills(algorithm, kernels, architecture):
     with emulated(architecture=architecture) as gpu:
-        instances = CASES["rich everything"][0] if algorithm == "rich" else [SMALL]
-        settings = Settings(algorithm=algorithm.replace("rich", "hybrid"))
+        instances = PROBLEMS.get(algorithm, [SMALL])
+        settings = Settings(algorithm="ga" if algorithm == "ga" else "hybrid")
         open_search(open_backend("cuda"), [one._problem for one in instances], settings)
     assert len(gpu.modules) == kernels
     for binary in gpu.modules:

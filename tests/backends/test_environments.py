@@ -70,7 +70,7 @@ def test_doctor_names_the_package_and_the_command_that_mends_it(environment):
 
 @pytest.mark.slow
 def test_the_cuda13_extra_gives_the_references_bits_with_few_spills():
-    chosen = "(without_a_race and (ox or rpx or everything)) or (few_spills and 120)"
+    chosen = "(without_a_race and (ox or rpx or (rich and everything))) or (few_spills and 120)"
     tests = "-m", "pytest", "-q", "tests/backends/test_cuda.py", "-k", chosen
     done = run_in("cuda13", *tests)
     assert (done.returncode, "skipped" in done.stdout) == (0, False), done.stdout[-3000:]

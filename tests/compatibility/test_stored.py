@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+from day_problems import courier
 from helpers import ROOT, cli
 
 from gpu_cvrp import solve
@@ -16,6 +17,8 @@ GROCER = {"max_stops": 4, "allow_unserved": True, "reload": True}
 KINDS = {
     "bakery-*.*",
     "grocer-*.*",
+    "courier-*.*",
+    "day-*.checkpoint",
     "[gh]*.checkpoint",
     "rich-*.checkpoint",
     "roads-*.sqlite",
@@ -68,6 +71,23 @@ def test_a_rich_checkpoint_resumes(here, sample):
     shutil.copy(sample, "saved")
     result = solve("grocer", checkpoint="saved", generations=4, backend="numpy", **GROCER)
     assert result.cost == json.loads((STORED / "grocer-2.json").read_text())["cost"]
+
+
+@samples("courier-*.*")
+def test_a_day_opens_with_its_breaks_and_its_locks(sample):
+    stored = json.loads((STORED / "courier-3.json").read_text())
+    result = solve(courier(), initial=sample, generations=0, backend="numpy")
+    result = result.to_dict()
+    kept = ["routes", "arrivals", "breaks", "activities", "shipments"]
+    assert all(result[key] == stored[key] for key in kept)
+    assert result.get("locked") == (None if sample.suffix == ".sol" else ["N3", "N4"])
+
+
+@samples("day-*.checkpoint")
+def test_a_days_checkpoint_resumes(here, sample):
+    shutil.copy(sample, "saved")
+    result = solve(courier(fewest_vehicles=True), checkpoint="saved", generations=31, backend="numpy")
+    assert result.cost == json.loads((STORED / "courier-3.json").read_text())["cost"]
 
 
 @samples("study-*")

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from gpu_cvrp import InputError, Instance, read, solve
 from gpu_cvrp.readers.catalogue import DATA
-from gpu_cvrp.readers.checking import audit
+from gpu_cvrp.readers.plans.checking import audit
 
 WORDS = [
     b"",

@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT, benchmark_files, cli
 
 from gpu_cvrp import InputError, read, solve
-from gpu_cvrp.readers.checking import audit
+from gpu_cvrp.readers.plans.checking import audit
 
 pytestmark = pytest.mark.xdist_group("rich")
 

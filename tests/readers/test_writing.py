@@ -11,7 +11,7 @@ import vrplib
 from helpers import cli
 
 from gpu_cvrp import InputError, Instance, read, solve
-from gpu_cvrp.readers.solutions import read_solution
+from gpu_cvrp.readers.plans.solutions import read_solution
 from gpu_cvrp.writers.csv_text import csv_text
 
 NAMES = ["=SUM(A1)", "$5 & up$", "007"]

@@ -185,3 +185,16 @@ def test_a_server_elsewhere_gets_one_request_a_second_and_our_name(monkeypatch):
 @pytest.mark.parametrize("host", ["127.0.0.1.example", "localhost.example", "10.0.0.1"])
 def test_only_loopback_counts_as_this_machine(host):
     assert not server._is_loopback(host)
+
+
+@pytest.mark.xdist_group("day")
+def test_each_profile_asks_its_own_server(here):
+    (here / "fleet.csv").write_text("name,capacity,profile\nvan,1,car\nbike,1,bicycle\n")
+    with mock_server(street) as direct, mock_server(lambda path: street(path, 3)) as winding:
+        servers = ["--osrm", f"car={direct}", "--osrm", f"bicycle={winding}"]
+        flags = ["run", "in.csv", "--fleet", "fleet.csv", "--generations", 20, "--json"]
+        (found,) = cli(*flags, *servers).json
+        missing = cli(*flags, *servers[:2])
+    assert dict(zip(found["vehicles"], found["routes"], strict=True)) == {"van": ["b"], "bike": ["a"]}
+    assert found["cost"] == pytest.approx(0.6 + 3 * 0.2)
+    assert (missing.code, "bicycle" in missing.err) == (2, True)

@@ -1,6 +1,7 @@
 """Whether a problem needs the rich kernels, and about how many trips it takes."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,35 @@ from ...model.problems.problem import Problem
 def is_rich(problem: Problem) -> bool:
     """The plain kernels know only identical vehicles that have no names, as in the classic CVRP."""
     return problem.names_vehicles
+
+
+def is_a_day(problem: Problem) -> bool:
+    """Whether a rich problem also needs the rules of a whole day, which are compiled apart."""
+    return is_rich(problem) and any(_features_of_a_day(problem).values())
+
+
+def kernels_for(problem: Problem) -> str:
+    """The name of the hybrid's kernels that solve a problem."""
+    return "day" if is_a_day(problem) else "rich" if is_rich(problem) else "hybrid"
+
+
+def _features_of_a_day(problem: Problem) -> dict[str, Any]:
+    fleet, duties = problem.fleet, filter(None, problem.duties)
+    has_range = any(
+        one.profile.metres is not None and one.vehicle.max_distance < math.inf
+        for one in problem.vehicle_types
+    )
+    return {
+        "shipments": problem.shipments,
+        "breaks": problem.has_breaks,
+        "setup times": problem.has_setups,
+        "service times or costs by vehicle": problem.task_times
+        or any(one.cost_per_service_time for one in fleet),
+        "several matrices": has_range or any(one.profile in problem.profiles for one in fleet),
+        "an earlier plan": problem.now is not None
+        or any(one.bound or one.regulars for one in duties),
+        "the fewest vehicles": problem.fewest_vehicles,
+    }
 
 
 def rich_features(problem: Problem) -> list[str]:
@@ -23,9 +53,18 @@ def rich_features(problem: Problem) -> list[str]:
         "skills": problem.has_skills,
         "reloading": any(vehicle.reloads for vehicle in problem.fleet),
         "optional orders": problem.allow_unserved or problem.orders.has_prize.any(),
-    }
+    } | _features_of_a_day(problem)
     found = [name for name, applies in present.items() if applies]
     return found or ["a fleet's costs, times or limits"]
+
+
+def _time_needed(problem: Problem) -> float:
+    """A rough guess. Shipments free their room again, so only their time tells their routes."""
+    if not problem.shipments:
+        return 2 * float(problem.places.service.sum())
+    pickups, deliveries = np.array([pair[1:3] for pair in problem.shipments]).T
+    ways = problem.vehicle_types[0].profile.travel_times(pickups, deliveries)
+    return 2 * float(problem.places.service.sum() + ways[np.isfinite(ways)].sum() / 2)
 
 
 def fewest_trips(problem: Problem) -> float:
@@ -37,7 +76,7 @@ def fewest_trips(problem: Problem) -> float:
         for one in problem.vehicle_types
     )
     by_stops = len(problem.customers) / max(1, *(one.max_stops for one in problem.fleet))
-    return max(by_load, by_stops, 2 * problem.places.service.sum() / max(hours, 1e-9))
+    return max(by_load, by_stops, _time_needed(problem) / max(hours, 1e-9))
 
 
 def fewest_routes(problem: Problem) -> float:

@@ -114,7 +114,7 @@ def encode_plain(problem: Problem, target: float | None = None, renumber: bool =
     times = np.array([limits.service_time], float) if problem.length_limit else None
     encoded = lay_nodes(problem, renumber, times=times)
     facts, scale = encoded.facts, encoded.scale
-    encoded.demand, (facts.capacity,) = scaled_loads(
+    encoded.demand, (facts.capacity,), _ = scaled_loads(
         problem.demands[encoded.rows], np.array([limits.capacity], float)
     )
     facts.vehicles = min(limits.vehicles or facts.customers, facts.customers)
@@ -125,7 +125,7 @@ def encode_plain(problem: Problem, target: float | None = None, renumber: bool =
         limit = max(1, math.floor(min(problem.length_limit * scale * (1 + 1e-13), 2.0**61)))
         facts.length_limit = limit
         facts.length_shift = max(0, limit.bit_length() - kernel.EXCESS_BITS)
-        facts.service = int(_ceiling(np.array(limits.service_time * scale)))
+        facts.service = int(rounded_up(np.array(limits.service_time * scale)))
     aim_at(encoded, target)
     return encoded
 
@@ -155,22 +155,23 @@ def power_of_two(at_most: float) -> float:
     return 2.0 ** min(math.frexp(min(at_most, 1e200))[1] - 1, 600)
 
 
-def _ceiling(values: Floats) -> Integers:
+def rounded_up(values: Floats) -> Integers:
     """Round up, but not over the noise of a floating-point product."""
     return np.ceil(np.minimum(values * (1 - 1e-15), kernel.FORBIDDEN // 2)).astype(np.int64)
 
 
-def scaled_loads(demands: Floats, capacities: Floats) -> tuple[Integers, list[int]]:
-    capacities = np.minimum(capacities, math.fsum(demands.flat) * 2 or 1.0)
+def scaled_loads(demands: Floats, capacities: Floats) -> tuple[Integers, list[int], float]:
+    """The demands and the capacities in fixed point, and their scale. A demand may be negative."""
+    capacities = np.minimum(capacities, math.fsum(abs(demands).flat) * 2 or 1.0)
     largest = float(capacities.max()) or 1.0
-    demands = np.minimum(demands, 2 * largest)
+    demands = np.clip(demands, -2 * largest, 2 * largest)
     room = 2.0**kernel.CAPACITY_BITS / largest
-    factor = decimal_factor(np.append(demands, capacities), room) if room >= 1 else None
+    factor = decimal_factor(np.append(abs(demands), capacities), room) if room >= 1 else None
     scale = (factor or 1) * power_of_two(room / (factor or 1))
     # Thirds and the like round to nearest, and the slack lets three of them share a vehicle.
     slack = 0 if factor else 4
     rooms = [round(capacity * scale) + slack for capacity in capacities.tolist()]
-    return np.rint(demands * scale).astype(np.int64), rooms
+    return np.rint(demands * scale).astype(np.int64), rooms, scale
 
 
 def scaled_matrix(
@@ -192,7 +193,7 @@ def scaled_matrix(
     if factor is not None and far <= 2.0**42:
         scale = factor * max(1.0, power_of_two(wanted / factor))
     costs *= scale
-    matrix = np.concatenate([_ceiling(part) for part in np.array_split(costs, len(blocks))])
+    matrix = np.concatenate([rounded_up(part) for part in np.array_split(costs, len(blocks))])
     matrix[forbidden] = kernel.FORBIDDEN
     return matrix, scale
 

@@ -15,13 +15,14 @@ from ...kernels.common.device import HUGE
 from ...kernels.common.problem import FORBIDDEN
 from ...kernels.common.tables import columns, words
 from ...kernels.rich import data
+from ...kernels.rich.step import Stop
 from ...kernels.rich.violations import RECIPROCAL_BITS, VIOLATION_BITS
 from ...model.problems.problem import Problem, VehicleType
 from ...model.problems.profile import NO_ROAD
 from ...model.problems.records import ALWAYS
 from .fixed_point import ROWS_AT_ONCE, Encoded, Integers, aim_at, scaled_loads
 from .rich import Pools, RichEncoded
-from .scales import DEAREST, Scales, measure_legs, scaled
+from .scales import DEAREST, Scales, measure_legs, reference_pace, scaled, scaled_rates
 
 PLENTY = 1 << 30
 """This count stands for no limit."""
@@ -33,15 +34,18 @@ LONGEST_AVERAGE = FORBIDDEN // 256
 """A forbidden leg must stay far beyond what a route may bend."""
 
 
-def encode_rich(given: Problem, target: float | None) -> RichEncoded:
+def encode_rich(
+    given: Problem, target: float | None, more_times: Sequence[float] = ()
+) -> RichEncoded:
+    """The scale of times is chosen to keep `more_times` exact too, if it can."""
     problem, pools = _with_ties_broken(given), Pools.of(given)
     types = [problem.vehicle_types[min(own.values())] for _, own in pools.types[1:]]
-    paces = sorted({one.profile.pace or 1.0 for one in types}, reverse=True)
-    slowest = next(one.profile for one in types if (one.profile.pace or 1.0) == paces[0])
-    base, times, scales = measure_legs(problem, slowest)
+    own_paces = {one.profile.pace or 1.0 for one in types}
+    paces = sorted({reference_pace(list(own_paces)), *own_paces}, reverse=True)
+    base, times, scales = measure_legs(problem, replace(problem.profile, pace=paces[0]), more_times)
     base.facts.tolerated, base.facts.capacity = HUGE * problem.allow_unserved, 1
 
-    goods, capacities = _loads(problem, types, base)
+    goods, capacities, load_scales = _loads(problem, types, base)
     places, windows = _places(problem, base, goods, capacities, scales)
     vehicles, permits = _vehicle_types(types, base, scales), _permits(problem, types, base)
     place, vehicle = columns(data.Place, places), columns(data.VehicleType, vehicles)
@@ -68,7 +72,8 @@ def encode_rich(given: Problem, target: float | None) -> RichEncoded:
     encoded = RichEncoded(
         **vars(replace(base, problem=given, scale=scales.cost)), pools=pools, times=times,
         packed=np.concatenate([part.ravel() for part in (contents, *parts.values())]),
-        windows=hours, rates=(by_distance, by_time), permits=by_node,
+        windows=hours, rates=(by_distance, by_time), permits=by_node, scales=scales,
+        load_scales=load_scales, reference_pace=paces[0],
     )  # fmt: skip
     aim_at(encoded, target)
     return encoded
@@ -97,7 +102,7 @@ def _as_bits(flags: Any) -> Any:
     return np.ascontiguousarray(np.packbits(padded, 1, bitorder="little")).view(np.uint64)
 
 
-def _table(row_type: type, rows: int, **values: Any) -> Integers:
+def table_of_rows(row_type: type, rows: int, **values: Any) -> Integers:
     memory = np.zeros((rows, words(row_type)), np.int64)
     for name, column in values.items():
         columns(row_type, memory)[name] = column
@@ -109,12 +114,12 @@ def _contents(
 ) -> Integers:
     starts = np.cumsum([words(data.Contents), *(part.size for part in parts.values())])
     place, reloading = columns(data.Place, parts["places"]), permits[:, base.customers :]
-    return _table(
+    return table_of_rows(
         data.Contents, 1, **{f"{name}_at": at for name, at in zip(parts, starts, strict=False)},
         nodes=len(place), windows=len(parts["windows"]), vehicle_types=len(parts["vehicle_types"]),
         pools=len(parts["counts"]), vehicles=min(parts["counts"][1:].sum(), base.customers),
         loads=len(problem.load_names), simple_loads=not parts["goods"][:, 0, 1].any(),
-        permit_words=parts["permits"].shape[1], has_times=times.size > 1,
+        permit_words=parts["permits"].shape[1], stop_words=words(Stop), has_times=times.size > 1,
         has_profiles=len(parts["paces"]) > 1, has_windows=problem.has_windows,
         has_releases=place.release.any(), has_reloads=reloading.any(),
         has_prizes=(place.excess[1 : base.customers + 1] == 0).any(),
@@ -141,15 +146,18 @@ def _has_shortcuts(problem: Problem, base: Encoded, times: Integers) -> bool:
     return False
 
 
-def _loads(problem: Problem, types: Sequence[VehicleType], base: Encoded) -> tuple[Any, Any]:
-    """The goods as [node, load, delivery or pickup], and the capacities as [vehicle type, load]."""
+def _loads(problem: Problem, types: Sequence[VehicleType], base: Encoded) -> tuple[Any, Any, Any]:
+    """The goods as [node, load, delivery or pickup], capacities as [type, load], and the scales."""
     loads, amounts = len(problem.load_names), problem.orders.goods[:, base.rows[1:]]
     goods = np.zeros((len(base.rows), loads, 2), np.int64)
     capacities = np.zeros((len(types) + 1, loads), np.int64)
+    scales = np.ones(loads)
     for load in range(loads):
         rooms = np.array([one.vehicle.capacity[load] for one in types])
-        goods[1:, load], capacities[1:, load] = scaled_loads(amounts[:, :, load].T, rooms)
-    return goods, capacities
+        goods[1:, load], capacities[1:, load], scales[load] = scaled_loads(
+            amounts[:, :, load].T, rooms
+        )
+    return goods, capacities, scales
 
 
 def _places(
@@ -167,7 +175,7 @@ def _places(
     priority = orders.priority * problem.allow_unserved * (base.customers + 1)
     share = (goods.max(2) * SHARE_OF_A_VEHICLE // np.maximum(capacities.max(0), 1)).max(1)
     bulk = MEAN_BULK_ABOVE_THAT * base.customers * share // max(share.sum(), 1)
-    places = _table(
+    places = table_of_rows(
         data.Place, len(base.rows), demand=goods[:, 0, 0],
         excess=by_node((~orders.has_prize + priority) * ~problem.places.is_depot),
         service=scaled(by_node(problem.places.service), scales.time, True, FORBIDDEN),
@@ -190,11 +198,10 @@ def _vehicle_types(types: Sequence[VehicleType], base: Encoded, scales: Scales) 
         return np.array([getattr(one.vehicle, name) for one in types], float)
 
     def rate(name: str, scale: float) -> Any:
-        """A rate never rounds to nothing, however small it is beside the others."""
-        return np.maximum(np.rint(of(name) * scales.cost / scale * 2**data.RATE_BITS), of(name) > 0)
+        return scaled_rates(of(name), scales.cost / scale)
 
     works = (starts[0] <= starts[1]) & (ends[0] <= ends[1])
-    table = _table(
+    table = table_of_rows(
         data.VehicleType, len(types),
         start=[nodes.get(one.start, 0) for one in types],
         end=[nodes.get(one.end, 0) for one in types],

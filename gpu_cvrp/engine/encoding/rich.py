@@ -2,19 +2,21 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ...kernels.common.tables import columns, words
 from ...kernels.rich import genes
-from ...kernels.rich.data import Contents, contents_in
+from ...kernels.rich.data import Contents, Goods, Place, VehicleType, Window, contents_in
 from ...model.plans.route import Routes, route_through
-from ...model.plans.route_schedule import route_schedules
-from ...model.problems.places import ActivityType
+from ...model.plans.route_schedule import RouteSchedule, route_schedules
+from ...model.problems.places import Activity, ActivityType
 from ...model.problems.problem import Problem
 from .features import fewest_trips
 from .fixed_point import Encoded, Integers
+from .scales import Scales
 
 
 @dataclass
@@ -31,7 +33,11 @@ class Pools:
     def of(cls, problem: Problem) -> "Pools":
         alike: dict[Any, list[int]] = defaultdict(list)
         for entry, vehicle in enumerate(problem.fleet):
-            alike[replace(vehicle, name="", count=1)].append(entry)
+            breaks = tuple(replace(rest, name="") for rest in vehicle.breaks)
+            duty = problem.duties[entry] if problem.duties else None
+            own = entry if duty and (duty.bound or duty.regulars) else None
+            times = id(problem.task_times.get(vehicle.name))
+            alike[replace(vehicle, name="", count=1, breaks=breaks), own, times].append(entry)
         members = [[], *alike.values()]
         pool_of = {entry: pool for pool, entries in enumerate(members) for entry in entries}
         types: dict[tuple[int, int | None], dict[int, int]] = defaultdict(dict)
@@ -50,10 +56,25 @@ class RichEncoded(Encoded):
     windows: Any  # [node]: the first opening, the last closing and the service
     permits: Any  # [node, word]: as bits, the vehicle types that may serve it
     rates: tuple[float, float]  # a usual vehicle's costs for a unit of distance and of time
+    scales: Scales
+    load_scales: Any
+    reference_pace: float  # of the `times`
 
     @property
     def contents(self) -> Contents:
         return contents_in(self.packed, 0, 1)[0]
+
+    def columns_of(self, row_type: Any) -> Any:
+        """One of the packed tables, as columns that can be written."""
+        at = self.contents
+        start, rows = {
+            Place: (at.places_at, at.nodes), Window: (at.windows_at, at.windows),
+            Goods: (at.goods_at, at.nodes * at.loads),
+            VehicleType: (at.vehicle_types_at, at.vehicle_types),
+        }[row_type]  # fmt: skip
+        return columns(
+            row_type, self.packed[start : start + rows * words(row_type)].reshape(rows, -1)
+        )
 
     @cached_property
     def full_loads(self) -> float:
@@ -71,14 +92,23 @@ class RichEncoded(Encoded):
         marks: dict[int, int] = {}
         for schedule in route_schedules(self.problem, routes):
             route, is_first, reload = schedule.route, 1, genes.NO_RELOAD
-            for stop, visit in zip(route.stops, schedule.visits[1:], strict=False):
+            for stop, window in self._searched_stops(schedule):
                 if stop.type is ActivityType.RELOAD:
                     reload = node_of[stop.place] - self.customers
                     continue
-                own = genes.Marks(is_first, visit.window or 0, reload, types[route.vehicle_type])
+                own = genes.Marks(is_first, window, reload, types[route.vehicle_type])
                 marks[node_of[stop.place]], is_first, reload = genes.pack(own), 0, genes.NO_RELOAD
-        unserved = [node for node in range(1, self.customers + 1) if node not in marks]
-        return [*marks, *unserved], [*marks.values(), *[genes.UNSERVED_MARKS] * len(unserved)]
+        marks |= {node: own for node, own in self._unserved_genes() if node not in marks}
+        return list(marks), list(marks.values())
+
+    def _searched_stops(self, schedule: RouteSchedule) -> Iterable[tuple[Activity, int]]:
+        """The stops of a route that have genes, each with the index of its window."""
+        windows = (visit.window or 0 for visit in schedule.visits[1:])
+        return zip(schedule.route.stops, windows, strict=False)
+
+    def _unserved_genes(self) -> Iterable[tuple[int, int]]:
+        """Each node with its marks, in an island that serves nothing."""
+        return ((node, genes.UNSERVED_MARKS) for node in range(1, self.customers + 1))
 
     def routes_of(self, tour: Any, marks: Any) -> Routes:
         fleet, used = self.problem.fleet, Counter[int]()

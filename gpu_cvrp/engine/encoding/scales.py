@@ -1,6 +1,7 @@
 """The fixed-point units of a rich problem's distances, times and costs."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ DEAREST = 1 << 44
 """The largest prize or fixed cost in fixed point."""
 LARGEST_DENOMINATOR = 1000
 """Rates of cost whose ratios are fractions with a smaller denominator are kept exactly."""
+MOST_HUNDREDTHS = 1 << 10
 NOISE = 1e-14
 
 
@@ -32,14 +34,24 @@ def scaled(values: Any, scale: float, up: bool, most: int = NEVER // 2) -> Integ
     return np.minimum(whole.astype(np.int64), most)
 
 
-def measure_legs(problem: Problem, profile: Profile) -> tuple[Encoded, Integers, Scales]:
+def scaled_rates(rates: Any, scale: float) -> Any:
+    """A rate never rounds to nothing, however small it is beside the others."""
+    return np.maximum(np.rint(rates * scale * 2**RATE_BITS), rates > 0)
+
+
+def measure_legs(
+    problem: Problem, profile: Profile, more_times: Sequence[float]
+) -> tuple[Encoded, Integers, Scales]:
     """The distances, one profile's travel times, and the scales.
 
     Without durations, the unit of time is chosen so that a leg's time equals its distance.
     """
     moments = [end for windows in problem.places.windows for pair in windows for end in pair]
     moments += [time for one in problem.fleet for time in (*one.shift, one.max_duration)]
-    given = np.concatenate([moments, problem.places.service, problem.orders.release])
+    rests = {rest for one in problem.fleet for rest in one.breaks}
+    moments += [time for rest in rests for pair in rest.windows for time in (*pair, rest.duration)]
+    work = (column for times in problem.distinct_task_times for column in times)
+    given = np.concatenate([moments, *work, problem.orders.release, more_times])
     given, pace = given[np.isfinite(given)], profile.pace or 1.0
     limits = [one.max_distance for one in problem.fleet if one.max_distance < math.inf]
     in_distance = np.append(given / pace if profile.durations is None else [], limits)
@@ -52,6 +64,15 @@ def measure_legs(problem: Problem, profile: Profile) -> tuple[Encoded, Integers,
     return base, times, Scales(base.scale, time_scale, _cost_scale(problem, base.scale, time_scale))
 
 
+def reference_pace(paces: Sequence[float]) -> float:
+    """The pace of which the others are shares: the slowest, unless hundredths make all exact."""
+    hundredths = np.round(np.multiply(paces, 100), 9)
+    if len(paces) == 1 or (hundredths % 1).any() or hundredths.max() > MOST_HUNDREDTHS:
+        return max(paces)
+    unit = math.gcd(*map(int, hundredths))
+    return unit * 2 ** math.ceil(math.log2(hundredths.max() / unit)) / 100
+
+
 def _if_decimal(values: Any) -> Any:
     """Values that cannot be scaled exactly would only keep the distances from being exact."""
     return values if decimal_factor(values, 100) else values[:0]
@@ -59,8 +80,11 @@ def _if_decimal(values: Any) -> Any:
 
 def _cost_scale(problem: Problem, distance: float, time: float) -> float:
     """The scale that makes the dearest rate nearly 2**RATE_BITS, and all rates whole if it can."""
-    costs = [(v.cost_per_distance, v.cost_per_time, v.cost_per_travel_time) for v in problem.fleet]
-    rates = np.divide(costs, (distance, time, time)).ravel()
+    costs = [
+        (v.cost_per_distance, v.cost_per_time, v.cost_per_travel_time, v.cost_per_service_time)
+        for v in problem.fleet
+    ]
+    rates = np.divide(costs, (distance, time, time, time)).ravel()
     prize = np.nan_to_num(problem.orders.prize).max()
     lump = max(prize, *(one.fixed_cost for one in problem.fleet)) or 1.0
     if not rates.any():

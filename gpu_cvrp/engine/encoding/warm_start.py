@@ -7,12 +7,11 @@ import numpy as np
 
 from ...model.amounts import name_some
 from ...model.plans.assignment import GivenPlan, assign_vehicles
-from ...model.plans.route import Route, Routes, route_through, without_empty_trips
-from ...model.plans.route_schedule import route_schedules
-from ...model.plans.rules import violations_of
+from ...model.plans.commitments import planned_routes
+from ...model.plans.repair import without_violations
+from ...model.plans.route import Routes, route_through, without_empty_trips
 from ...model.plans.schedule import evaluate
 from ...model.problems.classic import arc_costs
-from ...model.problems.places import ActivityType
 from ...model.problems.problem import Problem
 from .features import is_rich
 
@@ -28,6 +27,8 @@ def initial_routes(problem: Problem, plan: GivenPlan) -> Routes:
     Plain genes must hold every customer, and may be infeasible. Rich genes must keep the rules,
     and may leave orders out.
     """
+    if any(duty and duty.planned for duty in problem.duties) and problem.uncommitted:
+        return _feasible_part(problem, planned_routes(problem))
     place_of, routes, dropped = {str(name): at for at, name in enumerate(problem.ids)}, [], []
     if not is_rich(problem):
         del place_of[str(problem.ids[problem.depots[0]])]
@@ -46,6 +47,12 @@ def initial_routes(problem: Problem, plan: GivenPlan) -> Routes:
     if is_rich(problem):
         return _feasible_part(problem, routes)
     return _completed(problem, [route.places for route in routes], list(place_of.values()))
+
+
+def start_from_duties(problem: Problem) -> Routes:
+    """What keeps the rules, of the routes that a problem's vehicles were to drive."""
+    routes = (without_violations(problem, route) for route in planned_routes(problem))
+    return [route for route in routes if route.stops]
 
 
 def is_as_given(problem: Problem, routes: Routes, plan: GivenPlan) -> bool:
@@ -88,22 +95,12 @@ def _feasible_part(problem: Problem, routes: Routes) -> Routes:
     kept, used = [], Counter[int]()
     for route in routes:
         vehicle_type = problem.vehicle_types[route.vehicle_type]
-        route = _without_violations(problem, route)
+        route = without_violations(problem, route)
         if route.stops and used[vehicle_type.entry] != vehicle_type.vehicle.count:
             used[vehicle_type.entry] += 1
             kept.append(route)
-    lost = {stop for route in routes for stop in route.stops if stop.type is ActivityType.ORDER}
+    lost = {stop for route in routes for stop in route.stops if stop.type.is_at_a_customer}
     lost -= {stop for route in kept for stop in route.stops}
     if names := [problem.ids[place] for place in sorted(stop.place for stop in lost)]:
         log.warning(f"The initial plan is infeasible. The search places {name_some(names)} anew.")
     return kept
-
-
-def _without_violations(problem: Problem, route: Route) -> Route:
-    """Drop the stop at which a rule is first broken, until none is."""
-    while route.stops:
-        if (violation := next(violations_of(*route_schedules(problem, [route])), None)) is None:
-            break
-        at = min(max(violation.at - 1, 0), len(route.stops) - 1)
-        route = without_empty_trips(route._replace(stops=route.stops[:at] + route.stops[at + 1 :]))
-    return route

@@ -7,11 +7,8 @@ import math
 from collections import defaultdict
 from itertools import groupby, permutations
 
-import numpy as np
-
 from ..amounts import exceeds
 from ..problems.problem import Problem
-from ..problems.profile import Profile
 from .route import Route, Routes, route_through, without_empty_trips
 from .route_schedule import route_schedules
 from .rules import violations_of
@@ -25,19 +22,9 @@ Whole numbers never differ by as little as that amount, so benchmark costs stay 
 """
 
 
-def addresses_of(profile: Profile) -> list[int]:
-    """Return for each place the first place that lies at the same spot."""
-    if profile.matrix is not None:
-        is_zero = (profile.matrix == 0) | np.eye(len(profile.matrix), dtype=bool)
-        return list((is_zero & is_zero.T).argmax(1).tolist())
-    first: dict[bytes, int] = {}
-    points = profile.coordinates + 0.0  # which makes -0.0 equal to 0.0 in bytes too
-    return [first.setdefault(point.tobytes(), place) for place, point in enumerate(points)]
-
-
 def gathered(problem: Problem, routes: Routes) -> Routes:
     """Feasible routes with fewer visits, for at most a trifle more, or else the same object."""
-    address = addresses_of(problem.profile)
+    address = list(problem.addresses)
     if len(set(address)) == len(address):
         return routes
     for depot in problem.depots:
@@ -86,4 +73,4 @@ def _cost(problem: Problem, routes: Routes) -> float:
     idles_a_vehicle = problem.use_all_vehicles and len(schedules) < len(routes)
     if idles_a_vehicle or any(any(violations_of(route)) for route in schedules):
         return math.inf
-    return math.fsum(route.cost for route in schedules)
+    return math.fsum(route.cost + route.change_cost for route in schedules)

@@ -1,6 +1,6 @@
 """Making routes of a plan that gives ids, and perhaps not the vehicle of each route."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +16,23 @@ BARRED = 1e4
 """A vehicle type that is not among a route's choices counts as so many broken rules."""
 
 
+class GivenTimes(NamedTuple):
+    """The times that a plan states for one route. Any may be None."""
+
+    leaves: float | None
+    arrivals: Sequence[float | None]
+    departures: Sequence[float | None]
+    breaks: Sequence[float] = ()  # when each begins
+
+
 class GivenPlan(NamedTuple):
     routes: Sequence[Sequence[Any]]  # ids as the user gave them, whether or not they are known
     choices: Sequence[Choices]  # for each route
     cost: float | None = None  # as the plan states it
+    locked: frozenset[str] = frozenset()  # ids as text
+    closed: frozenset[int] = frozenset()  # the indices of the routes that are locked as a whole
+    times: Sequence[GivenTimes] = ()  # for each route
+    points: Mapping[str, Sequence[float]] = {}  # the coordinates of stops, by their ids as text
 
 
 def types_named(problem: Problem, vehicle: Any, start: Any = None) -> Choices:
@@ -34,12 +47,23 @@ def types_named(problem: Problem, vehicle: Any, start: Any = None) -> Choices:
     ]
 
 
+def _allowed(problem: Problem, route: Route, choices: Choices) -> Sequence[int]:
+    """Of vehicles that share a name, a route has the one to which its stops are bound, if any."""
+    types, owners = problem.vehicle_types, problem.owners
+    choices = choices or range(len(types))
+    if not owners:
+        return choices
+    wanted = {owners[place] for place in route.places if place in owners}
+    wanted = wanted or set(range(len(problem.fleet))).difference(owners.values())
+    return [index for index in choices if types[index].entry in wanted] or choices
+
+
 def assign_vehicles(problem: Problem, routes: Routes, choices: Sequence[Choices]) -> list[Route]:
     """The routes that have stops, on the vehicles that break the fewest rules and cost least."""
     types = problem.vehicle_types
     pairs = zip(routes, choices, strict=True)
     options = [
-        [route._replace(vehicle_type=index) for index in own or range(len(types))]
+        [route._replace(vehicle_type=index) for index in _allowed(problem, route, own)]
         for route, own in pairs
         if route.stops
     ]
@@ -52,7 +76,10 @@ def assign_vehicles(problem: Problem, routes: Routes, choices: Sequence[Choices]
     for number, own in enumerate(options):
         for tried in route_schedules(problem, own):
             cell = number, tried.route.vehicle_type
-            faults[cell], costs[cell] = len(list(violations_of(tried))), tried.cost
+            faults[cell], costs[cell] = (
+                len(list(violations_of(tried))),
+                tried.cost + tried.change_cost,
+            )
     costs = np.nan_to_num(costs, posinf=0)
     badness = faults + costs / (1 + costs.max(1).sum())
     entries = np.array([vehicle_type.entry for vehicle_type in types])

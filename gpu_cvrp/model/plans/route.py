@@ -21,7 +21,7 @@ Routes = Sequence[Route]
 
 def route_through(problem: Problem, places: Iterable[int], vehicle_type: int = 0) -> Route:
     """The route that serves the orders at these places, and reloads at the depots among them."""
-    return Route(vehicle_type, tuple(map(problem.places.activities.__getitem__, places)))
+    return Route(vehicle_type, tuple(map(problem.activities.__getitem__, places)))
 
 
 def without_empty_trips(route: Route) -> Route:

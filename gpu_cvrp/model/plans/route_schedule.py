@@ -5,15 +5,23 @@ import operator
 from collections import defaultdict
 from functools import cached_property
 from itertools import accumulate, chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ..amounts import plain
+from ..amounts import exceeds, plain
+from ..problems.duties import Past, Pause, Visit
 from ..problems.places import Activity, ActivityType
 from ..problems.problem import Problem
 from ..problems.profile import Profile
+from ..problems.records import Break
 from .route import Route, Routes
-from .timetable import Task, Visit, timetable
+from .timetable import Task, Timetable, timetable
+
+
+class Violation(NamedTuple):
+    at: int  # the index of an activity
+    text: str  # which follows the words "route 3"
 
 
 class RouteSchedule:
@@ -36,6 +44,9 @@ class RouteSchedule:
     def activities(self) -> list[Activity]:
         start = Activity(ActivityType.START, self.places[0])
         return [start, *self.route.stops, Activity(ActivityType.END, self.places[-1])]
+
+    def name_at(self, at: int) -> str:
+        return f'"{self.problem.ids[self.places[at]]}"'
 
     @property
     def shown(self) -> range:
@@ -61,37 +72,114 @@ class RouteSchedule:
 
     def aboard(self, load: int) -> list[float]:
         """The amount of one load on board as the vehicle leaves each activity."""
-        orders, amounts = self.problem.orders, list[float]()
+        problem, amounts = self.problem, list[float]()
         for trip in self.trips:
-            delivery, pickup = orders.delivery[trip, load], orders.pickup[trip, load]
+            delivery, pickup = problem.orders.delivery[trip, load], problem.taken_aboard[trip, load]
             to_deliver = reversed(list(accumulate(delivery[::-1].tolist(), initial=0.0)))
             amounts += map(operator.add, to_deliver, accumulate(pickup.tolist(), initial=0.0))
+        if problem.shipments:  # whose amounts come and go, and may leave some noise
+            amounts = [round(amount, 9) + 0.0 for amount in amounts]
         return [*amounts, 0.0]
 
     @property
     def load(self) -> float:
-        """The sum of the deliveries of the first load."""
-        return plain(math.fsum(self.problem.demands[self.places[1:-1]].tolist()))
+        """The sum of the deliveries of the first load, those of shipments included."""
+        return plain(math.fsum(self.problem.delivered[self.places[1:-1], 0].tolist()))
+
+    @property
+    def metres(self) -> list[float]:
+        """The legs that the vehicle's range limits. They differ where the legs are costs."""
+        if (matrix := self.vehicle_type.profile.metres) is None:
+            return self.legs
+        return [0.0, *(0.0 if a == b else matrix.item(a, b) for a, b in pairwise(self.places))]
 
     @cached_property
-    def visits(self) -> list[Visit]:
-        problem, vehicle_type, vehicle = self.problem, self.vehicle_type, self.vehicle
-        windows, service = problem.places.windows, problem.places.service[self.places].tolist()
-        tasks = [
-            Task(self.travel_times[at], windows[place], service[at])
-            for at, place in enumerate(self.places)
-        ]
-        tasks[0] = Task(0.0, [vehicle_type.start_window], vehicle_type.loading_time)
-        tasks[-1] = Task(self.travel_times[-1], [vehicle_type.end_window], 0.0)
+    def services(self) -> list[float]:
+        """The time of service or of loading."""
+        inner = self.vehicle_type.times.service[self.places[1:-1]].tolist()
+        return [self.vehicle_type.loading_time, *inner, 0.0]
+
+    @cached_property
+    def setups(self) -> list[float]:
+        """The time of setting up, which is spent only on coming to another address."""
+        setups = [0.0, *self.vehicle_type.times.setup[self.places[1:-1]].tolist(), 0.0]
+        if any(setups):
+            addresses = [self.problem.addresses[place] for place in self.places]
+            for at in range(self.shown.start + 1, len(setups)):
+                setups[at] *= addresses[at] != addresses[at - 1]
+        return setups
+
+    @property
+    def work(self) -> float:
+        """The time of setup and service at the customers."""
+        times = zip(self.activities, self.services, self.setups, strict=True)
+        return math.fsum(sum(own) for activity, *own in times if activity.type.is_at_a_customer)
+
+    @cached_property
+    def past(self) -> Past | None:
+        """Its vehicle's past, unless the route departs from that."""
+        past = self.vehicle_type.past
+        return (
+            past if past and tuple(self.route.places[: len(past.places)]) == past.places else None
+        )
+
+    @property
+    def breaks(self) -> tuple[Break, ...]:
+        """The breaks that its timetable must place."""
+        return self.past.breaks if self.past else tuple(self.vehicle.breaks)
+
+    def tasks(self) -> list[Task]:
+        problem, vehicle_type = self.problem, self.vehicle_type
+        windows = [problem.places.windows[place] for place in self.places]
+        windows[0], windows[-1] = (vehicle_type.start_window,), (vehicle_type.end_window,)
+        tasks = list(
+            map(Task, self.travel_times, windows, map(operator.add, self.services, self.setups))
+        )
         loading = 0
         for trip in self.trips:
             release = max(problem.orders.release[trip].tolist(), default=0.0)
+            release = max(
+                release, 0 if problem.now is None else problem.now + self.services[loading]
+            )
             tasks[loading] = tasks[loading]._replace(release=release)
             loading += 1 + len(trip)
+        if any(min(rest.max_load) < math.inf for rest in self.breaks):
+            loads = zip(*map(self.aboard, range(len(problem.load_names))), strict=True)
+            for at, aboard in zip(range(1, len(tasks)), loads, strict=False):
+                rests = enumerate(self.breaks)
+                barred = [k for k, rest in rests if any(map(exceeds, aboard, rest.max_load))]
+                tasks[at] = tasks[at]._replace(barred=barred)
+        return tasks
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        vehicle, past, tasks = self.vehicle, self.past, self.tasks()
         minds_duration = vehicle.cost_per_time > 0 or vehicle.max_duration < math.inf
-        return timetable(
-            tasks, minds_duration, problem.clock is None or vehicle_type.start_window[0] > 0
-        )
+        if past is None:
+            has_morning = self.problem.clock is None or self.vehicle_type.start_window[0] > 0
+            return timetable(tasks, self.breaks, minds_duration, has_morning)
+        done, last = len(past.places), past.visits[-1]
+        leaves = past.free_at if done + 1 in self.shown else last.departure
+        tasks[: done + 1] = [Task(0.0, [(leaves, leaves)], 0.0)]
+        visits, pauses = timetable(tasks, self.breaks, minds_duration, True)
+        pauses = [pause._replace(before=pause.before + done) for pause in pauses]
+        last = last._replace(departure=leaves)
+        return Timetable([*past.visits[:-1], last, *visits[1:]], [*past.pauses, *pauses])
+
+    @property
+    def visits(self) -> list[Visit]:
+        return self.timetable.visits
+
+    @property
+    def pauses(self) -> list[Pause]:
+        """The breaks between its start and its end."""
+        pauses = self.timetable.pauses if self.vehicle.breaks else []
+        return [pause for pause in pauses if 0 < pause.before < len(self.places)]
+
+    @property
+    def misses_breaks(self) -> bool:
+        taken = len(self.past.pauses) if self.past else 0
+        return bool(self.breaks) and len(self.timetable.pauses) == taken
 
     @property
     def duration(self) -> float:
@@ -109,7 +197,15 @@ class RouteSchedule:
             return math.inf
         for_time = vehicle.cost_per_time and vehicle.cost_per_time * self.duration
         for_time += vehicle.cost_per_travel_time * self.travel_time
+        for_time += vehicle.cost_per_service_time and vehicle.cost_per_service_time * self.work
         return vehicle.fixed_cost + vehicle.cost_per_distance * self.distance + for_time
+
+    @property
+    def change_cost(self) -> float:
+        """What it counts in the search that other vehicles' regular customers are on this route."""
+        usual, entry = self.problem.usual_vehicles, self.vehicle_type.entry
+        others = (usual[at] for at in self.places[1:-1] if at in usual) if usual else ()
+        return math.fsum(cost for own, cost in others if own != entry)
 
 
 def route_schedules(problem: Problem, routes: Routes) -> list[RouteSchedule]:

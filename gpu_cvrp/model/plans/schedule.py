@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,15 @@ from ..problems.problem import Problem
 from .route import Routes
 from .route_schedule import RouteSchedule, route_schedules
 from .rules import violations_of
+
+
+class Rank(NamedTuple):
+    """Of two plans, the one with the smaller rank is the better."""
+
+    is_infeasible: bool
+    shortfall: tuple[int, int]
+    vehicles: int  # 0 unless the fewest are wanted
+    cost: float  # with that of changing customers' drivers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,21 +68,25 @@ class Schedule:
         return [*self._violations_of_orders(), *by_route, *self._violations_of_the_fleet()]
 
     @property
-    def rank(self) -> tuple[bool, tuple[int, int], float]:
-        """Of two plans, the one with the smaller rank is the better."""
-        return bool(self.violations), self.shortfall, self.cost
+    def rank(self) -> Rank:
+        vehicles = len(self.routes) * self.problem.fewest_vehicles
+        cost = self.cost + math.fsum(route.change_cost for route in self.routes)
+        return Rank(bool(self.violations), self.shortfall, vehicles, cost)
 
     @property
     def gap(self) -> float | None:
-        """The percentage by which the cost is above the best known, if there is one."""
+        """The percentage by which the cost is above the best known, if one is comparable."""
         known = self.problem.best_known
-        return 100 * (self.cost - known) / known if known else None
+        is_comparable = self.problem.best_routes in (None, len(self.routes))
+        return 100 * (self.cost - known) / known if known and is_comparable else None
 
     def _violations_of_orders(self) -> Iterator[str]:
         problem, customers = self.problem, self.problem.customers
         is_optional = problem.orders.has_prize[customers] | problem.allow_unserved
+        is_promised = np.isin(customers, list(problem.promised))
         for fault, applies in (
-            ("not visited", (self._times_served == 0) & ~is_optional),
+            ("locked or begun, and not visited", (self._times_served == 0) & is_promised),
+            ("not visited", (self._times_served == 0) & ~is_optional & ~is_promised),
             ("visited more than once", self._times_served > 1),
         ):
             if applies.any():

@@ -84,5 +84,18 @@ class Solution:
     @cached_property
     def shapes(self) -> list[Floats] | None:
         """Each route as (latitude, longitude) along the roads, if there are roads to ask."""
-        roads, points = self.problem.origin.roads, self.problem.profile.coordinates
-        return roads.shapes([points[one.path] for one in self.schedule.routes]) if roads else None
+        origin, points, routes = (
+            self.problem.origin,
+            self.problem.profile.coordinates,
+            self.schedule.routes,
+        )
+        networks = [
+            origin.roads_by_profile.get(one.vehicle.profile, origin.roads) for one in routes
+        ]
+        shapes: dict[int, Floats] = {}
+        for roads in dict.fromkeys(networks):
+            own = [number for number, one in enumerate(networks) if one is roads]
+            if not (found := roads and roads.shapes([points[routes[at].path] for at in own])):
+                return None
+            shapes.update(zip(own, found, strict=True))
+        return [shapes[number] for number in range(len(routes))] if origin.roads else None

@@ -42,7 +42,7 @@ def classic_problem(
     nothing = np.broadcast_to(0.0, size)  # which takes no memory
     return Problem(
         name=name, places=Places(ids, np.isin(np.arange(size), depots), nothing,
-        [(ALWAYS,)] * size),
+        [(ALWAYS,)] * size, nothing),
         orders=Orders(
             demands[:, None], nothing[:, None], nothing, np.broadcast_to(np.nan, size),
             np.broadcast_to(0, size), [frozenset()] * size,

@@ -15,6 +15,7 @@ from .places import Orders
 from .problem import Problem
 from .profile import Profile
 from .records import Depot, Order, Vehicle
+from .shipments import as_an_end, paired
 
 Place = Order | Depot
 
@@ -41,7 +42,7 @@ def with_records(problem: Problem, records: Sequence[Place], load_names: Sequenc
     from .validation import checked  # which loads msgspec
 
     _require_at_most(len(load_names), "loads", MOST_LOADS)
-    records = [checked(record, len(load_names)) for record in records]
+    records, pairs = paired([checked(record, len(load_names)) for record in records])
     nothing = checked(Order(None), len(load_names))
     orders = [one if isinstance(one, Order) else nothing for one in records]
 
@@ -50,12 +51,12 @@ def with_records(problem: Problem, records: Sequence[Place], load_names: Sequenc
 
     windows = [tuple(one.windows) if isinstance(one, Order) else (one.window,) for one in records]
     service = np.array([one.service for one in records])
-    places = replace(problem.places, service=service, windows=windows)
+    places = replace(problem.places, service=service, windows=windows, setup=column("setup"))
     columns = Orders(
         column("delivery"), column("pickup"), column("release"), column("prize"),
         column("priority", np.int64), [frozenset(order.skills) for order in orders],
     )  # fmt: skip
-    return replace(problem, places=places, orders=columns, load_names=load_names)
+    return replace(problem, places=places, orders=columns, shipments=pairs, load_names=load_names)
 
 
 def with_fleet(problem: Problem, vehicles: Sequence[Vehicle]) -> Problem:
@@ -88,12 +89,15 @@ def _record(problem: Problem, row: int) -> Place:
     service, windows, prize = places.service.item(row), places.windows[row], orders.prize.item(row)
     if places.is_depot[row]:
         return Depot(name, window=windows[0], service=service)
-    return Order(
+    order = Order(
         name, service=service, windows=windows, release=orders.release.item(row),
         delivery=tuple(orders.delivery[row].tolist()), pickup=tuple(orders.pickup[row].tolist()),
         skills=orders.skills[row], prize=None if math.isnan(prize) else prize,
-        priority=orders.priority.item(row),
+        priority=orders.priority.item(row), setup=places.setup.item(row),
     )  # fmt: skip
+    if pair := problem.shipment_at.get(row):
+        return as_an_end(order, pair.id, row == pair.pickup, pickup=pair.amount)
+    return order
 
 
 def records_of(problem: Problem) -> list[Place]:

@@ -64,7 +64,7 @@ def reasons_unserved(problem: Problem, places: Sequence[int]) -> list[str]:
     orders, proved = problem.orders, reasons_proved(problem, places) if places else {}
 
     def likely_reason(place: int) -> str:
-        prize = orders.prize[place]
+        prize = orders.prize[problem.ends_with(place)[0]]
         if math.isnan(prize) or (problem.allow_unserved and orders.priority[place]):
             return "no vehicle had room and time left for it"
         return f"no vehicle had room and time for it at less than its prize of {plain(prize)}"
@@ -75,12 +75,19 @@ def reasons_unserved(problem: Problem, places: Sequence[int]) -> list[str]:
 def reasons_proved(problem: Problem, places: Sequence[int]) -> dict[int, str]:
     """The reasons for those of the orders that no vehicle could serve, even by themselves."""
     found = _judge(problem, np.array(places, int), cache(partial(_bound, problem, False)))
-    if not found or problem.profile.is_metric:
-        return found
+    if found and not all(one.profile.is_metric for one in problem.vehicle_types):
+        found = _with_shortcuts(problem, list(found))
+    for place in [place for place in places if place in problem.shipment_at and place not in found]:
+        for end in set(problem.ends_with(place)).intersection(found):
+            found[place] = f'the other end of its shipment, "{problem.ids[end]}", cannot be served'
+    return found
+
+
+def _with_shortcuts(problem: Problem, found: list[int]) -> dict[int, str]:
     # A matrix, or rounding, may make a way through other places shorter than the direct one.
     if len(problem.ids) > MOST_MATRIX_NODES:
-        return _judge(problem, np.array(list(found)), lambda *_: np.zeros(len(problem.ids)))
-    return _judge(problem, np.array(list(found)), cache(partial(_bound, problem, True)))
+        return _judge(problem, np.array(found), lambda *_: np.zeros(len(problem.ids)))
+    return _judge(problem, np.array(found), cache(partial(_bound, problem, True)))
 
 
 def _judge(problem: Problem, places: Any, bounds: Bounds) -> dict[int, str]:
@@ -110,22 +117,27 @@ def _tests(
         np.array([not need <= set(vehicle.skills) for need in needs] or False),
         lambda at: f"no vehicle has the skill(s) {name_some(sorted(map(str, needs[at])))}",
     )
-    amounts = np.maximum(orders.delivery[places], orders.pickup[places])
+    if problem.duties:
+        yield from _tests_of_duties(problem, vehicle_type, places)
+    amounts = np.maximum(orders.delivery[places], abs(problem.taken_aboard[places]))
     is_over = exceeds(amounts, np.array(vehicle.capacity))
 
     def too_large(at: int) -> str:
         load = is_over[at].argmax()
         amount, room = plain(amounts[at, load]), plain(vehicle.capacity[load])
-        return f"its {problem.load_names[load]} of {amount} {TOO_LARGE}: {who} carries {room}"
+        fault = "fits no vehicle whole" if places[at] in problem.shipment_at else TOO_LARGE
+        return f"its {problem.load_names[load]} of {amount} {fault}: {who} carries {room}"
 
     yield is_over.any(1), too_large
+    if vehicle_type.past:  # whose times are facts, even if the matrix would not allow them
+        return
 
     def ways(measure: int) -> tuple[Floats, Floats]:
         out, home = (vehicle_type.start, True), (vehicle_type.end, False)
         return tuple(bounds(vehicle_type.profile, *end, measure)[places] for end in (out, home))
 
     distance, (out, home) = np.add(*ways(DISTANCE)), ways(TRAVEL_AND_SERVICE)
-    service = problem.places.service[places]
+    service = vehicle_type.times.service[places]
     yield np.isinf(distance + out + home), lambda _: "no road leads there and back"
     if problem.has_windows:
         yield from _tests_of_time(problem, vehicle_type, places, out, service + home, who)
@@ -137,6 +149,21 @@ def _tests(
         ("number of stops", np.ones(len(places)), vehicle.max_stops),
     ):
         yield exceeds(least, limit), partial(_over_limit, what, least, limit, who)
+
+
+def _tests_of_duties(problem: Problem, vehicle_type: VehicleType, places: Any) -> Iterator[Test]:
+    duty, past, entry = vehicle_type.duty, vehicle_type.past, vehicle_type.entry
+    free = -1 if duty and duty.is_closed else entry
+    owners = np.array([problem.owners.get(place, free) for place in places.tolist()], int)
+    yield owners != entry, lambda _: "every vehicle that might serve it is locked to other stops"
+    if past and not vehicle_type.reload_depots:
+        is_new, now = (
+            np.array([at not in problem.owners for at in places.tolist()], bool),
+            problem.shown(problem.now or 0),
+        )
+        yield is_new & problem.orders.delivery[places].any(1), lambda _: (
+            f"its goods are at the depot, and no vehicle that may serve it loads there after {now}"
+        )  # fmt: skip
 
 
 def _over_limit(what: str, least: Floats, limit: float, who: str, at: int) -> str:
@@ -162,10 +189,30 @@ def _tests_of_time(
         f"it cannot be reached in time: {who} could arrive at {shown(arrival[at])}, "
         f"and its window closes at {shown(windows[at][-1][1])}"
     )  # fmt: skip
+    if problem.shipments and vehicle_type.profile.is_metric:
+        yield _test_of_deliveries(problem, vehicle_type, places, np.maximum(arrival, openings), who)
     back = np.maximum(arrival, openings) + rest
     yield exceeds(back, vehicle_type.end_window[1]), lambda at: (
         f"after serving it {who} could be back at {shown(back[at])}, "
         f"and must be by {shown(vehicle_type.end_window[1])}"
+    )  # fmt: skip
+
+
+def _test_of_deliveries(
+    problem: Problem, vehicle_type: VehicleType, places: Any, begins: Floats, who: str
+) -> Test:
+    """Whether a shipment is late even if it goes straight from its pickup, which begins then."""
+    ends = np.array([problem.ends_with(place)[-1] for place in places.tolist()], int)
+    arrival = (
+        begins
+        + vehicle_type.times.service[places]
+        + vehicle_type.profile.travel_times(places, ends)
+    )
+    closes = np.array([problem.places.windows[end][-1][1] for end in ends.tolist()])
+    return (ends != places) & exceeds(arrival, closes), lambda at: (
+        f'it cannot be delivered in time: {who} could be at "{problem.ids[ends[at]]}" at '
+        f"{problem.shown(arrival[at], True)}, and that window closes at "
+        f"{problem.shown(closes[at], True)}"
     )  # fmt: skip
 
 
@@ -177,7 +224,8 @@ def _bound(
     if depot is None:
         return np.zeros(len(places))
     measure = profile.distances if by == DISTANCE else profile.travel_times
-    service = problem.places.service * (by == TRAVEL_AND_SERVICE)
+    least_service = np.min([times.service for times in problem.distinct_task_times], 0)
+    service = least_service * (by == TRAVEL_AND_SERVICE)
     best = measure(depot, places) if outward else measure(places, depot)
     changed = places[: len(places) * detours]
     while len(changed):

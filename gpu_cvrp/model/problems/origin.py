@@ -29,15 +29,17 @@ class VroomRequest:
     has_free_time: bool  # whether some vehicle's time costs nothing
     loads: int
     locations: Sequence[Any]  # [place]: as the request wrote them
-    indices: Sequence[int] | None  # [place]: in the request's matrices
+    indices: Sequence[int]  # [place]: in the request's matrices, or else among its distinct points
+    has_matrices: bool
     has_distances: bool
-    metres: Floats | None  # [from, to], where the problem's own matrix holds costs instead
-    descriptions: Sequence[str | None]  # [vehicle]
+    task_ids: Sequence[Any]  # [place]: a job, a pickup and a delivery may share one
+    descriptions: Mapping[Any, Any]  # by a vehicle's id, or by the pair of that and a break's
 
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:
     roads: Roads | None = None
+    roads_by_profile: Mapping[Any, Roads] = field(default_factory=dict)
     request: VroomRequest | None = None
     unit: str = ""  # of a matrix's distances, if it is known
     sheet_rows: Sequence[int] = ()  # each place's row in its table

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import Enum
-from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -19,8 +18,15 @@ Columns = TypeVar("Columns", bound="Places | Orders")
 class ActivityType(Enum):
     START = "start"
     ORDER = "order"
+    PICKUP = "pickup"  # of a shipment, like the next
+    DELIVERY = "delivery"
     RELOAD = "reload"
+    BREAK = "break"
     END = "end"
+
+    @property
+    def is_at_a_customer(self) -> bool:
+        return self in (ActivityType.ORDER, ActivityType.PICKUP, ActivityType.DELIVERY)
 
 
 class Activity(NamedTuple):
@@ -36,12 +42,7 @@ class Places:
     is_depot: NDArray[np.bool_]
     service: Floats  # at a depot, the time for loading
     windows: Sequence[tuple[Window, ...]]  # in order, and apart from each other
-
-    @cached_property
-    def activities(self) -> list[Activity]:
-        """What a vehicle does if it stops at each place on its way. All routes share these."""
-        types = ActivityType.ORDER, ActivityType.RELOAD
-        return [Activity(types[depot], place) for place, depot in enumerate(self.is_depot.tolist())]
+    setup: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +64,22 @@ class Orders:
     @property
     def has_prize(self) -> NDArray[np.bool_]:
         return ~np.isnan(self.prize)
+
+
+class Pair(NamedTuple):
+    """A shipment, as the places of its two ends. Their own orders have no goods."""
+
+    id: Any
+    pickup: int
+    delivery: int
+    amount: tuple[float, ...]
+
+
+class TaskTimes(NamedTuple):
+    """How long the work at each place takes."""
+
+    service: Floats
+    setup: Floats
 
 
 def take_rows(columns: Columns, rows: Sequence[int]) -> Columns:

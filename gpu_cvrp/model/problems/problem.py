@@ -12,9 +12,10 @@ from ...errors import InputError
 from ..amounts import name_some, plain
 from . import metrics
 from .clock import Clock
+from .duties import Duty, Past
 from .metrics import Floats
 from .origin import Origin
-from .places import Orders, Places
+from .places import Activity, ActivityType, Orders, Pair, Places, TaskTimes
 from .profile import Profile
 from .records import ALWAYS, Vehicle, Window
 
@@ -31,6 +32,12 @@ class VehicleType(NamedTuple):
     start_window: Window  # when loading may begin
     end_window: Window
     loading_time: float
+    times: TaskTimes
+    duty: Duty | None
+
+    @property
+    def past(self) -> Past | None:
+        return self.duty.past if self.duty else None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -45,14 +52,22 @@ class Problem:
     orders: Orders
     fleet: tuple[Vehicle, ...]
     profile: Profile
+    profiles: Mapping[str, Profile] = field(default_factory=dict)  # for vehicles that name one
+    shipments: Sequence[Pair] = ()
+    task_times: Mapping[Any, TaskTimes] = field(default_factory=dict)  # by a vehicle's name
+    duties: Sequence[Duty | None] = ()  # for each entry of the fleet, or none at all
+    now: float | None = None  # nothing new begins before this time
+    uncommitted: "Problem | None" = None  # as it was before it got its duties
     load_names: Sequence[str] = ("load",)
     clock: Clock | None = None
     allow_unserved: bool = False
+    fewest_vehicles: bool = False
     use_all_vehicles: bool = False
     open_routes: bool = False
     length_limit: float | None = None  # on a route's distance and service times together
     names_vehicles: bool = False  # if not, the fleet is only a capacity and a count
     best_known: float | None = None
+    best_routes: int | None = None  # of that solution, if it has the fewest vehicles first
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # for the outputs, by place
     origin: Origin = field(default_factory=Origin)
 
@@ -80,9 +95,87 @@ class Problem:
 
     @cached_property
     def has_windows(self) -> bool:
-        """Whether any place has a window, any vehicle a shift, or any order a release time."""
+        """Whether there is any window, shift, break or release time."""
         windows = {*self.places.windows, *((vehicle.shift,) for vehicle in self.fleet)}
-        return windows != {(ALWAYS,)} or bool(self.orders.release.any())
+        has_others = self.has_breaks or self.now is not None or bool(self.orders.release.any())
+        return windows != {(ALWAYS,)} or has_others
+
+    @cached_property
+    def has_breaks(self) -> bool:
+        return any(vehicle.breaks for vehicle in self.fleet)
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return any(times.setup.any() for times in self.distinct_task_times)
+
+    @cached_property
+    def distinct_task_times(self) -> list[TaskTimes]:
+        """The usual times first, and then those that some vehicles have instead."""
+        usual = TaskTimes(self.places.service, self.places.setup)
+        return [usual, *{id(times): times for times in self.task_times.values()}.values()]
+
+    @cached_property
+    def activities(self) -> list[Activity]:
+        """What a vehicle does if it stops at each place on its way. All routes share these."""
+        types = ActivityType.ORDER, ActivityType.RELOAD
+        found = [Activity(types[one], at) for at, one in enumerate(self.places.is_depot.tolist())]
+        for _, pickup, delivery, _ in self.shipments:
+            found[pickup] = Activity(ActivityType.PICKUP, pickup)
+            found[delivery] = Activity(ActivityType.DELIVERY, delivery)
+        return found
+
+    @cached_property
+    def shipment_at(self) -> dict[int, Pair]:
+        return {end: pair for pair in self.shipments for end in (pair.pickup, pair.delivery)}
+
+    def ends_with(self, place: int) -> tuple[int, ...]:
+        """The places that are served together with this one, or not at all."""
+        pair = self.shipment_at.get(place)
+        return (pair.pickup, pair.delivery) if pair else (place,)
+
+    @cached_property
+    def taken_aboard(self) -> Floats:
+        """What each place adds to the load, by load. A shipment's delivery is negative."""
+        if not self.shipments:
+            return self.orders.pickup
+        amounts = self.orders.pickup.copy()
+        for _, pickup, delivery, amount in self.shipments:
+            amounts[pickup], amounts[delivery] = amount, np.negative(amount)
+        return amounts
+
+    @cached_property
+    def delivered(self) -> Floats:
+        """What each place receives, from a depot or by a shipment."""
+        return self.orders.delivery - self.taken_aboard.clip(max=0)
+
+    @cached_property
+    def collected(self) -> Floats:
+        return self.taken_aboard.clip(min=0)
+
+    @cached_property
+    def addresses(self) -> Sequence[int]:
+        """For each place, a number that the places at the same spot share."""
+        request = self.origin.request
+        return request.indices if request else self.profile.first_at_each_spot()
+
+    @cached_property
+    def owners(self) -> dict[int, int]:
+        """The entry of the fleet that alone may serve a place, for those that a duty binds."""
+        pairs = ((at, entry) for entry, duty in enumerate(self.duties) if duty for at in duty.bound)
+        is_depot = self.places.is_depot
+        return {end: entry for at, entry in pairs if not is_depot[at] for end in self.ends_with(at)}
+
+    @cached_property
+    def promised(self) -> frozenset[int]:
+        """The orders that some duty does not allow to be left out."""
+        places = (at for duty in self.duties if duty for at in duty.promised if at in self.owners)
+        return frozenset(end for at in places for end in self.ends_with(at))
+
+    @cached_property
+    def usual_vehicles(self) -> dict[int, tuple[int, float]]:
+        """For each regular customer, its usual entry of the fleet and the cost of a change."""
+        duties = ((entry, duty) for entry, duty in enumerate(self.duties) if duty)
+        return {at: (entry, cost) for entry, duty in duties for at, cost in duty.regulars.items()}
 
     @cached_property
     def has_skills(self) -> bool:
@@ -125,17 +218,34 @@ class Problem:
             reloads = [start] if vehicle.reloads and start is not None else []
         else:
             reloads = [self._depot_named(vehicle, name) for name in vehicle.reloads]
+        duty, (opens, closes) = (
+            self.duties[entry] if self.duties else None,
+            self._on_duty(vehicle, start),
+        )
+        if self.now is not None and not (duty and duty.past):
+            opens = max(opens, self.now)
         return VehicleType(
-            entry, vehicle, self._profiles[vehicle.speed], start, end, frozenset(reloads),
-            self._on_duty(vehicle, start), self._on_duty(vehicle, end),
+            entry, vehicle, self._profiles[vehicle.profile, vehicle.speed, vehicle.speed_factor],
+            start, end, frozenset(reloads), (opens, closes), self._on_duty(vehicle, end),
             0.0 if start is None else float(self.places.service[start]),
+            self.task_times.get(vehicle.name, self.distinct_task_times[0]), duty,
         )  # fmt: skip
 
     @cached_property
-    def _profiles(self) -> dict[float | None, Profile]:
-        """The profile for each speed in the fleet."""
-        speeds = {vehicle.speed for vehicle in self.fleet}
-        return {at: replace(self.profile, pace=60 / at) if at else self.profile for at in speeds}
+    def _profiles(self) -> dict[tuple[Any, ...], Profile]:
+        """The profile for each way in which a vehicle of the fleet travels."""
+
+        def profile_for(name: Any, speed: float | None, factor: float) -> Profile:
+            own = self.profiles.get(name, self.profile)
+            pace = 60 / speed if speed else own.pace
+            return (
+                own
+                if pace is None or pace / factor == own.pace
+                else replace(own, pace=plain(pace / factor) * 1.0)
+            )
+
+        ways = {(one.profile, one.speed, one.speed_factor) for one in self.fleet}
+        return {way: profile_for(*way) for way in ways}
 
     def _on_duty(self, vehicle: Vehicle, depot: int | None) -> Window:
         opens, closes = ALWAYS if depot is None else self.places.windows[depot][0]
@@ -154,4 +264,6 @@ class Problem:
 
 def seconds_on_roads(problems: Iterable[Problem]) -> float:
     """The time spent waiting for these problems' road servers, which a time limit leaves out."""
-    return sum(one.origin.roads.seconds_spent for one in problems if one.origin.roads)
+    origins = (one.origin for one in problems)
+    networks = {roads for one in origins for roads in (one.roads, *one.roads_by_profile.values())}
+    return sum(roads.seconds_spent for roads in networks if roads)

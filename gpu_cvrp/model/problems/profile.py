@@ -29,6 +29,7 @@ class Profile:
     rounding: str = "none"
     durations: Any = None
     pace: float | None = None  # None if time plays no part
+    metres: Any = None  # where the matrix holds costs, the distances that a vehicle's range limits
 
     @property
     def is_metric(self) -> bool:
@@ -58,6 +59,28 @@ class Profile:
             return self.distances(origins, destinations) * (self.pace or 1.0)
         times = self.durations[origins, destinations] * (self.pace or 1.0)
         return np.where(np.equal(origins, destinations), 0.0, times)
+
+    def of_rows(self, rows: Sequence[int]) -> "Profile":
+        """The profile of just these places, which may repeat."""
+
+        def part(matrix: Floats | None) -> Floats | None:
+            if matrix is None:
+                return None
+            return np.where(np.equal.outer(rows, rows), 0.0, matrix[np.ix_(rows, rows)])
+
+        return replace(
+            self, coordinates=None if self.coordinates is None else self.coordinates[rows],
+            matrix=part(self.matrix), durations=part(self.durations), metres=part(self.metres),
+        )  # fmt: skip
+
+    def first_at_each_spot(self) -> list[int]:
+        """For each place, the first place that lies at the same spot."""
+        if self.matrix is not None:
+            is_zero = (self.matrix == 0) | np.eye(len(self.matrix), dtype=bool)
+            return list((is_zero & is_zero.T).argmax(1).tolist())
+        first: dict[bytes, int] = {}
+        points = self.coordinates + 0.0  # which makes -0.0 equal to 0.0 in bytes too
+        return [first.setdefault(point.tobytes(), place) for place, point in enumerate(points)]
 
 
 def checked_profile(profile: Profile, ids: Sequence[Any]) -> Profile:

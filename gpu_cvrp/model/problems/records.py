@@ -1,4 +1,4 @@
-"""Orders, depots and vehicles: the records by which users describe a problem.
+"""Orders, shipments, depots, vehicles and breaks: the records by which users describe a problem.
 
 An amount is a number, or a sequence with a number for each load. Times are in the unit of the
 travel times, which is minutes if there is a speed. A time of day may also be written as "08:30".
@@ -17,8 +17,9 @@ ALWAYS: Window = (0.0, math.inf)
 class Order:
     """Goods to deliver from a depot to one place, or to collect there.
 
-    Service begins within one of the `windows`, and takes the time `service`. The trip that carries
-    the order leaves no earlier than `release`, on a vehicle that has all its `skills`.
+    Work begins within one of the `windows`. It takes the time `service`, after the time `setup`
+    unless the vehicle has just served the same place. The trip that carries the order leaves no
+    earlier than `release`, on a vehicle that has all its `skills`. `vehicle` names the only one.
 
     An order with a `prize` is optional, and leaving it out costs that much. Where other orders may
     go unserved, the sum of the priorities served counts first, then their number, then the cost.
@@ -37,6 +38,55 @@ class Order:
     skills: Collection[Any] = ()
     prize: float | None = None
     priority: int = 0
+    setup: float = 0.0
+    vehicle: Any = None
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """Goods that one vehicle collects at one place and delivers to another, within one trip.
+
+    Each end is a location, or an `Order` that gives its id, location, windows, service and setup.
+    A shipment is served whole or not at all. Its keywords mean what they do for an order.
+
+    >>> parcel = Shipment("S1", (60.17, 24.94), Order("gate", (60.2, 24.9), service=5), amount=2)
+    """
+
+    id: Any
+    pickup: Any = None
+    delivery: Any = None
+    _: KW_ONLY
+    amount: Any = 0.0
+    skills: Collection[Any] = ()
+    prize: float | None = None
+    priority: int = 0
+    vehicle: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShipmentEnd(Order):
+    """The readers give a shipment as its two ends. Either or both may state what it needs."""
+
+    shipment: Any = None
+    is_pickup: bool = False
+
+
+@dataclass(frozen=True)
+class Break:
+    """A driver's rest, which begins within one of the `windows` and takes the time `duration`.
+
+    It may interrupt a drive, but not a service. It may also lie wholly before or after the route,
+    unless it is owed `always`. With a `max_load`, no more than that may be on board during it.
+
+    >>> lunch = Break(45, [("11:30", "12:30")])
+    """
+
+    duration: float
+    windows: Sequence[tuple[Any, Any]] = ()
+    _: KW_ONLY
+    name: Any = "break"
+    always: bool = False
+    max_load: Any = math.inf
 
 
 @dataclass(frozen=True)
@@ -62,8 +112,12 @@ class Vehicle:
     `start` and `end` are ids of depots. With no `start` each vehicle may leave from any depot, and
     with no `end` it returns there. With `open_start` or `open_end` its route begins or ends at an
     order. `reloads` is True for its own depot, or the ids of depots. `cost_per_time` is paid for
-    the route's whole duration, and `cost_per_travel_time` only for driving. A `speed`, in units of
-    distance an hour, takes the place of the problem's.
+    the route's whole duration, `cost_per_travel_time` for driving, and `cost_per_service_time` for
+    setup and service at the orders.
+
+    A `speed`, in units of distance an hour, takes the place of the problem's, and a `speed_factor`
+    divides every travel time. A `profile` names the vehicle's own roads or matrices. The `breaks`
+    are taken in their order.
 
     >>> van = Vehicle("van", count=3, capacity=900, shift=("08:00", "17:00"), fixed_cost=50)
     """
@@ -89,6 +143,10 @@ class Vehicle:
     max_stops: float = math.inf
     max_reloads: float = math.inf
     speed: float | None = None
+    speed_factor: float = 1.0
+    profile: str | None = None
+    breaks: Sequence[Break] = ()
+    cost_per_service_time: float = 0.0
 
 
 def limited(vehicle: Vehicle, name: str, limit: float) -> Vehicle:

@@ -45,12 +45,11 @@ def split_orders(problem: Problem) -> Problem:
     rows = [*range(len(problem.ids)), *origins]
     goods = np.concatenate([goods, np.stack([amounts for _, amounts in parts], 1)], 1)
     ids = (*problem.ids, *_names(problem.ids, origins))
-    profile = replace(
-        profile, coordinates=None if profile.coordinates is None else profile.coordinates[rows],
-        matrix=_repeated(profile.matrix, rows), durations=_repeated(profile.durations, rows),
-    )  # fmt: skip
+
     return replace(
-        problem, places=replace(take_rows(problem.places, rows), ids=ids), profile=profile,
+        problem, places=replace(take_rows(problem.places, rows), ids=ids),
+        profile=profile.of_rows(rows),
+        profiles={name: one.of_rows(rows) for name, one in problem.profiles.items()},
         orders=_with_goods(take_rows(problem.orders, rows), goods, rows), best_known=None,
         columns={
             title: _column(cells, rows, problem.orders, goods)
@@ -97,12 +96,6 @@ def _names(ids: Sequence[Any], origins: list[int]) -> Iterator[str]:
             name = f"{ids[place]} (full load {counts[place]})"
         taken.add(name)
         yield name
-
-
-def _repeated(matrix: Floats | None, rows: list[int]) -> Floats | None:
-    if matrix is None:
-        return None
-    return np.where(np.equal.outer(rows, rows), 0.0, matrix[np.ix_(rows, rows)])
 
 
 def _column(cells: Sequence[Any], rows: list[int], orders: Orders, goods: Floats) -> list[Any]:

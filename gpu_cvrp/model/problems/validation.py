@@ -1,6 +1,7 @@
 """Checking a record, and putting its fields into one form: tuples, floats and frozensets."""
 
 import math
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Annotated, Any, TypeVar, cast
 
@@ -8,9 +9,9 @@ import msgspec
 from msgspec import Meta, Struct
 
 from ...errors import InputError, errors_about
-from ...limits import MOST_WINDOWS
+from ...limits import MOST_BREAKS, MOST_WINDOWS
 from ..labels import is_several
-from .records import ALWAYS, Depot, Order, Vehicle, Window
+from .records import ALWAYS, Break, Depot, Order, Vehicle, Window
 from .schema import Capacities, Goods, Limit, Number, Period, Periods, Priority, converted
 
 Record = TypeVar("Record", bound=Order | Depot | Vehicle)
@@ -24,6 +25,13 @@ class _Order(Struct):
     release: Number
     prize: Number | None
     priority: Priority
+    setup: Number
+
+
+class _Break(Struct):
+    duration: Number
+    windows: Periods
+    max_load: Capacities
 
 
 class _Depot(Struct):
@@ -45,12 +53,17 @@ class _Vehicle(Struct):
     max_stops: Limit | None
     max_reloads: Limit | None
     speed: Annotated[float, Meta(ge=1e-6, le=1e9, description="a positive number")] | None
+    speed_factor: Annotated[float, Meta(ge=1e-3, le=1e3, description="from 0.001 to 1000")]
+    profile: Annotated[str, Meta(description="a name")] | None
+    cost_per_service_time: Number
 
 
 def checked(record: Record, loads: int) -> Record:
     """The record in its one form, for a problem with so many loads. Raises InputError."""
     name = record.name if isinstance(record, Vehicle) else record.id
-    with errors_about(f'{type(record).__name__} "{name}"'):
+    with errors_about(
+        f'{"Order" if isinstance(record, Order) else type(record).__name__} "{name}"'
+    ):
         if isinstance(record, Order):
             fields = _order(record, loads)
         elif isinstance(record, Vehicle):
@@ -99,16 +112,42 @@ def _set(name: str, value: Any) -> frozenset[Any]:
         raise InputError(f"{name} must be names or numbers, not {value!r:.40}.") from None
 
 
-def _order(order: Order, loads: int) -> dict[str, Any]:
-    fields, windows = _fields(order, _Order), list[Window]()
-    for opens, closes in sorted(_window("a window", one) for one in fields["windows"]) or [ALWAYS]:
+def _windows(pairs: list[Any]) -> tuple[Window, ...]:
+    windows = list[Window]()
+    for opens, closes in sorted(_window("a window", one) for one in pairs) or [ALWAYS]:
         if windows and opens <= windows[-1][1]:  # windows that overlap are one
             opens, closes = windows[-1][0], max(closes, windows.pop()[1])
         windows.append((opens, closes))
     if len(windows) > MOST_WINDOWS:
         raise InputError(f"{len(windows)} windows are over the limit of {MOST_WINDOWS}.")
+    return tuple(windows)
+
+
+def _breaks(given: Any, loads: int) -> tuple[Break, ...]:
+    breaks, found = list(given) if is_several(given) else [given], []
+    if not all(isinstance(one, Break) for one in breaks):
+        raise InputError(f"breaks must be a list of gpu_cvrp.Break, not {given!r:.40}.")
+    if len(breaks) > MOST_BREAKS:
+        raise InputError(f"{len(breaks)} breaks are over the limit of {MOST_BREAKS}.")
+    clock = 0.0
+    for rest in breaks:
+        with errors_about(f'the break "{rest.name}"'):
+            fields = _fields(rest, _Break)
+            fields["windows"] = _windows(fields["windows"])
+            fields["max_load"] = _amounts("max_load", fields["max_load"], loads)
+            openings = [opens for opens, closes in fields["windows"] if clock <= closes]
+            if not openings:
+                raise InputError("its window closes before the breaks ahead of it can be over.")
+        clock = max(clock, openings[0]) + fields["duration"]
+        found.append(replace(rest, **fields))
+    return tuple(found)
+
+
+def _order(order: Order, loads: int) -> dict[str, Any]:
+    fields = _fields(order, _Order)
     goods = {name: _amounts(name, fields[name], loads) for name in ("delivery", "pickup")}
-    return fields | goods | {"windows": tuple(windows), "skills": _set("skills", order.skills)}
+    windows, skills = _windows(fields["windows"]), _set("skills", order.skills)
+    return fields | goods | {"windows": windows, "skills": skills}
 
 
 def _vehicle(vehicle: Vehicle, loads: int) -> dict[str, Any]:
@@ -121,5 +160,6 @@ def _vehicle(vehicle: Vehicle, loads: int) -> dict[str, Any]:
     return fields | dict.fromkeys(unlimited, math.inf) | {
         "capacity": _amounts("capacity", fields["capacity"], loads),
         "shift": _window("shift", fields["shift"]), "skills": _set("skills", vehicle.skills),
+        "breaks": _breaks(vehicle.breaks, loads),
         "reloads": reloads if isinstance(reloads, bool) else _set("reloads", reloads),
     }  # fmt: skip

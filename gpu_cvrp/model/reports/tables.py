@@ -8,22 +8,42 @@ from typing import Any
 from ..amounts import plain
 from ..plans.route_schedule import RouteSchedule
 from ..plans.solution import Solution
+from ..problems.duties import Duty, Pause
+from ..problems.places import ActivityType
 from ..problems.problem import Problem
 
 Rows = list[list[Any]]
 
 
-def stop_table(solution: Solution) -> Rows:
-    """A row for each stop. `load` and `distance` are running totals up to and with the stop."""
+def has_locks(problem: Problem) -> bool:
+    return any(duty.locked for duty in problem.duties if duty)
+
+
+def has_several_activities(problem: Problem) -> bool:
+    """Whether a route can have anything between its ends but ordinary orders."""
+    return bool(
+        problem.shipments or problem.has_breaks or any(one.reloads for one in problem.fleet)
+    )
+
+
+def stop_table(solution: Solution, with_breaks: bool = True) -> Rows:
+    """A row for each stop. `load` and `distance` are running totals up to and with the stop.
+
+    A break has a row too, with no number.
+    """
     problem = solution.problem
     header = ["route", "stop", "id", "demand", "load", "distance"]
     if problem.names_vehicles:
         header += ["vehicle", "start", *["arrival", "wait", "departure"] * problem.is_timed]
         header += [f"{name} aboard" for name in problem.load_names]
+        header += ["activity"] * has_several_activities(problem) + ["shipment"] * bool(
+            problem.shipments
+        )
+        header += ["locked"] * has_locks(problem)
     table = [_with_own_columns(problem, header)]
     for number, route in enumerate(solution.schedule.routes, 1):
         places = route.places[1:-1]
-        demands = problem.demands[places].tolist()
+        demands = problem.delivered[places, 0].tolist()
         totals = demands, accumulate(demands), accumulate(route.legs[1:-1])
         columns = [
             [number] * len(places), range(1, len(places) + 1), [problem.ids[at] for at in places],
@@ -31,7 +51,11 @@ def stop_table(solution: Solution) -> Rows:
             *(_vehicle_columns(route) if problem.names_vehicles else ()),
             *([cells[at] for at in places] for cells in problem.columns.values()),
         ]  # fmt: skip
-        table += map(list, zip(*columns, strict=True))
+        rows = list(map(list, zip(*columns, strict=True)))
+        for pause in reversed(route.pauses) if with_breaks else ():
+            cells = _break_cells(route, pause) | {"route": number}
+            rows.insert(pause.before - 1, [cells.get(title) for title in table[0]])
+        table += rows
     return table
 
 
@@ -46,6 +70,14 @@ def _vehicle_columns(route: RouteSchedule) -> Iterator[list[Any]]:
         yield [problem.shown(visit.departure) for visit in visits]
     for load in range(len(problem.load_names)):
         yield list(map(plain, route.aboard(load)[1:-1]))
+    if has_several_activities(problem):
+        yield [stop.type.value for stop in route.route.stops]
+    if pairs := problem.shipment_at:
+        yield [pairs[place].id if place in pairs else None for place in route.route.places]
+    if has_locks(problem):
+        duty = route.vehicle_type.duty or Duty()
+        marks = dict.fromkeys(duty.locked, "route" if duty.is_closed else "yes")
+        yield [marks.get(place) for place in route.route.places]
 
 
 def route_table(solution: Solution) -> Rows:
@@ -68,7 +100,7 @@ def route_table(solution: Solution) -> Rows:
 def unserved_table(solution: Solution) -> Rows:
     problem = solution.problem
     return [_with_own_columns(problem, ["id", "demand", "unserved"])] + [
-        [problem.ids[place], plain(problem.demands[place]), reason]
+        [problem.ids[place], plain(problem.delivered[place, 0]), reason]
         + [cells[place] for cells in problem.columns.values()]
         for place, reason in zip(solution.schedule.unserved, solution.reasons, strict=True)
     ]
@@ -80,7 +112,7 @@ def as_dicts(table: Rows) -> list[dict[str, Any]]:
 
 def _with_own_columns(problem: Problem, header: list[str]) -> list[str]:
     """The header with the titles of the user's columns, changed where they would clash."""
-    taken = ["unserved"] * problem.names_vehicles
+    taken = ["unserved"] * problem.names_vehicles + ["locked"]
     for name in problem.columns:
         while name.casefold() in map(str.casefold, header + taken):
             name = f"input_{name}"
@@ -90,3 +122,12 @@ def _with_own_columns(problem: Problem, header: list[str]) -> list[str]:
 
 def _length_of_time(problem: Problem, time: float) -> float:
     return plain(round(time, 6 if problem.clock is None or math.isinf(time) else 1))
+
+
+def _break_cells(route: RouteSchedule, pause: Pause) -> dict[str, Any]:
+    problem = route.problem
+    return {
+        "id": "break", "vehicle": route.vehicle.name, "activity": ActivityType.BREAK.value,
+        "start": problem.id_of(route.vehicle_type.start),
+        "arrival": problem.shown(pause.begins), "departure": problem.shown(pause.ends),
+    }  # fmt: skip

@@ -1,20 +1,31 @@
 """Joining the problem that a source states with the user's options."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...errors import InputError, errors_about
 from ...model.problems.classic import Limits, limits_of, with_limits
 from ...model.problems.clock import Clock
 from ...model.problems.conversion import records_of, require_few_orders, with_fleet, with_records
 from ...model.problems.problem import Problem
-from ...model.problems.records import Depot, Order, Vehicle
+from ...model.problems.records import ALWAYS, Depot, Order, Vehicle
 from ...model.problems.splitting import split_orders
 from ..options import Options
+from .profiles import with_profiles
 from .timeline import in_minutes
 from .travel import in_the_distances_unit, with_distance_as_time, with_distances, with_travel_times
-from .vehicles import GivenFleet, minutes_in_a_unit, shift_flag, with_flags, with_length_limit
+from .vehicles import (
+    GivenFleet,
+    length_flag,
+    minutes_in_a_unit,
+    shift_flag,
+    with_flags,
+    with_length_limit,
+)
+
+log = logging.getLogger(__name__)
 
 
 class Records(NamedTuple):
@@ -47,10 +58,18 @@ def apply_options(
             problem = _with_vehicles(problem, records, limits, options, fleet)
             problem = with_travel_times(problem, options, minutes)
             problem = with_length_limit(problem, limits.length_limit)
-            problem = with_distance_as_time(problem)
+            problem = with_profiles(with_distance_as_time(problem), options)
         else:
             problem = with_limits(problem, limits)
         return split_orders(problem) if options.split_orders else problem
+
+
+def with_named_vehicles(problem: Problem) -> Problem:
+    """A classic problem as a rich one, whose vehicles can be told apart."""
+    if problem.names_vehicles:
+        return problem
+    records = Records(records_of(with_limits(problem, Limits())), ["load"])
+    return apply_options(problem, Options(), problem.name, records=records)
 
 
 def _limits(problem: Problem, options: Options, has_fleet: bool) -> Limits:
@@ -70,7 +89,10 @@ def _needs_vehicles(limits: Limits, options: Options) -> bool:
     # Beside the roads' own times, a service time is time, unless a length limit counts it.
     is_timed = options.osrm and limits.service_time and not limits.length_limit
     return bool(
-        isinstance(limits.capacity, dict) or is_timed or options.rich.keys() - {"time_unit"}
+        isinstance(limits.capacity, dict)
+        or is_timed
+        or options.rich.keys() - {"time_unit"}
+        or any(options.servers)
     )
 
 
@@ -89,16 +111,31 @@ def _with_vehicles(
     )
     if options.rich.keys() & {"speed", "time_unit"} or any(one.speed for one in vehicles):
         clock = clock or Clock()
-    if limits.service_time:
-        service = limits.service_time * minutes_in_a_unit(options)
+    usual_times = (
+        (Order, "service", limits.service_time * minutes_in_a_unit(options)),
+        (Order, "setup", length_flag("setup_time", options)),
+        (Depot, "service", length_flag("loading_time", options)),
+    )
+    for record, name, time in (one for one in usual_times if one[2]):
+        own: dict[str, Any] = {name: time}
         places = [
-            replace(one, service=service) if isinstance(one, Order) and not one.service else one
+            replace(one, **own) if isinstance(one, record) and not getattr(one, name) else one
             for one in places
         ]
     is_allowed = options.rich.get("allow_unserved") or problem.allow_unserved
     problem = replace(
         problem, clock=clock, allow_unserved=bool(is_allowed) and not options.serves_all,
-        open_routes=False, length_limit=None, use_all_vehicles=False,
+        fewest_vehicles=bool(options.rich.get("fewest_vehicles") or problem.fewest_vehicles),
+        duties=() if fleet else problem.duties, open_routes=False, length_limit=None,
+        use_all_vehicles=False,
         origin=replace(problem.origin, vehicle_notes=fleet.notes) if fleet else problem.origin,
     )  # fmt: skip
-    return with_fleet(with_records(problem, places, records.load_names), vehicles)
+    problem = with_fleet(with_records(problem, places, records.load_names), vehicles)
+    has_mornings = {*problem.places.windows, *((one.shift,) for one in problem.fleet)} != {
+        (ALWAYS,)
+    }
+    if problem.has_breaks and problem.clock and not has_mornings:
+        log.warning(
+            "With no shift or window, the routes can be driven far from any break. Add --shift."
+        )
+    return problem

@@ -18,7 +18,7 @@ import numpy as np
 from ...errors import InputError
 from ...model.labels import is_several
 from ...model.problems.clock import DAY, Clock
-from ...model.problems.records import Depot, Order, Vehicle
+from ...model.problems.records import Break, Depot, Order, Vehicle
 from ..cells.times import Calendar, Moment, WrittenWindow, moment_of, shift_of
 
 NIGHT = DAY / 2
@@ -65,7 +65,10 @@ def in_minutes(
     A time may be a number of minutes, a `Moment`, or what a user would write, such as "08:30".
     """
     shifts = [shift_of(one.shift) if _is_written(one.shift) else None for one in vehicles]
-    written = {end for place in places for end in _ends_of(place) if _is_a_written_end(end)}
+    rests = [rest for vehicle in vehicles for rest in _breaks_of(vehicle)]
+    written = {
+        end for place in (*places, *rests) for end in _ends_of(place) if _is_a_written_end(end)
+    }
     moments = {end: one for end in written if (one := _moment(end))}
     every = [*moments.values(), *(end for one in [*shifts, shift] for end in one or () if end)]
     if not every:
@@ -80,7 +83,16 @@ def in_minutes(
     fleet = [
         vehicle if duty is None else replace(vehicle, shift=duty[:2]) for vehicle, duty in pairs
     ]
-    return Timed([line.settled(place) for place in places], fleet, clock)
+    settled = [line.settled(place) for place in places]
+    return Timed(settled, [line.with_breaks(vehicle, settled) for vehicle in fleet], clock)
+
+
+def _breaks_of(vehicle: Vehicle) -> list[Break]:
+    """A vehicle's breaks, or none if they are malformed, which the record's own check then says."""
+    given: list[Any] = list(vehicle.breaks) if is_several(vehicle.breaks) else [vehicle.breaks]
+    return (
+        given if all(isinstance(one, Break) and _pairs_of(one) is not None for one in given) else []
+    )
 
 
 def _is_a_written_end(end: Any) -> bool:
@@ -95,7 +107,7 @@ def _moment(end: Any) -> Moment | None:
     return end if isinstance(end, Moment) else moment_of(end)
 
 
-def _pairs_of(place: Order | Depot) -> list[tuple[Any, ...]] | None:
+def _pairs_of(place: Order | Depot | Break) -> list[tuple[Any, ...]] | None:
     """A place's windows, or None if they are malformed, which the record's own check then says."""
     pairs = [place.window] if isinstance(place, Depot) else place.windows
     if not is_several(pairs) or not all(is_several(pair) and len(pair) == 2 for pair in pairs):
@@ -103,7 +115,7 @@ def _pairs_of(place: Order | Depot) -> list[tuple[Any, ...]] | None:
     return [tuple(pair) for pair in pairs]
 
 
-def _ends_of(place: Order | Depot) -> list[Any]:
+def _ends_of(place: Order | Depot | Break) -> list[Any]:
     ends = [end for pair in _pairs_of(place) or () for end in pair]
     return [*ends, getattr(place, "release", 0)]
 
@@ -173,6 +185,43 @@ class _Line:
             return replace(place, windows=windows, release=self._release(place.release, windows))
         except InputError as error:
             raise InputError(f'{type(place).__name__} "{place.id}": {error}') from None
+
+    def with_breaks(self, vehicle: Vehicle, places: Sequence[Order | Depot]) -> Vehicle:
+        """A break with no date is owed on each day on which the vehicle can be out at its time."""
+        if not (rests := _breaks_of(vehicle)) or (shift := self._period(vehicle.shift)) is None:
+            return vehicle
+        if math.isinf(shift.closes):
+            ends: Any = (
+                end for place in places for end in _ends_of(place) if isinstance(end, Real)
+            )
+            shift = shift._replace(
+                closes=max([shift.opens + NIGHT, DAY - 1, *filter(math.isfinite, ends)])
+            )
+        found = [one for rest in rests for one in self._on_each_day(rest, shift)]
+        if not any(rest.always for rest in rests):
+            found.sort(
+                key=lambda rest: [
+                    end for pair in rest.windows for end in pair if isinstance(end, Real)
+                ]
+            )
+        return replace(
+            vehicle, breaks=[rest for at, rest in enumerate(found) if rest not in found[:at]]
+        )
+
+    def _on_each_day(self, rest: Break, shift: Period) -> list[Break]:
+        periods = [self._period(pair, may_wrap=True) for pair in rest.windows]
+        if not (usable := [one for one in periods if one]) or len(usable) < len(periods):
+            return [rest]
+        days = [self.days_before]
+        if all(one.is_daily and one.is_clock for one in usable):
+            span = Period(usable[0].opens, usable[-1].closes)
+            meets = [
+                day
+                for day in range(self._last_day([shift]) + 1)
+                if span.later(day).overlap(shift) >= 0
+            ]
+            days = meets or [int(shift.opens // DAY)]
+        return [replace(rest, windows=[one.later(day)[:2] for one in usable]) for day in days]
 
     @staticmethod
     def _last_day(periods: Sequence[Period]) -> int:

@@ -121,7 +121,7 @@ def _with_durations(problem: Problem, options: Options) -> Problem:
 
 def _needs_times(problem: Problem) -> bool:
     return problem.has_windows or any(
-        one.cost_per_time or one.cost_per_travel_time
+        one.cost_per_time or one.cost_per_travel_time or one.cost_per_service_time
         or min(one.max_duration, one.max_travel_time) < math.inf
         for one in problem.fleet
     )  # fmt: skip
@@ -132,7 +132,7 @@ def with_distance_as_time(problem: Problem) -> Problem:
     if problem.is_timed:
         return problem
     if not _needs_times(problem):
-        if problem.places.service.any():
+        if problem.places.service.any() or problem.has_setups:
             log.warning("With no windows, shift or limit on time, service times change nothing.")
         return problem
     is_in_kilometres = problem.profile.is_on_globe and problem.profile.matrix is None

@@ -4,15 +4,18 @@ import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
 from ...errors import InputError
+from ...model.labels import is_several
 from ...model.problems.classic import Limits
 from ...model.problems.problem import Problem
 from ...model.problems.records import Vehicle, limited
 from ..cells.times import UNITS, Moment, WrittenWindow, length_of, shift_of
 from ..options import Options
+from .breaks import flagged_breaks
 
 log = logging.getLogger(__name__)
 
@@ -52,10 +55,15 @@ def with_flags(
             )
     changes |= {"open_end": True, "end": None} if limits.open_routes else {}
     found, route_limits = [], _route_limits(options)
+    in_minutes = partial(_in_minutes, options, "--break")
+    breaks = flagged_breaks(options.rich.get("breaks", ()), minutes_in_a_unit(options), in_minutes)
     for vehicle in (replace(one, **changes) for one in vehicles):
         for name, limit in route_limits.items():
             vehicle = limited(vehicle, name, limit)
         reloads = vehicle.reloads or bool(options.rich.get("reload"))
+        if breaks:
+            own = vehicle.breaks if is_several(vehicle.breaks) else [vehicle.breaks]
+            vehicle = replace(vehicle, breaks=[*own, *breaks])
         found.append(replace(vehicle, capacity=_by_load(vehicle, load_names), reloads=reloads))
     return found
 
@@ -66,11 +74,16 @@ def _route_limits(options: Options) -> dict[str, float]:
         name: positive(name, given[name]) for name in given.keys() & {"max_distance", "max_stops"}
     }
     if "max_duration" in given:
-        if not (minutes := length_of(given["max_duration"], minutes_in_a_unit(options))):
-            text = given["max_duration"]
-            raise InputError(f'--max-duration "{text}" is not a time such as 480 or 8h.')
-        found["max_duration"] = minutes
+        found["max_duration"] = positive("max_duration", length_flag("max_duration", options))
     return found
+
+
+def length_flag(name: str, options: Options) -> float:
+    """The minutes of a flag that gives a length of time, or 0 if it is not set."""
+    text = options.rich.get(name, 0)
+    if (minutes := length_of(text, minutes_in_a_unit(options))) is None:
+        raise InputError(f'--{name.replace("_", "-")} "{text}" is not a time such as 480 or 8h.')
+    return minutes
 
 
 def _by_load(vehicle: Vehicle, names: Sequence[str]) -> Any:
@@ -83,14 +96,18 @@ def _by_load(vehicle: Vehicle, names: Sequence[str]) -> Any:
 
 
 def shift_flag(options: Options) -> WrittenWindow | None:
-    """The shift of --shift. Beside a speed, "8-17" means hours."""
     if "shift" not in options.rich:
         return None
-    start, end = shift_of(options.rich["shift"])
+    return _in_minutes(options, "--shift", shift_of(options.rich["shift"]))
+
+
+def _in_minutes(options: Options, flag: str, window: WrittenWindow) -> WrittenWindow:
+    """A flag's window, whose plain numbers become minutes. Beside a speed, "8-17" means hours."""
+    start, end = window
     is_real_time = ("speed" in options.rich or options.osrm) and "time_unit" not in options.rich
     latest = max((one and one.value) or 0 for one in (start, end))
     if is_real_time and end and not end.is_clock and latest <= HOURS_IN_A_DAY:
-        log.info("The numbers of --shift are read as hours.")
+        log.info(f"The numbers of {flag} are read as hours.")
         return start and Moment(60 * (start.value or 0)), Moment(60 * (end.value or 0))
     unit = minutes_in_a_unit(options)
     start, end = (

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, RoutingError
-from ...limits import MOST_MATRIX_NODES
 from ...model.amounts import at_most
 from ...model.problems.metrics import Floats
 from ...model.problems.problem import Problem
@@ -34,8 +33,6 @@ class Network:
         """The metres and seconds between points. With `may_skip`, an order off the map has no
         roads.
         """
-        if len(points) > MOST_MATRIX_NODES:
-            raise InputError(f"--osrm takes at most {MOST_MATRIX_NODES:,} places.")
         started = time.perf_counter()
         self._keys, first, index = np.unique(
             keys_of(points), return_index=True, return_inverse=True
@@ -82,7 +79,9 @@ class Network:
             return None
 
 
-def measure_places(problem: Problem, options: Options) -> tuple[Floats, Floats, Network]:
+def measure_places(
+    problem: Problem, options: Options, profile: str = ""
+) -> tuple[Floats, Floats, Network]:
     """The kilometres and the minutes between a problem's places, and the roads that gave them."""
     points = problem.profile.coordinates
     if points is None or problem.profile.metric != "great-circle":
@@ -90,7 +89,10 @@ def measure_places(problem: Problem, options: Options) -> tuple[Floats, Floats, 
             "--osrm needs latitudes and longitudes. "
             "If a table has them, name them with --lat-column and --lon-column."
         )
-    network = Network(str(options.osrm), options.osrm_rate)
+    network = Network(
+        options.servers.get(profile.casefold()) or next(iter(options.servers.values())),
+        options.osrm_rate,
+    )
     labels = [f'"{name}"' for name in problem.ids]
     may_skip = options.rich.get("allow_unserved", False)
     metres, seconds = network.measure(points, labels, problem.depots, may_skip)

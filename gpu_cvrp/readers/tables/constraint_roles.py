@@ -10,16 +10,15 @@ from ..cells.times import moment_of
 from ..cells.titles import Pattern
 from ..cells.words import answer_of, key_of
 from ..options import Options
-from ..roles import Role
+from ..roles import PICKUP_ROLES, Role
 from .fleet import Fleet
 from .loads import is_numeric
 from .matching import NEEDS, names_in, need_in
 from .ranks import is_pickup
-from .shipments import SHIPMENTS
 from .table import Column, InputTable
 from .time_roles import WINDOW_ROLES, find_service, find_windows, is_a_length
 
-TIMED_OPTIONS = {"shift", "max_duration"}
+TIMED_OPTIONS = {"shift", "max_duration", "breaks"}
 ONLY_KNOWN = "known to the fleet"
 """The name of the role of a column that was found by its skills, and may hold other words too."""
 IN_A_VEHICLES_TITLE = ("vehicle", "type", "key", "name", "need", "size")
@@ -33,17 +32,35 @@ class Context(NamedTuple):
     is_timed: bool  # whether the times of the stops matter
 
 
-UNSUPPORTED_RULES = (
+SHIPMENTS = (
+    "shipments. Give each a row with the coordinates of both ends, or two rows with one shipment "
+    "id "
+    "and the types pickup and delivery"
+)
+UNSUPPORTED = ", which the solver does not support"
+MISPLACED_RULES = (
     (SHIPMENTS, Pattern("pickup|origin + lat|lon|x|y|coordinates")),
     (SHIPMENTS, Pattern("pickup|sender + address|place", only="key|order")),
     (SHIPMENTS, Pattern("pair", only="key|order|pickup|delivery")),
-    ("breaks", Pattern("break", only="driver|start|end|time|duration|window")),
-    ("stops that are locked", Pattern("locked", only="route|order|vehicle|driver|sequence|end")),
-    ("optional orders with no prize", Pattern("optional", lacks="skill", only="order")),
-    ("a limit on the vehicle's size", Pattern("max + vehicle + size|weight")),
-    ("a limit on an order's time aboard", Pattern("max + travel + time|duration|time unit")),
+    (
+        "breaks, which belong in --break or in the fleet",
+        Pattern("break", only="driver|start|end|time|duration|window"),
+    ),
+    (
+        "stops that are locked, which belong in the plan of --initial",
+        Pattern("locked", only="route|order|vehicle|driver|sequence|end"),
+    ),
+    (
+        f"optional orders with no prize{UNSUPPORTED}",
+        Pattern("optional", lacks="skill", only="order"),
+    ),
+    (f"a limit on the vehicle's size{UNSUPPORTED}", Pattern("max + vehicle + size|weight")),
+    (f"ride-time limits{UNSUPPORTED}", Pattern("max + travel|aboard", lacks="distance|money")),
+    (f"ride-time limits{UNSUPPORTED}", Pattern("aboard + time|duration|time unit", lacks="past")),
+    (f"soft time windows{UNSUPPORTED}", Pattern("soft + window|start|end|time|opening hour")),
+    (f"time-dependent travel{UNSUPPORTED}", Pattern("traffic + speed|travel|factor")),
 )
-"""What the solver cannot plan, with the titles that ask for it."""
+"""What the orders cannot ask for, with the titles that do."""
 LINKS = set(product(("pickup", "after", "before"), ("id", "order", "stop")))
 """A title that ends so, as "deliver after stop" does, ties one row to another."""
 
@@ -70,37 +87,44 @@ def find_constraints(table: InputTable, options: Options, fleet: Fleet | None) -
 
 def is_timed(table: InputTable, options: Options, fleet: Fleet | None) -> bool:
     """Whether some rule or cost depends on the times of the stops."""
-    has_windows = table.having(*WINDOW_ROLES, "release")
+    has_windows = table.having(
+        *WINDOW_ROLES, "release", *(f"pickup_{role}" for role in WINDOW_ROLES)
+    )
     return bool(has_windows or options.rich.keys() & TIMED_OPTIONS or (fleet and fleet.is_timed))
 
 
 def _judge_unsupported(column: Column, fleet: Fleet | None) -> None:
-    features = [feature for feature, pattern in UNSUPPORTED_RULES if pattern.fits(column.title)]
+    features = [feature for feature, pattern in MISPLACED_RULES if pattern.fits(column.title)]
     features += [SHIPMENTS] * (column.title.words[-2:] in LINKS)
-    if column.holds_answers and not is_numeric(column):  # which can name no other row or place
+    names_nothing = column.holds_answers and not is_numeric(column)
+    if names_nothing or column.table.having("shipment", *PICKUP_ROLES):
         features = [feature for feature in features if feature != SHIPMENTS]
     if features and not (fleet is not None and fleet.names_vehicles(column)):
-        complaint = f"suggests {features[0]}, which the solver does not support"
-        column.table.refuse_column(column, complaint)
+        column.table.refuse_column(column, f"suggests {features[0]}")
 
 
 def _judge_setup(column: Column, context: Context) -> bool:
-    if not (context.is_timed and column.title.has("setup") and column.mostly(is_a_length)):
-        return False
-    table = column.table
-    both = " ".join(table.flag("service", one) for one in [*table.having("service"), column])
-    complaint = "suggests setup times, which the solver does not support"
-    table.refuse_column(column, f"{complaint}. To spend that time on every order, add {both}")
-    return True
+    if context.is_timed and column.title.has("setup") and column.mostly(is_a_length):
+        column.role = None if column.title.has("money") else Role("setup")
+    return column.role is not None
+
+
+def _says_if_collected(column: Column) -> bool:
+    is_no_amount = not is_numeric(column) or column.title.words[0] == "is"
+    return is_pickup(column.text) and column.holds_answers and is_no_amount
+
+
+def find_pickup_answers(table: InputTable) -> None:
+    """A column of yes and no may say which rows are pickups."""
+    for column in filter(_says_if_collected, table.free):
+        if not (column.says_nothing or column.title.has("return")):
+            column.role = Role("is_pickup")
 
 
 def _judge_pickup(column: Column, context: Context) -> bool:
     title = column.title
-    if not is_pickup(column.text):
-        return False
-    if column.holds_answers and (not is_numeric(column) or title.words[0] == "is"):
-        column.role = None if title.has("return") else Role("is_pickup")
-        return True
+    if not is_pickup(column.text) or _says_if_collected(column):
+        return is_pickup(column.text)
     is_amount = column.mostly(lambda cell: (one := moment_of(cell)) and not one.is_clock)
     is_amount |= title.has("load") and is_numeric(column)
     is_of_goods = not title.has("key", "no key", "money", "time", "duration", "date")
@@ -117,7 +141,11 @@ def _judge_worth(column: Column, context: Context) -> bool:
         column.role = Role("prize")
     elif title.has("prize") and is_numeric(column):
         is_for_lateness = title.has("end", "start", "other time", "window")
-        reason = "time windows are never broken" if is_for_lateness else "its title is not clear"
+        reason = (
+            "soft time windows are not supported, so windows are never broken"
+            if is_for_lateness
+            else "its title is not clear"
+        )
         table.warn(column, reason, *["prize"] * (not is_for_lateness))
     elif title.has("priority") and not context.allows_unserved:
         table.warn(column, "without --allow-unserved every order is served")

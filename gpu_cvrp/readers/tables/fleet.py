@@ -27,7 +27,15 @@ from .table import FLEET, Column, InputTable, set_of
 
 log = logging.getLogger(__name__)
 
-TIMED_ROLES = ("shift", "shift_start", "shift_end", "max_duration", "cost_per_hour")
+TIMED_ROLES = (
+    "shift",
+    "shift_start",
+    "shift_end",
+    "max_duration",
+    "cost_per_hour",
+    "break",
+    "break_start",
+)
 
 
 @dataclass(eq=False)
@@ -61,7 +69,7 @@ class Fleet:
         if self.table is not None:
             return bool(self.table.having(*TIMED_ROLES))
         usual = Vehicle()
-        names = "shift", "max_duration", "cost_per_time"
+        names = "shift", "max_duration", "cost_per_time", "breaks"
         return any(
             getattr(one, name) != getattr(usual, name) for one in self.records for name in names
         )
@@ -152,7 +160,7 @@ def open_fleet(options: Options, orders: InputTable | None = None) -> Fleet | No
     ]
     # A number plate names a vehicle too.
     plates = [one for one in table.free if one.title.has("detail") and not is_numeric(one)]
-    naming = table.having("name", "type", "driver") + [
+    naming = table.having("name", "type", "driver", "profile") + [
         one for one in plates if len(set_of(one)) == len(rows)
     ]
     return Fleet([_member(table, naming, at) for at in range(len(rows))], capacities, table)

@@ -10,12 +10,24 @@ from ..cells.titles import Pattern, means, mentions
 from ..cells.words import answer_of, is_unlimited, key_of, words_of
 from ..roles import Role
 from .degrees import angle_of
+from .fleet_breaks import BREAK_ROLES, judge_break
 from .loads import best_for_load, is_numeric
 from .matching import names_in, need_in, skill_in_title
 from .table import Column, InputTable, listing, set_of
 from .time_roles import is_a_length, is_clock_time, is_clock_window
 
-MAY_REPEAT = ("capacity", "skill", "skills", "available", "unavailable", "type", "driver", "note")
+MAY_REPEAT = (
+    "capacity",
+    "skill",
+    "skills",
+    "available",
+    "unavailable",
+    "type",
+    "driver",
+    "note",
+    *BREAK_ROLES,
+    "break_duration",
+)
 """These roles may repeat. Another has one column, unless flags give a cost to several."""
 NUMBER_ROLES = ("capacity", "count", "max_duration", "max_distance", "max_stops", "fixed_cost")
 TIME_ROLES = ("shift_start", "shift_end", "max_duration")
@@ -95,6 +107,8 @@ RULES = (
     Rule("end_y", Pattern("y + end|return")),
     Rule("x", Pattern("x", only="start|depot|home|place|coordinates|vehicle")),
     Rule("y", Pattern("y", only="start|depot|home|place|coordinates|vehicle")),
+    Rule("speed_factor", Pattern("speed + factor")),
+    Rule("profile", Pattern("profile", only="route|vehicle|name|address|type|travel"), _has_names),
     Rule("speed", Pattern("speed", lacks="max"), _has_digits),
     Rule("cost_per_km", Pattern(f"{COST} + distance|distance unit", lacks=NO_COST)),
     Rule("cost_per_km", Pattern("per + distance|distance unit", only="")),
@@ -153,7 +167,11 @@ def recognise_fleet(table: InputTable, orders: InputTable | None) -> None:
             continue
         rule = next((r for r in RULES if r.title.fits(column.title) and r.has_cells(column)), None)
         if column.title.has("break") and not column.says_nothing:
-            table.refuse_column(column, "suggests breaks, which the solver does not support")
+            judge_break(column)
+        elif column.title.has("traffic") and column.title.has("speed", "travel", "factor"):
+            table.refuse_column(
+                column, "suggests time-dependent travel, which the solver does not support", "speed"
+            )
         elif rule is not None and column.text:
             column.role = Role(rule.kind, load_name(column) * (rule.kind == "capacity"))
         else:

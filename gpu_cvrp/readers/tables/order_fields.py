@@ -8,6 +8,7 @@ from typing import Any
 from ...model.amounts import name_some
 from ...model.labels import text_of
 from ...model.problems.records import ALWAYS, Depot, Order
+from ...model.problems.shipments import as_an_end
 from ..cells.numbers import NumberReader
 from ..cells.times import is_blank
 from ..cells.words import answer_of, key_of, meanings
@@ -15,7 +16,7 @@ from .constraint_roles import ONLY_KNOWN
 from .fleet import Fleet
 from .loads import best_for_load
 from .matching import names_in, need_in
-from .shipments import pickup_rows
+from .shipments import ends_of_shipments, pickup_rows
 from .table import Column, InputTable, listing
 from .time_fields import TimeReader
 from .time_roles import LONGEST_USUAL_SERVICE
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
 PRIORITIES = {word: int(rank) for word, rank in meanings("priorities").items()}
 CONSTRAINT_ROLES = (
     "window", "window_start", "window_end", "service", "release", "pickup", "is_pickup", "prize",
-    "priority", "skills", "skill", "vehicle", "barred_vehicle", "driver",
+    "priority", "skills", "skill", "vehicle", "barred_vehicle", "driver", "setup", "shipment",
 )  # fmt: skip
 
 Amounts = dict[Column | None, list[float]]
@@ -43,10 +44,12 @@ def order_records(
     if fleet is not None:
         fields["skills"] = _skills(table, fleet)
     places: list[Order | Depot] = []
-    depot_rows = set(depots)
+    depot_rows, ends = set(depots), ends_of_shipments(table)
     for at, name in enumerate(ids):
         own = {key: cells[at] for key, cells in fields.items() if cells[at] is not None}
-        if at not in depot_rows:
+        if at in ends:
+            places.append(as_an_end(Order(name, **own), *ends[at]))
+        elif at not in depot_rows:
             places.append(Order(name, **own))
         elif any([*own["delivery"], *own["pickup"]]):
             raise table.sheet.error(
@@ -60,6 +63,9 @@ def order_records(
 def read_times(table: InputTable, times: TimeReader) -> Fields:
     windows, releases = times.windows(table)
     fields: Fields = {"windows": windows, "release": releases}
+    if columns := table.having("setup"):
+        by_row = zip(*map(times.lengths, columns), strict=True)
+        fields["setup"] = [sum(filter(None, lengths)) for lengths in by_row]
     if columns := table.having("service"):
         by_row = zip(*map(times.lengths, columns), strict=True)
         fields["service"] = [sum(filter(None, lengths)) for lengths in by_row]
@@ -94,8 +100,7 @@ def _goods(table: InputTable, amounts: Amounts, numbers: NumberReader) -> Fields
         pickups[taken[-1]] = [amount or 0.0 for amount in collected]
     deliveries = [list(row) for row in zip(*amounts.values(), strict=True)]
     collections = [list(row) for row in zip(*pickups.values(), strict=True)]
-    flagged = {at for column in table.having("is_pickup") for at in _rows_saying_yes(column)}
-    for at in flagged.union(pickup_rows(table)):
+    for at in pickup_rows(table):
         both = zip(deliveries[at], collections[at], strict=True)
         deliveries[at], collections[at] = [0.0] * len(amounts), [max(pair) for pair in both]
     return {"delivery": deliveries, "pickup": collections}

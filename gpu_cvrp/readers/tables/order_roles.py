@@ -12,13 +12,14 @@ from ..options import Options
 from ..roles import Role
 from .axes import AXES, find_axes, find_home, require_places
 from .body import without_totals
-from .constraint_roles import find_constraints
+from .constraint_roles import find_constraints, find_pickup_answers
 from .fleet import Fleet
 from .headers import WHOLE_TITLES
 from .loads import Capacity, find_loads, warn_of_other_loads
 from .ranks import rank_as_id
-from .shipments import refuse_paired_rows, refuse_two_places
+from .shipments import find_shipment_ids
 from .table import Column, InputTable
+from .two_ends import PICKUP_AXES, find_pickup_columns, require_like_places
 
 log = logging.getLogger(__name__)
 
@@ -36,8 +37,9 @@ def recognise_orders(
     has_plain_titles = bool(table.wholly_titled("demand")) and (
         has_matrix or bool(table.wholly_titled("x") or table.wholly_titled("lat"))
     )
-    if not refuse_two_places(table):
-        find_axes(table, has_matrix)
+    find_pickup_columns(table)
+    find_axes(table, has_matrix)
+    require_like_places(table)
     if table.having("lat", "coordinates"):
         find_home(table)
     if not has_matrix:
@@ -45,10 +47,11 @@ def recognise_orders(
     loads = find_loads(table, _capacities(options, fleet), is_needed=not options.rich)
     table.rows = without_totals(
         table.sheet, table.rows, [column.index for column in loads.values()],
-        [column.index for column in table.having(*AXES)],
+        [column.index for column in table.having(*AXES, *PICKUP_AXES)],
     )  # fmt: skip
     _find_type(table)
-    refuse_paired_rows(table)
+    find_pickup_answers(table)
+    find_shipment_ids(table)
     # A program may rely on the row numbers of a DataFrame whose other titles need no guess.
     find_id(table, may_guess=not (is_frame and has_plain_titles))
     find_constraints(table, options, fleet)
@@ -121,5 +124,6 @@ def _find_type(table: InputTable) -> None:
         return has_depot or has_pickups
 
     found = table.wholly_titled("type")[:1]
+
     for column in found + [one for one in table.free if one not in found and names_rows(one)]:
         column.role = Role("type")

@@ -33,10 +33,11 @@ from .order_fields import CONSTRAINT_ROLES, Amounts, order_records
 from .order_roles import recognise_orders, tells_rows_apart
 from .outliers import check_places
 from .places import Coordinates, read_places
-from .shipments import pickup_rows
+from .shipments import ends_of_shipments, pickup_rows, share_amounts
 from .table import ORDERS, Column, InputTable, require_no_doubts, set_of
 from .time_fields import TimeReader
 from .time_roles import WINDOW_ROLES
+from .two_ends import unfold
 from .vehicles import bases_of, check_speeds, read_vehicles
 
 log = logging.getLogger(__name__)
@@ -66,6 +67,7 @@ def read_orders(
         check_speeds(fleet, options)
     tables = [table, fleet.table if fleet else None, depot_table]
     require_no_doubts(tables)
+    unfold(table)
     if options.rich or table.having(*CONSTRAINT_ROLES):
         require_few_orders(_count_orders(table, loads), sheet.source)
 
@@ -83,7 +85,9 @@ def read_orders(
     columns = _other_columns(table, amounts, rows.places)
     problem, records = replace(problem, columns=columns, origin=_origin(table, amounts)), None
 
-    if collected := pickup_rows(table):
+    if ends := ends_of_shipments(table):
+        log.info(f"{sheet.source}: {len(ends) // 2} shipment(s) go from one place to another.")
+    if collected := [at for at in pickup_rows(table) if at not in ends]:
         log.info(f"{sheet.source}: {len(collected)} row(s) are pickups, to bring to the depot.")
     has_hours = any(one.window != ALWAYS or one.service for one in depots.outside)
     has_rules = table.having(*CONSTRAINT_ROLES) or collected or has_hours
@@ -127,7 +131,13 @@ def _read_rows(
         one: numbers.read_loads(table.rows, one.index, one.text) for one in loads
     }
     amounts = amounts or {None: [0.0] * len(table.rows)}
-    has_goods = [any(row) for row in zip(*amounts.values(), strict=True)]
+    share_amounts(ends := ends_of_shipments(table), amounts)
+    has_goods = [
+        any(row) or at in ends for at, row in enumerate(zip(*amounts.values(), strict=True))
+    ]
+    if column is None and (shipments := table.column_for("shipment")):
+        own = [text_of(cell) or name for cell, name in zip(shipments.cells, names, strict=True)]
+        names = [ends[at].name if at in ends else name for at, name in enumerate(own)]
     return OrderRows(table, names, has_goods, read_places(table, names, numbers)), amounts
 
 
@@ -217,7 +227,7 @@ def _with_depots(
 def _ids(rows: OrderRows, depots: list[int]) -> list[Any]:
     """The ids, as numbers if all are plain whole numbers and else as text: 007 stays 007."""
     table, sheet, seen = rows.table, rows.table.sheet, dict[str, Row]()
-    if (column := table.column_for("id")) is None:
+    if (column := table.column_for("id")) is None and not table.having("shipment"):
         others = [one for one in table.titled if one.role is None and tells_rows_apart(one)]
         advice = f" {table.flag('id', others[0])} would last when rows move." if others else ""
         log.info(f"{sheet.source}: no column is an id, so the rows' numbers serve as ids.{advice}")
@@ -288,7 +298,7 @@ def _origin(table: InputTable, amounts: Amounts) -> Origin:
     loads = list(filter(None, amounts))
     restated = [*table.having(*AXES, *HOME.values(), *WINDOW_ROLES), *loads]
     return Origin(
-        sheet_rows=[row.number for row in table.rows], has_ids=bool(table.having("id")),
+        sheet_rows=[row.number for row in table.rows], has_ids=bool(table.having("id", "shipment")),
         load_titles=[one.text for one in loads], restated=[one.text for one in restated],
     )  # fmt: skip
 
@@ -304,7 +314,12 @@ def _other_columns(
     width = max(len(row.cells) for row in table.rows)
     for column in table.columns[:width]:
         cells, title = parsed.get(column) or column.cells, column.text
-        if column not in (table.column_for("id"), next(iter(amounts))) and (title or column.sample):
+        is_shown = column in (
+            table.column_for("id"),
+            table.column_for("shipment"),
+            next(iter(amounts)),
+        )
+        if not is_shown and column not in table.derived and (title or column.sample):
             is_free = title and title not in others
             others[title if is_free else f"{title or 'column'}_{column.index + 1}"] = cells
     return others

@@ -1,74 +1,134 @@
-"""Noticing paired pickups and deliveries, which the solver cannot plan.
-
-No flag is offered as a way out: without its pairs, a plan would deliver goods before they are
-collected.
-"""
+"""Shipments as two rows, a pickup and a delivery, that have one shipment id."""
 
 from collections import defaultdict
+from typing import Any, NamedTuple
 
 from ...model.labels import text_of
+from ..cells.times import is_blank
 from ..cells.titles import means
-from .axes import AXES, is_constant, mentioning
-from .degrees import pair_of
-from .table import Column, InputTable, listing
+from ..cells.words import answer_of
+from ..roles import Role
+from .axes import AXES
+from .table import Column, InputTable
 
-SHIPMENTS = "paired pickup and delivery (shipments)"
-UNSUPPORTED = f"{SHIPMENTS}, which the solver does not support."
+NO_SHIPMENT_ID = ("load", "vague load", "time", "window", "duration", "service", "address", "money")
+
+
+class End(NamedTuple):
+    shipment: str
+    is_pickup: bool
+
+    @property
+    def name(self) -> str:
+        return f"{self.shipment} {'pickup' if self.is_pickup else 'delivery'}"
 
 
 def pickup_rows(table: InputTable) -> list[int]:
-    """The rows whose type says that goods are collected there."""
-    marks = [column.cells for column in table.having("type")]
-    return sorted({at for cells in marks for at, cell in enumerate(cells) if means(cell, "pickup")})
+    """The rows whose type, or a column of yes and no, says that goods are collected there."""
+    found: set[int] = set()
+    for column in table.having("type"):
+        found.update(at for at, cell in enumerate(column.cells) if means(cell, "pickup"))
+    for column in table.having("is_pickup"):
+        found.update(at for at, yes in enumerate(column.read(answer_of, "Write yes or no.")) if yes)
+    return sorted(found)
 
 
-def refuse_two_places(table: InputTable) -> bool:
-    """Refuse rows that have a place to collect at beside one to deliver to, and say if any did."""
-    columns = [one for one in table.titled if one.role is None or one.role.kind in AXES]
-    places = mentioning(columns, "lat") or mentioning(columns, "x")
-    places = places or [
-        one for one in columns if one.title.has("coordinates") and one.mostly(pair_of)
-    ]
-    places = [column for column in places if not is_constant(column)]
-    origins = [column for column in places if column.title.has("pickup", "origin", "from")]
-    if not origins or len(origins) == len(places):
-        return False
-    axes = [one for kind in AXES for one in columns if one.title.has(kind)]
-    table.refuse(f"{listing(places, ' and ')} give a row two places, as in {UNSUPPORTED}", *axes)
-    return True
-
-
-def refuse_paired_rows(table: InputTable) -> None:
-    """Refuse a column in which a pickup and a delivery at different places share a value."""
+def find_shipment_ids(table: InputTable) -> None:
+    """Find the column in which a pickup and a delivery at different places share a value."""
+    if table.having("shipment", "pickup_lat", "pickup_x", "pickup_coordinates"):
+        return
     pickups = set(pickup_rows(table))
     if not pickups:
+        _warn_of_pairs_without_types(table)
         return
-    for column in table.titled:
-        if column.role is None or column.role.kind == "id":
-            pairs = _pairs_in(column, pickups)
-            is_named = column.title.has("shipment", "pair") or (
-                column.title.has("key", "order") and not column.title.has("no key", "name")
-            )
-            # Under another title, only a column that pairs every pickup is evidence enough.
-            is_evident = len(pairs) == len(pickups) > 1 and not column.title.has(
-                "load", "vague load", "time", "window", "duration", "service", "address", "money"
-            )
-            if pairs and (is_named or is_evident):
-                rows = " and ".join(str(table.rows[at].number) for at in pairs[0])
-                table.refuse(f"column {column} joins rows {rows} as a {UNSUPPORTED}", column)
+    named, evident = [], []
+    for column in (one for one in table.titled if one.role is None and not one.is_doubtful):
+        title, pairs = column.title, _pairs_in(column, pickups)
+        is_named = title.has("key", "order") and not title.has("no key", "name")
+        if pairs and (is_named or title.has("shipment", "pair")):
+            named.append(column)
+        elif len(pairs) == len(pickups) > 1 and not title.has(*NO_SHIPMENT_ID):
+            evident.append(column)
+    table.take("shipment", [one for one in named if one.title.has("shipment", "pair")] or named)
+    for column in evident[:1] if not named else ():
+        table.refuse_column(
+            column, "joins each pickup with a delivery, as shipments' ids do", "shipment"
+        )
+    for column in table.having("id"):
+        if not named and _pairs_in(column, pickups):
+            column.role = Role("shipment")
+
+
+def _warn_of_pairs_without_types(table: InputTable) -> None:
+    """A column of shipments in which each id stands twice says nothing of which end is which."""
+    for column in table.free:
+        rows = (
+            _rows_by_value(column)
+            if column.title.has("shipment", "pair") and not column.title.has(*NO_SHIPMENT_ID)
+            else {}
+        )
+        if len(rows) > 1 and all(len(own) == 2 and _lie_apart(table, own) for own in rows.values()):
+            table.warn(column, 'it pairs rows, but no column of types says "pickup" of any')
+
+
+def _rows_by_value(column: Column) -> dict[str, list[int]]:
+    sharing = defaultdict(list)
+    for at, cell in enumerate(column.cells):
+        if not is_blank(cell):
+            sharing[text_of(cell)].append(at)
+    return sharing
+
+
+def _lie_apart(table: InputTable, rows: list[int]) -> bool:
+    axes = [one.index for one in table.having(*AXES)]
+    return (
+        not axes or len({tuple(str(table.rows[at].cell(axis)) for axis in axes) for at in rows}) > 1
+    )
 
 
 def _pairs_in(column: Column, pickups: set[int]) -> list[list[int]]:
-    table, sharing = column.table, defaultdict(list)
-    for at, cell in enumerate(column.cells):
-        if cell != "":
-            sharing[text_of(cell)].append(at)
-    axes = [one.index for one in table.having(*AXES)]
-
     def is_a_pair(rows: list[int]) -> bool:
-        places = {tuple(str(table.rows[at].cell(axis)) for axis in axes) for at in rows}
         is_mixed = 0 < len(pickups.intersection(rows)) < len(rows)
         is_few = len(rows) == 2 or column.title.has("shipment", "pair")
-        return is_mixed and is_few and (len(places) > 1 or not axes)
+        return is_mixed and is_few and _lie_apart(column.table, rows)
 
-    return list(filter(is_a_pair, sharing.values()))
+    return list(filter(is_a_pair, _rows_by_value(column).values()))
+
+
+def ends_of_shipments(table: InputTable) -> dict[int, End]:
+    """The shipment of each row that has one.
+
+    Under a title such as "order", only a value that joins a pickup and a delivery is a shipment.
+    """
+    if (column := table.column_for("shipment")) is None:
+        return {}
+    pickups, found = set(pickup_rows(table)), {}
+    is_strict = column.is_flagged or column.title.has("shipment", "pair")
+    for name, rows in _rows_by_value(column).items():
+        collected = len(pickups.intersection(rows))
+        if len(rows) == 2 and collected == 1 and (is_strict or _lie_apart(table, rows)):
+            found.update({at: End(name, at in pickups) for at in rows})
+        elif (
+            is_strict or (0 < collected < len(rows) and _lie_apart(table, rows))
+        ) and not _is_a_depot(table, rows):
+            raise table.sheet.error(
+                table.rows[rows[-1]],
+                f'the shipment "{name}" has {collected} pickup(s) and {len(rows) - collected} '
+                f"deliveries, and needs one of each. An ordinary order has nothing in column "
+                f"{column}.",
+            )
+    return found
+
+
+def _is_a_depot(table: InputTable, rows: list[int]) -> bool:
+    columns = table.having("type", "id", "shipment")
+    return all(any(means(one.cells[at], "depot") for one in columns) for at in rows)
+
+
+def share_amounts(ends: dict[int, End], amounts: dict[Any, list[Any]]) -> None:
+    """One end may leave the amount out, and a delivery may give it as a negative number."""
+    for own in amounts.values():
+        stated = {end.shipment for at, end in ends.items() if own[at] is not None}
+        for at, end in ends.items():
+            if end.shipment in stated:
+                own[at] = (own[at] or 0.0) if end.is_pickup else abs(own[at] or 0.0)

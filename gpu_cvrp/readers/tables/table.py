@@ -128,6 +128,8 @@ class InputTable:
         self.columns = [Column(self, at, text_of(header.cell(at))) for at in range(width)]
         self._cells: tuple[list[Row], dict[int, list[Any]]] = rows, {}
         self.doubts: list[str] = []
+        self.derived: list[Column] = []
+        """Columns that the outputs leave out, since reading has made them or moved their cells."""
         self.shared_titles: set[str] = set()
         """Titles that another table has too, where --ignore-column would take both columns."""
         for role, title in assignments:

@@ -50,7 +50,15 @@ class TimeReader:
     @classmethod
     def of(cls, options: Options, tables: Sequence[InputTable | None]) -> "TimeReader":
         wishes = options.rich
-        roles = *WINDOW_ROLES, *SHIFT_ROLES, "release", "speed"
+        roles = (
+            *WINDOW_ROLES,
+            *SHIFT_ROLES,
+            "release",
+            "speed",
+            "break",
+            "break_start",
+            "pickup_window",
+        )
         columns = [column for table in filter(None, tables) for column in table.having(*roles)]
         shift = shift_of(wishes["shift"]) if "shift" in wishes else ()
         has_speed = "speed" in wishes or any(one.role == Role("speed") for one in columns)
@@ -103,6 +111,11 @@ class TimeReader:
 
         windows = [[_whole_days(one) for one in own if not _is_none(one)] for own in by_row(cells)]
         return windows, [own[0][0] if own else None for own in by_row(releases)]
+
+    def of_the_day(self, window: WrittenWindow) -> WrittenWindow:
+        """A lone window, whose plain numbers are read like those of shifts and orders."""
+        are_hours = self.is_real_time and all(not end or (end.value or 0) <= 24 for end in window)
+        return _in_minutes(window, self.unit, self.reading or ("hours" if are_hours else None))
 
     def _guess(self, table: InputTable, values: set[float], is_of_shifts: bool) -> str | None:
         """Beside times of day, 0.4, 9 and 930 may each mean some time in the morning."""

@@ -136,7 +136,7 @@ def _judge_times(column: Column) -> None:
         column.role = Role("window")
     elif any(map(is_clock_window, column.evidence)) and not is_named:
         table.warn(column, "some of its text looks like a time window. Give windows a column")
-    elif (side := _side_of(column)) and (is_named or has_clock_times):
+    elif (side := side_of(column)) and (is_named or has_clock_times):
         column.role = Role(side)
     elif title.has("window") and not has_clock_times:
         if title.is_only(*IN_A_WINDOWS_TITLE) or any(map(windows_of, column.evidence)):
@@ -160,7 +160,7 @@ def _judge_times(column: Column) -> None:
         table.refuse_column(column, "holds text that is no time. Write ranges such as 8:00-12:00")
 
 
-def _side_of(column: Column) -> str | None:
+def side_of(column: Column) -> str | None:
     """Which end of a window the title names, if it names just one."""
     title = column.title
     is_start, is_end = title.has("start"), title.has("end")

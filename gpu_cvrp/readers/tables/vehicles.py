@@ -20,6 +20,7 @@ from ..options import Options
 from ..overrides.vehicles import GivenFleet
 from .axes import GLOBE, PLANE
 from .fleet import Fleet, names_of
+from .fleet_breaks import read_breaks
 from .fleet_roles import is_in_service
 from .loads import amounts_in
 from .places import BOUNDS, Point, read_degrees
@@ -43,14 +44,14 @@ class Base(NamedTuple):
 
 
 def check_speeds(fleet: Fleet, options: Options) -> None:
-    """The fleet's speeds give way to a flag for the travel times. Factors are refused."""
+    """The fleet's speeds give way to a flag for the travel times."""
     if fleet.table is None or (column := fleet.table.column_for("speed")) is None:
         return
     flags = [f"--{name}" for name in ("speed", "durations") if name in options.rich]
     if flags := flags + ["--osrm"] * bool(options.osrm):
         fleet.table.warn(column, f"the travel times are those of {flags[0]}")
     elif 0 < max(amounts_in(column), default=0) <= LARGEST_SPEED_FACTOR:
-        fleet.table.refuse(f"column {column} holds factors, not speeds. Write km/h.", column)
+        fleet.table.refuse_column(column, "holds factors, and a speed is in km/h", "speed_factor")
 
 
 def read_vehicles(
@@ -65,7 +66,9 @@ def read_vehicles(
     reader = _Reader(table, options, times)
     fields: Fields = {"name": names_of(table), "skills": [one.skills for one in fleet.members]}
     fields |= reader.counts() | reader.capacities() | reader.costs() | reader.limits()
-    fields |= reader.whereabouts(depot_at or {})
+    fields |= reader.whereabouts(depot_at or {}) | {"breaks": read_breaks(table, times)}
+    for column in table.having("profile"):
+        fields["profile"] = column.read(text_of)
     types = [
         Vehicle(**{name: cells[at] for name, cells in fields.items() if cells[at] is not _DEFAULT})
         for at in reader.in_service
@@ -249,7 +252,10 @@ class _Reader:
         }  # fmt: skip
 
     def limits(self) -> Fields:
-        fields = {kind: self.numbers(kind) for kind in ("max_distance", "max_stops", "speed")}
+        fields = {
+            kind: self.numbers(kind)
+            for kind in ("max_distance", "max_stops", "speed", "speed_factor")
+        }
         for kind, field in (("max_duration",) * 2, ("max_driving_time", "max_travel_time")):
             if column := self.table.column_for(kind):
                 fields[field] = self.times.lengths(column, self._usual_unit(column))

@@ -8,14 +8,15 @@ from ...errors import InputError
 from ...limits import LARGEST_NUMBER
 from ...model.problems.metrics import Floats
 from ...model.problems.profile import Profile
-from .schema import Document, Job, Parser, ProfileMatrices, VroomVehicle
+from .schema import Document, Parser, ProfileMatrices, VroomVehicle
 
 
 class End(NamedTuple):
-    """A job's place, or the start or the end of a vehicle."""
+    """A task's place, or the start or the end of a vehicle."""
 
     entry: Any
     key: str  # "location", "start" or "end"
+    noun: str  # "job", "pickup", "delivery" or "vehicle"
 
     @property
     def point(self) -> Any:
@@ -27,59 +28,57 @@ class End(NamedTuple):
 
     @property
     def label(self) -> str:
-        is_job = self.key == "location"
-        return f"job {self.entry.id}" if is_job else f"the {self.key} of vehicle {self.entry.id}"
+        owner = f"{self.noun} {self.entry.id}"
+        return owner if self.key == "location" else f"the {self.key} of {owner}"
 
 
-def ends_of(jobs: list[Job], vehicles: list[VroomVehicle]) -> tuple[list[End], list[End]]:
-    """The places of the jobs, and the starts and ends that the vehicles have."""
-    of_vehicles = (End(one, key) for one in vehicles for key in ("start", "end"))
-    given = [end for end in of_vehicles if end.point is not None or end.index is not None]
-    return [End(job, "location") for job in jobs], given
+def bases_of(vehicles: list[VroomVehicle]) -> list[End]:
+    """The starts and the ends that the vehicles have."""
+    ends = (End(one, key, "vehicle") for one in vehicles for key in ("start", "end"))
+    return [end for end in ends if end.point is not None or end.index is not None]
 
 
 def given_matrices(document: Document, profile: str, parser: Parser) -> dict[str, Floats]:
+    """A profile's matrices by their names. There may be none."""
     by_profile = document.matrices or {profile: {"durations": document.matrix}}
     own = parser.parse(by_profile.get(profile, {}), ProfileMatrices, f'the matrices of "{profile}"')
-    if own.durations is None:
-        wanted = f'"matrices" with the "durations" of the profile "{profile}"'
-        raise InputError(f"it needs {wanted}, or --osrm.")
     found: dict[str, Floats] = {}
     for name in (name for name in own.__struct_fields__ if getattr(own, name) is not None):
         try:
-            found[name] = np.array(getattr(own, name), float)
+            matrix = found[name] = np.array(getattr(own, name), float)
         except (TypeError, ValueError, OverflowError):
-            found[name] = np.empty(0)
-        is_square = found[name].ndim == 2 and found[name].shape == found["durations"].shape[:1] * 2
-        if not is_square or not (found[name] >= 0).all():
+            matrix = found[name] = np.empty(0)
+        is_square = matrix.ndim == 2 and matrix.shape == next(iter(found.values())).shape[:1] * 2
+        if not is_square or not (matrix >= 0).all():
             raise InputError(
                 f'the "{name}" must be square matrices of one size, of numbers from 0.'
             )
     return found
 
 
-def road_matrices(ends: list[End], roads: Any) -> dict[str, Floats]:
-    """The roads' whole seconds and metres, as VROOM has them. Each entry gets its index."""
-    known: dict[tuple[float, float], End] = {}
+def index_by_points(ends: list[End]) -> None:
+    """With no matrix, the entries at one point share an index."""
+    indices: dict[tuple[float, ...], int] = {}
     for end in ends:
         if not _is_on_earth(end.point):
             raise InputError(f'with no matrix, {end.label} needs a "{end.key}" as [lon, lat].')
-        known.setdefault((end.point[1], end.point[0]), end)
-    index_of = {point: index for index, point in enumerate(known)}
-    for end in ends:
-        setattr(end.entry, f"{end.key}_index", index_of[end.point[1], end.point[0]])
-    depots = [index for index, end in enumerate(known.values()) if end.key != "location"]
-    labels = [end.label for end in known.values()]
-    metres, seconds = roads.measure(
-        np.array(list(known), float).reshape(-1, 2), labels, depots, True
-    )
+        setattr(end.entry, f"{end.key}_index", indices.setdefault(tuple(end.point), len(indices)))
+
+
+def road_matrices(ends: list[End], roads: Any) -> dict[str, Floats]:
+    """The roads' whole seconds and metres between some places, as VROOM has them."""
+    if not all(_is_on_earth(end.point) for end in ends):
+        raise InputError('--osrm needs the "location", "start" and "end" as [lon, lat].')
+    points = np.array([end.point[::-1] for end in ends], float).reshape(-1, 2)
+    depots = [at for at, end in enumerate(ends) if end.key != "location"]
+    metres, seconds = roads.measure(points, [end.label for end in ends], depots, True)
     return {"distances": np.floor(metres + 0.5), "durations": np.floor(seconds + 0.5)}
 
 
 def require_indices(ends: list[End], size: int) -> None:
     for end in ends:
         if end.index is None or end.index >= size:
-            owner = f"{'job' if end.key == 'location' else 'vehicle'} {end.entry.id}"
+            owner = f"{end.noun} {end.entry.id}"
             raise InputError(f'{owner} needs a "{end.key}_index" from 0 to {size - 1}.')
 
 

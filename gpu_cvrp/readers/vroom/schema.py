@@ -1,8 +1,8 @@
-"""The objects of a VROOM problem, with the keys that are honoured and those that are refused."""
+"""The objects of a VROOM problem, with their keys."""
 
 import logging
 import math
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from msgspec import Meta, Struct
 
@@ -22,39 +22,74 @@ Object = Annotated[dict[str, Any], Meta(description="an object")]
 
 HOUR = 3600
 USUAL_PROFILE = "car"
-REFUSED = {
-    "shipments": "paired pickup and delivery", "breaks": "breaks",
-    "steps": "routes given in advance", "setup": "set-up times", "setup_per_type": "set-up times",
-    "service_per_type": "service times by vehicle", "speed_factor": "a speed for each vehicle",
-    "per_task_hour": "a cost for service times", "c": "the plan mode",
-}  # fmt: skip
+ByType = Annotated[dict[str, Number], Meta(description="an object with a time for each type")]
+Factor = Annotated[float, Meta(gt=0, le=5, description="a number above 0 and at most 5")]
 
 
 class Document(Struct):
-    jobs: Objects
     vehicles: Objects
+    jobs: Objects | None = None
+    shipments: Objects | None = None
     matrices: Object | None = None
     matrix: Any = None
     options: Any = {}
 
 
-class Job(Struct):
+class Task(Struct):
+    """A task is a job, or one end of a shipment."""
+
     id: Id
     description: Any = None
     location: Any = None
     location_index: Index | None = None
+    setup: Number = 0
     service: Number = 0
+    setup_per_type: ByType = {}
+    service_per_type: ByType = {}
+    time_windows: Periods = []
+
+
+class Job(Task):
     delivery: Goods | None = None
     amount: Goods | None = None  # an older name for the delivery
     pickup: Goods | None = None
     skills: Any = ()
     priority: Priority = 0
+
+
+class VroomShipment(Struct):
+    pickup: Annotated[Any, Meta(description="an object")]
+    delivery: Annotated[Any, Meta(description="an object")]
+    amount: Goods | None = None
+    skills: Any = ()
+    priority: Priority = 0
+
+
+class VroomBreak(Struct):
+    id: Id
+    description: Any = None
     time_windows: Periods = []
+    service: Number = 0
+    max_load: Capacities | None = None
+
+
+class VehicleStep(Struct):
+    """The times of a step count only in the plan mode."""
+
+    type: Annotated[
+        Literal["start", "job", "pickup", "delivery", "break", "end"],
+        Meta(description="start, job, pickup, delivery, break or end"),
+    ]
+    id: Id | None = None
+    service_at: Any = None
+    service_after: Any = None
+    service_before: Any = None
 
 
 class Costs(Struct):
     fixed: Number = 0
     per_hour: Number = HOUR
+    per_task_hour: Number = 0
     per_km: Number = 0
 
 
@@ -74,6 +109,9 @@ class VroomVehicle(Struct):
     max_tasks: Limit = math.inf
     max_travel_time: Limit = math.inf
     max_distance: Limit = math.inf
+    speed_factor: Factor = 1.0
+    breaks: Objects = []
+    steps: Objects = []
 
 
 class ProfileMatrices(Struct):
@@ -100,17 +138,15 @@ class Parser:
         self.source, self._warned = source, set[tuple[type, str]]()
 
     def parse(self, entry: Any, schema: type[Entry], place: str) -> Entry:
-        """A null counts as absent. A refused key may stand only with a value that does nothing."""
+        """A null counts as absent. The plan mode may be named only to turn it off."""
         if not isinstance(entry, dict):
             raise InputError(f"{place} must be an object.")
         given = {k: v for k, v in entry.items() if v is not None}
         keys = schema.__struct_encode_fields__
         for key in (key for key in given if key not in keys):
-            if key in REFUSED and (key != "c" or schema is ServerOptions):
-                if given[key] != 1 if key == "speed_factor" else given[key]:
-                    raise InputError(
-                        f'the key "{key}" ({REFUSED[key]}) of {place} is not supported.'
-                    )
+            if key == "c" and schema is ServerOptions:
+                if given[key]:
+                    raise InputError(f'the key "c" (the plan mode) of {place} is not supported.')
             elif (schema, key) not in self._warned:
                 self._warned.add((schema, key))
                 log.warning(

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...limits import MOST_VEHICLE_TYPES
 from ...model.problems.conversion import numbered_loads, with_fleet, with_records
 from ...model.problems.problem import Problem
 from ...model.problems.records import Depot, Order, Vehicle
+from ...model.problems.shipments import linked_ends
 from .syntax import Document, amount_of, count_of, matching_table
 
 OF_VEHICLES = {
@@ -21,13 +23,15 @@ OF_VEHICLES = {
     "VEHICLES_MAX_RELOADS": "max_reloads", "VEHICLES_DEPOT": "start",
 }  # fmt: skip
 OF_ORDERS = {"RELEASE_TIME": "release", "PRIZE": "prize", "BACKHAUL": "pickup"}
+PAIRS = "PICKUP_AND_DELIVERY_SECTION"
 LISTS = ("VEHICLES_RELOAD_DEPOT", "VEHICLES_ALLOWED_CLIENTS")
 KEYS = {*OF_VEHICLES} - {"CAPACITY"} | {
-    f"{name}_SECTION" for name in (*OF_VEHICLES, *OF_ORDERS, *LISTS, "TIME_WINDOW")
+    f"{name}_SECTION"
+    for name in (*OF_VEHICLES, *OF_ORDERS, *LISTS, "TIME_WINDOW", "PICKUP_AND_DELIVERY")
 }
 TYPES = (
     "VRPTW", "CVRPTW", "PCVRPTW", "PCVRP", "MDVRPTW", "MDVRP", "SDVRPTW", "HFVRP", "HFVRPTW",
-    "MTVRP", "MTVRPTW", "MTVRPTWR", "VRPSPD", "OVRPTW",
+    "MTVRP", "MTVRPTW", "MTVRPTWR", "VRPSPD", "OVRPTW", "PDPTW", "PDP", "VRPSPDTW",
 )  # fmt: skip
 
 
@@ -60,10 +64,39 @@ def read_dialect(document: Document, problem: Problem, demands: Any, services: A
                 name, delivery=demands[row].tolist(), windows=[windows[row]], service=services[row],
                 skills=skills.get(name, ()), **more | {"prize": more.get("prize") or None},
             ))  # fmt: skip
+    if PAIRS in document.sections:
+        places = _with_pairs(document, ids, places)
     first = ids[depots[0]] if "VEHICLES" in document.keys else None
     vehicles = [Vehicle(**{"start": first} | fields) for fields in fleet]
     with errors_about(document.source):
         return with_fleet(with_records(problem, places, numbered_loads(loads)), vehicles)
+
+
+def _with_pairs(document: Document, ids: list[int], places: list[Any]) -> list[Any]:
+    """Each line has a demand, a window, a service time, and the node's pickup and its delivery.
+
+    In a problem of simultaneous pickup and delivery, the last two are amounts and not nodes.
+    """
+    rivals = ("TIME_WINDOW", "SERVICE_TIME", "BACKHAUL", "DEMAND")
+    if others := [name for name in rivals if f"{name}_SECTION" in document.sections]:
+        raise document.error(PAIRS, f"{PAIRS} cannot go with {others[0]}_SECTION. Keep one.")
+    are_amounts = "SPD" in document.keys.get("TYPE", ("",))[0].upper()
+    orders, links, found = [], [], dict[Any, Any]()
+    for place, row in zip(places, matching_table(document, PAIRS, ids, 6).tolist(), strict=True):
+        demand, opens, closes, service, pickup, delivery = row
+        if isinstance(place, Depot):
+            found[place.id] = replace(place, window=(opens, closes), service=service)
+            continue
+        goods = (
+            {"delivery": delivery, "pickup": pickup} if are_amounts else {"delivery": abs(demand)}
+        )
+        orders.append(
+            replace(place, windows=[(opens, closes)], service=service or place.service, **goods)
+        )
+        links.append((0, 0) if are_amounts else (int(pickup), int(delivery)))
+    with errors_about(document.source):
+        found |= {order.id: order for order in linked_ends(orders, links)}
+    return [found[name] for name in ids]
 
 
 def _by_vehicle(document: Document, key: str, count: int) -> dict[int, list[float]]:

@@ -30,8 +30,8 @@ KNOWN = {
     "DISPLAY_DATA_SECTION", "SERVICE_TIME_SECTION", "BEST_KNOWN", "OPTIMAL_VALUE", "AUTHOR",
 }  # fmt: skip
 FEATURES = {
-    "VRPB": "backhauls after all deliveries", "PICKUP": "paired pickup and delivery",
-    "PD": "paired pickup and delivery", "BREAK": "breaks", "TD": "time-dependent travel",
+    "VRPB": "backhauls after all deliveries", "DARP": "ride-time limits",
+    "RIDE": "ride-time limits", "SOFT": "soft time windows", "TD": "time-dependent travel",
     "GROUP": "groups of customers", "FIXED_EDGES": "fixed edges", "EDGE_DATA": "sparse graphs",
 }  # fmt: skip
 
@@ -57,7 +57,11 @@ def read_vrplib(text: str, source: str, has_capacity: bool = False) -> Problem:
     if is_tour and not has_more_rules:
         limits = limits._replace(capacity=limits.capacity or 1.0, vehicles=1)
     services = _service_times(document, ids, depots)
-    needs_capacity = demands.any() or not has_more_rules or "BACKHAUL_SECTION" in document.sections
+    needs_capacity = (
+        demands.any()
+        or not has_more_rules
+        or bool({"BACKHAUL_SECTION", dialect.PAIRS} & document.sections.keys())
+    )
     has_capacity |= bool(limits.capacity) or "CAPACITY_SECTION" in document.sections
     if needs_capacity and not has_capacity:
         raise document.error("CAPACITY", "CAPACITY is missing or 0. Add it, or set --capacity.")
@@ -134,7 +138,7 @@ def _refuse_other_problems(document: Document) -> str:
         raise document.error(
             key, f"{name}{feature} is not supported. docs/formats.md lists what is."
         )
-    if "TW" in kind and "TIME_WINDOW_SECTION" not in document.sections:
+    if "TW" in kind and not {"TIME_WINDOW_SECTION", dialect.PAIRS} & document.sections.keys():
         raise document.error("TYPE", f"TYPE {kind} has time windows, but no TIME_WINDOW_SECTION.")
     return kind
 

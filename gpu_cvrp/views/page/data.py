@@ -41,7 +41,8 @@ def data_of(
     )
     for number, (route, one) in enumerate(zip(routes, sheets, strict=True)):
         route["stops"] = [
-            [*points[stop.place], 0 if stop.is_depot else stop.cells[0]] for stop in one.stops
+            [*points[stop.place], 0 if stop.is_depot or stop.is_a_break else stop.cells[0]]
+            for stop in one.stops
         ]
         route["shape"] = solution.shapes and near_the_depot(solution.shapes[number])
     return found | {
@@ -58,7 +59,10 @@ def _on_a_plane(coordinates: Floats) -> Any:
 
 
 def _add_times(solution: Solution, routes: list[dict[str, Any]]) -> dict[str, Any] | None:
-    """Give each route its stops' arrivals, starts, departures and windows, and return the axis."""
+    """Give each route its stops' arrivals, starts, departures and windows, and return the axis.
+
+    The entry of a break ends with a mark.
+    """
     problem, schedules = solution.problem, solution.schedule.routes
     if not (problem.has_windows and problem.is_timed and schedules):
         return None
@@ -81,5 +85,9 @@ def _add_times(solution: Solution, routes: list[dict[str, Any]]) -> dict[str, An
             route["times"].append(
                 [*times, [list(map(share, one)) for one in windows if one != ALWAYS]]
             )
+        for pause in reversed(schedule.pauses):
+            times = map(share, (pause.begins - pause.wait, pause.begins, pause.ends))
+            allowed = [list(map(share, one)) for one in pause.rest.windows if one != ALWAYS]
+            route["times"].insert(pause.before - schedule.shown.start, [*times, allowed, True])
     has_dates = bool(problem.clock and problem.clock.day) and last - first < DAY
     return {"ticks": [str(problem.shown(tick))[-5 if has_dates else 0 :] for tick in ticks]}

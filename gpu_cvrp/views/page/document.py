@@ -6,7 +6,9 @@ import re
 from importlib import resources
 from pathlib import Path
 
+from ...model.amounts import at_most
 from ...model.plans.solution import Solution
+from ...model.reports.changes import changes_in_words
 from ...model.reports.route_sheets import NAVIGATION, degrees_of, route_sheets, unserved_sheet
 from ...model.reports.summary import balancing, figure, has_open_routes, mileage
 from ..colours import colour_of
@@ -17,6 +19,7 @@ from .tiles import tiles_of
 SCRIPTS = ("sheets.js", "map.js", "timeline.js", "routes.js")
 MOST_LISTED = 50
 """So many unserved orders are listed beside the map. Their sheet has all."""
+MOST_CHANGES = 8
 UPRIGHT_COLUMNS = 10
 """A sheet with more columns is printed in landscape."""
 
@@ -71,4 +74,4 @@ def _remarks(solution: Solution, has_map: bool) -> list[str]:
     remarks = [balancing(solution)]
     remarks += ["Open routes end at their last stop."] * has_open_routes(solution.problem)
     remarks += ["The map joins the stops by straight lines."] * are_lines_wrong
-    return list(filter(None, remarks))
+    return [*filter(None, remarks), *at_most(changes_in_words(solution), MOST_CHANGES)]

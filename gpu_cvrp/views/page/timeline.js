@@ -21,9 +21,13 @@ function lane(title, colour, layers) {
 }
 
 function stays(times) {
+  const spans = (areBreaks) => times
+    .filter((one) => Boolean(one[4]) === areBreaks)
+    .map(([, start, departure]) => [start, departure]);
   return {
     wait: times.map(([arrival, start]) => [arrival, start]),
-    service: times.map(([, start, departure]) => [start, departure]),
+    service: spans(false),
+    break: spans(true),
   };
 }
 
@@ -31,7 +35,9 @@ function makeTimeline(choose) {
   const box = document.getElementById("timeline"), unfolded = element("div", "unfolded");
   const axis = element("div", "lane axis"), ticks = element("div"), key = element("span");
   ticks.append(...plan.timeline.ticks.map((tick) => element("span", "", tick)));
-  key.append(...["drive", "wait", "service", "window"].map((kind) => element("i", kind, kind)));
+  const hasBreaks = plan.routes.some(({ times }) => times.some((one) => one[4]));
+  const kinds = ["drive", "wait", "service", "window", ...(hasBreaks ? ["break"] : [])];
+  key.append(...kinds.map((kind) => element("i", kind, kind)));
   axis.append(key, ticks);
   box.style.setProperty("--steps", plan.timeline.ticks.length - 1);
   box.append(axis);

@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, errors_about
-from ..model.problems.conversion import bare_problem, with_fleet, with_records
-from ..model.problems.problem import Problem
-from ..model.problems.profile import Profile
-from ..model.problems.records import Depot, Order, Vehicle
+from ...errors import InputError, errors_about
+from ...model.problems.conversion import bare_problem, with_fleet, with_records
+from ...model.problems.problem import Problem
+from ...model.problems.profile import Profile
+from ...model.problems.records import Depot, Order, Vehicle
 
 MARK = re.compile(r"(?is)\bVEHICLES?\s+NUMBER\s+CAPACITY\b.*\bCUST")
 

@@ -6,25 +6,33 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..model.amounts import name_some, plain
-from ..model.plans.assignment import GivenPlan, assign_vehicles
-from ..model.plans.route import Routes, route_through
-from ..model.plans.schedule import evaluate
-from ..model.problems.problem import Problem
-from ..model.reports.summary import has_open_routes
+from ...model.amounts import name_some, plain
+from ...model.plans.assignment import GivenPlan, assign_vehicles
+from ...model.plans.route import Routes, route_through
+from ...model.plans.schedule import evaluate
+from ...model.problems.problem import Problem
+from ...model.reports.summary import has_open_routes
+from ..sources import read
+from .earlier import Sequel, following
 from .solutions import read_solution
-from .sources import read
 
 log = logging.getLogger(__name__)
 
 
-def audit(source: str, solution: Path, reading: dict[str, Any]) -> dict[str, Any]:
-    """What `check --json` prints."""
-    problem = read(source, **reading)
+def audit(
+    source: str, solution: Path, reading: dict[str, Any], initial: Path | None, now: Any
+) -> dict[str, Any]:
+    """What `check --json` prints. The solution must keep the locks and the past of `initial`."""
+    Sequel(now).require_complete(initial)
+    problem, _ = following(read(source, **reading), initial, Sequel(now))
     plan = read_solution(solution, problem)
     routes, violations = _routes_of(problem, plan)
     schedule = evaluate(problem, routes)
-    if reading.get("rounding") is None and not _agrees(schedule.cost, plan.cost):
+    if (
+        reading.get("rounding") is None
+        and not problem.duties
+        and not _agrees(schedule.cost, plan.cost)
+    ):
         # Some public sets say EUC_2D, which rounds, and publish costs that are not rounded.
         for rounding in ("none", "tenths-down"):
             other = replace(problem, profile=replace(problem.profile, rounding=rounding))

@@ -1,0 +1,80 @@
+"""Cutting routes down to what keeps the rules, and saying why a duty cannot be kept."""
+
+from collections.abc import Collection, Iterator
+
+from ...errors import InfeasibleError
+from ..amounts import at_most, name_some
+from ..problems.problem import Problem
+from .commitments import planned_routes
+from .route import Route, route_through, without_empty_trips
+from .route_schedule import Violation, route_schedules
+from .rules import violations_of
+
+MOST_NAMED = 5
+
+
+def _first_violation(problem: Problem, route: Route) -> Violation | None:
+    return next(violations_of(*route_schedules(problem, [route])), None) if route.stops else None
+
+
+def _without(problem: Problem, route: Route, indices: Collection[int]) -> Route:
+    places = (place for at, place in enumerate(route.places) if at not in indices)
+    return without_empty_trips(route_through(problem, places, route.vehicle_type))
+
+
+def without_violations(problem: Problem, route: Route) -> Route:
+    """Drop the stop at which a rule is first broken, until none is. Bound stops go last."""
+    past = problem.vehicle_types[route.vehicle_type].past
+    done = len(past.places) if past else 0
+    while violation := _first_violation(problem, route):
+        places, at = route.places, min(max(violation.at - 1, 0), len(route.stops) - 1)
+        begun = set(places[:done])
+        free = [
+            k for k in range(done, len(places)) if begun.isdisjoint(problem.ends_with(places[k]))
+        ]
+        if not free:
+            return route._replace(stops=())
+        chosen = min(free, key=lambda k: (places[k] in problem.owners, k > at, abs(k - at)))
+        ends = problem.ends_with(places[chosen]) if places[chosen] in problem.shipment_at else ()
+        route = _without(problem, route, {chosen, *(k for k in free if places[k] in ends)})
+    return route
+
+
+def _broken_duties(problem: Problem, kept: Collection[int]) -> Iterator[tuple[str, bool]]:
+    """Why the routes with just these orders break a rule, and whether no other route could hold."""
+    is_depot = problem.places.is_depot
+    for route in planned_routes(problem):
+        others = {
+            at for at, one in enumerate(route.places) if one not in kept and not is_depot[one]
+        }
+        route, vehicle_type = (
+            _without(problem, route, others),
+            problem.vehicle_types[route.vehicle_type],
+        )
+        if (violation := _first_violation(problem, route)) is None or vehicle_type.duty is None:
+            continue
+        duty, orders = vehicle_type.duty, [at for at in route.places if not is_depot[at]]
+        locks = f"the locks on {name_some([problem.ids[at] for at in duty.locked])}"
+        what = " and ".join(
+            [locks] * bool(duty.locked) + ["what is begun or loaded"] * bool(duty.past)
+        )
+        has_choice = vehicle_type.reload_depots or not problem.shipment_at.keys().isdisjoint(orders)
+        has_shortcuts = problem.profile.matrix is not None or problem.profile.durations is not None
+        name = vehicle_type.vehicle.name
+        text = f'{what} cannot hold: with nothing else to do, "{name}" {violation.text}'
+        yield text, not (has_choice or has_shortcuts)
+
+
+def require_duties_possible(problem: Problem) -> None:
+    """Raise InfeasibleError if some vehicle cannot even serve the stops that are promised to it."""
+    if reasons := [text for text, is_sure in _broken_duties(problem, problem.promised) if is_sure]:
+        lines = ".\n".join(at_most(reasons, MOST_NAMED))
+        raise InfeasibleError(
+            f"{problem.name}: {lines}.\nChange the locks, or that rule.", proved=True
+        )
+
+
+def likely_broken_duty(problem: Problem) -> str | None:
+    """Why a search may have failed, if the earlier plan's bound stops alone break a rule."""
+    kept = problem.promised if problem.allow_unserved else problem.owners
+    return next((text for text, _ in _broken_duties(problem, kept)), None)

@@ -1,0 +1,1 @@
+"""How do the text layouts of published benchmarks become problems? `layouts` tells them apart."""

@@ -1,0 +1,79 @@
+"""Binding a problem to earlier plans: today's, with its locks and its past, and another day's."""
+
+import math
+from collections.abc import Iterable
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...errors import InputError, errors_about
+from ...model.plans.assignment import GivenPlan
+from ...model.plans.commitments import commitments_of, committed
+from ...model.plans.regulars import with_regulars
+from ...model.plans.solution import Solution
+from ...model.problems.problem import Problem
+from ..cells.sheets import sheet_of
+from ..overrides.applying import with_named_vehicles
+from .details import Wants, time_of
+from .solutions import plan_of, read_solution
+from .stop_tables import read_stop_table
+
+
+class Sequel(NamedTuple):
+    """How a plan is to follow earlier ones, apart from the locks of the initial plan."""
+
+    now: Any = None
+    keep_drivers: Any = None
+    change_cost: float | None = None
+
+    def require_complete(self, initial: Any) -> None:
+        if self.now is not None and initial is None:
+            raise InputError("--now needs the plan that is being driven. Add --initial PLAN.")
+        if self.change_cost is not None and self.keep_drivers is None:
+            raise InputError("--change-cost needs the plan to keep to. Add --keep-drivers PLAN.")
+        cost = self.change_cost or 0
+        if not isinstance(cost, Real) or not 0 <= cost < math.inf:
+            raise InputError(f"--change-cost must be zero or more, not {cost}.")
+
+
+def following(problem: Problem, initial: Any, sequel: Sequel) -> tuple[Problem, GivenPlan | None]:
+    """The problem with the duties that the earlier plans give, and the initial plan as read."""
+    now = None
+    if sequel.now is not None:
+        if not problem.is_timed:
+            raise InputError(
+                "--now needs travel times. Add --speed KMH, --osrm URL or --durations FILE."
+            )
+        with errors_about("--now"):
+            now = time_of(problem, sequel.now)
+    plan = None if initial is None else _plan_from(initial, problem, Wants(times=now is not None))
+    has_locks = plan is not None and bool(plan.locked or plan.closed)
+    if not (has_locks or now is not None or sequel.keep_drivers is not None):
+        return problem, plan
+    usual = (
+        None
+        if sequel.keep_drivers is None
+        else _plan_from(sequel.keep_drivers, problem, Wants(points=True))
+    )
+    problem = with_named_vehicles(problem)
+    commitments = {} if plan is None else commitments_of(problem, plan, now)
+    if usual is not None:
+        commitments = with_regulars(problem, commitments, usual, sequel.change_cost)
+    return committed(problem, commitments, now), plan
+
+
+def _plan_from(source: Any, problem: Problem, wants: Wants) -> GivenPlan:
+    if isinstance(source, GivenPlan):
+        return source._replace(locked=frozenset(), closed=frozenset())  # which the problem has now
+    if isinstance(source, Solution):
+        return plan_of(source, problem)
+    if isinstance(source, str | PathLike):
+        return read_solution(Path(source), problem, wants)
+    if hasattr(source, "itertuples"):
+        label = "the DataFrame of the plan"
+        return read_stop_table([sheet_of(source, label)], label, problem, wants)
+    routes = list(source) if isinstance(source, Iterable) else [source]
+    if not all(isinstance(route, Iterable) for route in routes):
+        raise InputError("A plan must be a result, its DataFrame, a file or lists of ids.")
+    return GivenPlan([list(route) for route in routes], [None] * len(routes))
