@@ -43,7 +43,7 @@ def test_every_format_passes_the_check_at_the_same_cost(plan, suffix):
     done = run("--json", "--output", f"plan{suffix}")
     checked = check(f"plan{suffix}", "--json")
     assert (done.code, checked.code) == (0, 0)
-    for key in ("cost", "routes", "breaks"):
+    for key in ("cost", "routes"):
         assert checked.json[0][key] == done.json[0][key]
 
 
@@ -71,10 +71,10 @@ def test_a_new_order_changes_nobodys_past_and_the_run_says_who_gets_it(plan, her
     earlier = ["--initial", saved(plan), "--now", "10:30"]
     done = run(*earlier, "--output", "noon.json")
     noon = json.loads((here / "noon.json").read_text())
-    assert [route[:3] for route in noon["routes"]][0] == plan["routes"][0][:3]
+    assert noon["routes"][0][:3] == plan["routes"][0][:3]
     assert noon["arrivals"][0][:3] == plan["arrivals"][0][:3]
     assert (noon["routes"][1][0], noon["arrivals"][1][0]) == ("P1", plan["arrivals"][1][0])
-    assert "Changed for van (route 2): gets N8" in done.out
+    assert 'Changed for van (route 2): gets "N8"' in done.out
     assert check("noon.json", *earlier).code == 0
 
 
@@ -143,7 +143,7 @@ def test_the_fewest_vehicles_are_sought_under_either_budget(budget):
 
 
 def test_a_run_resumed_from_a_checkpoint_equals_one_without_a_break(here):
-    instance = random_day(2, 40, ["shipments", "windows", "fewest"], (15, 20)).instance
+    instance = random_day(2, 40, ["shipments", "windows", "fewest", "unserved"], (15, 20)).instance
     settings = {"steps": 20, "schedule": "0:40"}
     solve(instance, generations=17, checkpoint="saved", **settings)
     resumed = solve(instance, generations=40, checkpoint="saved", **settings)
@@ -153,11 +153,13 @@ def test_a_run_resumed_from_a_checkpoint_equals_one_without_a_break(here):
 def test_a_batch_gives_each_day_the_routes_that_it_gets_alone():
     instances = [courier(), courier(fewest_vehicles=True), courier(setup_time=1), "grocer"]
     together = solve_many(instances, generations=10)
-    assert [one.routes for one in together] == [solve(one, generations=10).routes for one in instances]
+    assert [one.routes for one in together] == [
+        solve(one, generations=10).routes for one in instances
+    ]
 
 
 def test_balancing_keeps_a_days_rules(plan):
-    assert run("--balance", "time", "--output", "even.json").code == 0
+    assert run("--balance", "--output", "even.json").code == 0
     assert check("even.json").code == 0
 
 

@@ -65,7 +65,7 @@ def test_a_function_stops_the_search():
         (lambda: read("bakery", demand_col="a"), 'mean "demand_column"'),
         (lambda: Instance.from_frame(ORDERS, 5, vehicle=2), 'mean "vehicles"'),
         (lambda: solve("paper-9", stop=5), "stop must be"),
-        (lambda: solve("paper-9", initial=[1, 2]), "initial must be"),
+        (lambda: solve("paper-9", initial=[1, 2]), "A plan must be"),
         (lambda: solve("paper-9", initial=ORDERS), 'needs the columns "route"'),
         (lambda: solve({"x": [1]}), "not dict"),
         (lambda: solve_many("paper-9"), "use solve"),

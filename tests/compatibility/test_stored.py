@@ -74,10 +74,10 @@ def test_a_rich_checkpoint_resumes(here, sample):
 
 
 @samples("courier-*.*")
-def test_a_day_opens_with_its_breaks_and_its_locks(sample):
+def test_a_day_opens_with_its_breaks_and_its_locks(here, sample):
     stored = json.loads((STORED / "courier-3.json").read_text())
-    result = solve(courier(), initial=sample, generations=0, backend="numpy")
-    result = result.to_dict()
+    solve(courier(), initial=sample, generations=0, backend="numpy").write("again.json")
+    result = json.loads((here / "again.json").read_text())
     kept = ["routes", "arrivals", "breaks", "activities", "shipments"]
     assert all(result[key] == stored[key] for key in kept)
     assert result.get("locked") == (None if sample.suffix == ".sol" else ["N3", "N4"])
@@ -86,7 +86,9 @@ def test_a_day_opens_with_its_breaks_and_its_locks(sample):
 @samples("day-*.checkpoint")
 def test_a_days_checkpoint_resumes(here, sample):
     shutil.copy(sample, "saved")
-    result = solve(courier(fewest_vehicles=True), checkpoint="saved", generations=31, backend="numpy")
+    result = solve(
+        courier(fewest_vehicles=True), checkpoint="saved", generations=31, backend="numpy"
+    )
     assert result.cost == json.loads((STORED / "courier-3.json").read_text())["cost"]
 
 

@@ -50,7 +50,7 @@ def test_an_average_order_is_the_unit_of_overload_and_any_excess_counts():
     orders = [Order(k, (k, 0), delivery=4 + 4 * (k % 2)) for k in range(1, 11)]
     problem = Instance.from_records(orders, Vehicle(capacity=60), Depot("yard", (0, 0)))._problem
     args = open_search(open_backend("numpy"), [problem], Settings()).args
-    data = data_of(args.batch, args.packed, 0)
+    data = data_of(args, 0)
     tenth = data.vehicle_types[1].capacity // 10
     assert violation_of(data, FIRST_LOAD, tenth) == pytest.approx(2**VIOLATION_BITS, rel=0.02)
     assert [violation_of(data, FIRST_LOAD, excess) for excess in (-1, 0, 1)] == [0, 0, 1]

@@ -20,7 +20,7 @@ def served(here, monkeypatch):
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     url = f"http://127.0.0.1:{server.server_port}/T-n9.vrp"
     entry = catalogue.Entry(
-        "T-n9", "T", 9, 3, "nearest", 500, url, hashlib.sha256(file.read_bytes()).hexdigest()
+        "T-n9", "T", 9, 3, "nearest", 500, None, url, hashlib.sha256(file.read_bytes()).hexdigest()
     )
     monkeypatch.setattr(catalogue, "entries", lambda: {"t-n9": entry})
     monkeypatch.setattr(catalogue, "cache_folder", lambda: here / "cache")

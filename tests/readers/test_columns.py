@@ -237,7 +237,7 @@ def test_each_vehicle_has_its_own_speed_and_a_blank_is_the_slowest(load, column,
 def test_zero_and_factors_are_no_speeds_and_the_flag_wins_with_a_warning(load, caplog):
     with pytest.raises(InputError, match="speed must be a positive number"):
         load(WINDOW, VANS | {"speed": [40, 0]}, speed=None)
-    with pytest.raises(InputError, match="factors, not speeds"):
+    with pytest.raises(InputError, match="need travel times"):
         load(WINDOW, VANS | {"speed factor": [1, 0.6]}, speed=None)
     problem = load(WINDOW, VANS | {"speed": [40, 15]}, speed=30)._problem
     assert [one.profile.pace for one in problem.vehicle_types] == [2, 2]
@@ -274,13 +274,11 @@ def test_flags_tie_columns_of_any_title_together(load):
     [
         {"Shipment ID": ["", "S1", "S1"], "Type": ["", "pickup", "delivery"]},
         {"Sendung": ["", 7, 7], "Art": ["", "Abholung", "Lieferung"]},
-        {"Pickup Latitude": [51.1, 51.2, 51.3], "Pickup Longitude": [5.1, 5.2, 5.3]},
     ],
 )
-def test_shipments_are_refused_and_no_flag_is_offered_that_would_part_them(load, more):
-    with pytest.raises(InputError, match="shipments") as refusal:
+def test_a_shipments_ends_are_joined_and_must_agree(load, more):
+    with pytest.raises(InputError, match="its ends have the amounts 500 and 600"):
         load(more)
-    assert "--" not in str(refusal.value)
 
 
 def test_a_pickup_at_a_customers_own_door_is_no_shipment(load):
@@ -290,7 +288,7 @@ def test_a_pickup_at_a_customers_own_door_is_no_shipment(load):
 
 @pytest.mark.parametrize(
     "more",
-    [{"Locked": ["", "yes", ""]}, {"Assigned Driver": ["", "A", "B"]}, {"Setup": ["", 5, 5]}],
+    [{"Locked": ["", "yes", ""]}, {"Assigned Driver": ["", "A", "B"]}],
 )
 def test_a_rule_that_cannot_be_kept_is_refused_by_name(load, more):
     with pytest.raises(InputError, match=f'column "{next(iter(more))}"'):

@@ -53,7 +53,7 @@ def test_each_layout_gives_the_same_problem(here, name):
 def test_each_table_gives_that_problem_too(here, name):
     depot = {"depot_at": (0, 0)} if name == "one row" else {}
     result = solve(read(written("in.csv", TABLES[name]), capacity=10, **depot), generations=20)
-    assert result.to_dict()["shipments"] == [["T", "T", "S", "S"]]
+    assert list(result.to_frame()["shipment"]) == ["T", "T", "S", "S"]
     assert result.cost == 10
 
 
@@ -107,8 +107,7 @@ def test_the_published_solutions_have_their_published_costs():
 def test_a_reply_with_every_feature_passes_a_checker_of_its_own(here, tasks, seed):
     problem = generate_day(tasks, seed)
     written("in.json", json.dumps(problem))
-    assert cli("run", "in.json", "--generations", 20, "--output", "out.json").code == 0
-    reply = json.loads(Path("out.json").read_text())
+    (reply,) = cli("run", "in.json", "--generations", 20, "--output-format", "vroom").json
     assert checked_rank(problem, reply)[1] == reply["summary"]["unassigned"] < tasks
     reply["routes"][0]["steps"][1]["service"] += 60
     with pytest.raises(AssertionError):

@@ -77,7 +77,7 @@ def test_a_sol_file_numbers_routes_by_vehicle_and_holds_the_reloads(here):
         ("3 4\nTIME", "TIME", "2 of 3 vehicles"),
         ("3 2\nVEHICLES_R", "3 3\nVEHICLES_R", '"3" is not a depot'),
         ("3 0 5", "3 6 5", "before it begins"), ("VEHICLES: 3", "VEHICLES: 2", "not among the 2"),
-        ("VEHICLES_RELOAD_DEPOT", "PICKUP_AND_DELIVERY", "paired pickup"),
+        ("VEHICLES_RELOAD_DEPOT", "PICKUP_AND_DELIVERY", "cannot go with TIME_WINDOW_SECTION"),
     ],
 )  # fmt: skip
 def test_a_fault_in_the_dialect_is_named(here, old, new, words):
@@ -149,9 +149,9 @@ def test_vroom_serves_by_priority_then_by_number_at_its_own_costs(here):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"shipments": [{}]}, '"shipments"'), ({"job": {"setup": 5}}, '"setup".* of job 3'),
-        ({"vehicle": {"breaks": [{}]}}, '"breaks"'),
-        ({"vehicle": {"speed_factor": 2}}, "speed_factor"),
+        ({"shipments": [{}]}, "shipment number 1"), ({"job": {"setup": -5}}, "setup"),
+        ({"vehicle": {"breaks": [{}]}}, "break number 1"),
+        ({"vehicle": {"speed_factor": 0}}, "speed_factor"),
         ({"options": {"c": True}}, "plan mode"),
         ({"vehicle": {"costs": {"per_hour": 10**400}}}, "per_hour must be a number from 0"),
         ({"job": {"location_index": 3}}, "0 to 2"),
@@ -159,7 +159,7 @@ def test_vroom_serves_by_priority_then_by_number_at_its_own_costs(here):
         ({"job": {"id": 2}}, "repeated"), ({"options": {"g": True}}, "geometry"),
     ],
 )  # fmt: skip
-def test_a_vroom_key_that_is_not_honoured_is_refused_by_name(here, change, words):
+def test_a_vroom_key_that_cannot_be_honoured_is_named(here, change, words):
     with pytest.raises(InputError, match=words):
         read(small_vroom(here, **change))
 
@@ -241,12 +241,3 @@ def test_the_dialect_may_call_its_deliveries_linehauls_or_have_none(here):
     assert read("in.vrp").demands.tolist() == [0, 0, 4, 4]
     (here / "in.vrp").write_text(DIALECT.replace("DEMAND_SECTION\n1 0\n2 0\n3 4\n4 4\n", ""))
     assert solve("in.vrp").routes == [[3, 4]]
-
-
-@pytest.mark.parametrize(
-    ("pattern", "name"), [("l[cr]*.txt", "Li and Lim"), ("*-n*-?.txt", "Sartori and Buriol")]
-)
-def test_a_layout_with_shipments_is_refused_by_name(pattern, name):
-    for path in benchmark_files(pattern, "shipments"):
-        with pytest.raises(InputError, match=name):
-            read(path)

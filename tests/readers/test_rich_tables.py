@@ -132,7 +132,7 @@ def test_a_fleet_has_its_loads_costs_hours_and_limits(here):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("name,weight,break\nvan,9,12:00", "breaks"),
+        ("name,weight,break\nvan,9,12:00", "a break has no length"),
         ("name,weight,zorg\nvan,9,3", '"zorg" is not understood'),
         ("name,weight (t),skills\nvan,9,cold", "one unit"),
         ("name,weight,skills,depot\nvan,9,cold,E", '"E" is not a depot'),

@@ -195,6 +195,9 @@ def test_each_profile_asks_its_own_server(here):
         flags = ["run", "in.csv", "--fleet", "fleet.csv", "--generations", 20, "--json"]
         (found,) = cli(*flags, *servers).json
         missing = cli(*flags, *servers[:2])
-    assert dict(zip(found["vehicles"], found["routes"], strict=True)) == {"van": ["b"], "bike": ["a"]}
+    assert dict(zip(found["vehicles"], found["routes"], strict=True)) == {
+        "van": ["b"],
+        "bike": ["a"],
+    }
     assert found["cost"] == pytest.approx(0.6 + 3 * 0.2)
     assert (missing.code, "bicycle" in missing.err) == (2, True)

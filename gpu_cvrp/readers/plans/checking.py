@@ -20,7 +20,11 @@ log = logging.getLogger(__name__)
 
 
 def audit(
-    source: str, solution: Path, reading: dict[str, Any], initial: Path | None, now: Any
+    source: str,
+    solution: Path,
+    reading: dict[str, Any],
+    initial: Path | None = None,
+    now: Any = None,
 ) -> dict[str, Any]:
     """What `check --json` prints. The solution must keep the locks and the past of `initial`."""
     Sequel(now).require_complete(initial)

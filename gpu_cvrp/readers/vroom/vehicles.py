@@ -1,5 +1,6 @@
 """The vehicles of a VROOM problem, with their breaks and the steps from which the search starts."""
 
+import logging
 import math
 from collections.abc import Collection
 from dataclasses import replace
@@ -14,6 +15,8 @@ from ...model.problems.records import Break, Vehicle
 from .names import name_of_depot, name_of_step
 from .profiles import needs_metres
 from .schema import HOUR, VroomVehicle
+
+log = logging.getLogger(__name__)
 
 SPEED_STEPS = 100
 """VROOM rounds the factor on a vehicle's travel times to hundredths."""
@@ -31,8 +34,10 @@ def vehicle_of(entry: VroomVehicle, matrices: Collection[str], has_own_profile: 
         raise InputError(
             f'"per_km" and "max_distance" of {place} need a matrix of "distances", or --osrm.'
         )
-    if "costs" in matrices and (per_second != 1 or per_metre):
-        raise InputError(f'"per_hour" and "per_km" of {place} cannot go with a matrix of "costs".')
+    if "costs" in matrices and per_second != 1:
+        raise InputError(f'"per_hour" of {place} cannot go with a matrix of "costs".')
+    if "costs" in matrices and per_metre:
+        log.warning(f'"per_km" of {place} is not charged, since a matrix gives the "costs".')
     if "costs" in matrices or "distances" not in matrices:
         per_second, per_metre = 0, 1 if "costs" in matrices else per_second * pace
     breaks = [
