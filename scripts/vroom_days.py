@@ -185,6 +185,7 @@ def _route_cost(
         assert any(a <= begins <= b for a, b in windows), "a window is met"
         if is_break:
             assert step["service"] == task["service"], "a break is as long as it must be"
+            work += step["service"]
             continue
         target = task["location_index"] if task else vehicle.get("end_index")
         if None not in (place, target):

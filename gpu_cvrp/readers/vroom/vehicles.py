@@ -40,6 +40,8 @@ def vehicle_of(entry: VroomVehicle, matrices: Collection[str], has_own_profile: 
         log.warning(f'"per_km" of {place} is not charged, since a matrix gives the "costs".')
     if "costs" in matrices or "distances" not in matrices:
         per_second, per_metre = 0, 1 if "costs" in matrices else per_second * pace
+    # VROOM charges for breaks as for tasks, and every vehicle that is used takes all of its own.
+    paid_breaks = costs.per_task_hour / HOUR * sum(one.service for one in entry.breaks)
     breaks = [
         Break(
             one.service,
@@ -53,7 +55,7 @@ def vehicle_of(entry: VroomVehicle, matrices: Collection[str], has_own_profile: 
     return Vehicle(
         entry.id, capacity=entry.capacity or 0, start=start, end=end, open_start=start is None,
         open_end=end is None, shift=entry.time_window, skills=entry.skills,
-        fixed_cost=costs.fixed, cost_per_distance=per_metre, cost_per_travel_time=per_second,
+        fixed_cost=costs.fixed + paid_breaks, cost_per_distance=per_metre, cost_per_travel_time=per_second,
         cost_per_service_time=costs.per_task_hour / HOUR, max_stops=entry.max_tasks,
         max_distance=entry.max_distance, max_travel_time=entry.max_travel_time, breaks=breaks,
         speed_factor=1 / pace, profile=entry.profile if has_own_profile else None,
