@@ -1,17 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # The tests compile the CUDA kernels, which needs no GPU but has no wheels for macOS.
-EXTRAS := dev,cluster$(if $(filter Darwin,$(shell uname)),,$(shell echo ,cuda12))
+EXTRAS := dev,cluster,serve$(if $(filter Darwin,$(shell uname)),,$(shell echo ,cuda12))
 
 # Installing takes half the time without compiling every module, so Python must keep those it uses.
 unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 INSTALL := $(PIP) --editable
 
-.PHONY: run test lint kernels test-dependencies environments notebook
+.PHONY: run serve test lint kernels test-dependencies environments notebook
 
 run: .venv/installed
 	$(BIN)/gpu-cvrp run villages-60
+
+serve: .venv/installed-serve
+	$(BIN)/gpu-cvrp serve
 
 test: .venv/installed-dev
 	$(MAKE) --jobs 2 lint kernels
@@ -75,6 +78,10 @@ $(BIN)/python:
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(INSTALL) .
 	touch $@
+
+.venv/installed-serve: pyproject.toml | $(BIN)/python
+	$(INSTALL) ".[serve]"
+	touch $@ .venv/installed
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) ".[$(EXTRAS)]"

@@ -1,5 +1,6 @@
 """`Result`, which is the public face of a `Solution`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
@@ -107,13 +108,15 @@ class Result:
         return pandas.DataFrame(rows, columns=header)
 
     def write(
-        self, path: str | PathLike[str], *, vroom: bool = False, tiles: bool | str = True
-    ) -> None:
+        self, path: str | PathLike[str], *, vroom: bool = False, tiles: bool | str = True,
+        driver_columns: Sequence[str] = (),
+    ) -> None:  # fmt: skip
         """Write the plan as .sol, .json, .csv, .xlsx, .geojson, .html or .gpx, or as VROOM's reply.
 
         `tiles` is the background of the page's map: False for none, or a tile server's template.
+        A .zip has files for each driver. `driver_columns` are further columns for their sheets.
         """
-        write_solution(self._solution, path, vroom, tiles)
+        write_solution(self._solution, path, vroom, tiles, driver_columns)
 
     def plot(self, path: str | PathLike[str] | None = None, *, ax: Any = None) -> Any:
         """Draw the routes, and return the matplotlib figure, which a notebook shows.

@@ -1,6 +1,4 @@
-"""Instances with shipments: by the fewest vehicles against the best known, or by distance beside
-PyVRP.
-"""
+"""Shipments by the fewest vehicles against the best known, or by distance beside PyVRP."""
 
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
@@ -41,11 +39,11 @@ def pyvrp_cost(name: str, seconds: float, seed: int) -> float:
         for _, pickup, delivery, amount in problem.shipments
     ]
     closes = round(SCALE * problem.places.windows[0][0][1])
+    count = vehicle.count or len(shipments)
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(*point) for point in problem.profile.coordinates], clients=[],
         depots=[pyvrp.Depot(0, tw_late=closes)], shipments=shipments,
-        vehicle_types=[pyvrp.VehicleType(vehicle.count or len(shipments),
-        [round(vehicle.capacity[0])], tw_late=closes)],
+        vehicle_types=[pyvrp.VehicleType(count, [round(vehicle.capacity[0])], tw_late=closes)],
         distance_matrices=[matrix], duration_matrices=[matrix],
     )  # fmt: skip
     return pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).cost() / SCALE

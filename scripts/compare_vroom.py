@@ -62,8 +62,8 @@ def generate(jobs: int, seed: int) -> dict[str, Any]:
     }
 
 
-def compare(problem: dict[str, Any], folder: str, most: float | None) -> tuple[float, Any, Any]:
-    """VROOM's seconds, and the rank of each solver's reply: ours, and then VROOM's."""
+def vrooms_run(problem: dict[str, Any], folder: str) -> tuple[float, tuple[int, int, float]]:
+    """VROOM's seconds and the rank of its reply. The problem stays in the folder."""
     import vroom
 
     path, reply = Path(folder, "problem.json"), Path(folder, "reply.json")
@@ -72,7 +72,13 @@ def compare(problem: dict[str, Any], folder: str, most: float | None) -> tuple[f
     theirs = vroom.Input.from_json(path).solve(exploration_level=5, nb_threads=2)
     seconds = time.perf_counter() - started
     theirs.to_json(reply)
-    their_rank = checked_rank(problem, json.loads(reply.read_text()))
+    return seconds, checked_rank(problem, json.loads(reply.read_text()))
+
+
+def compare(problem: dict[str, Any], folder: str, most: float | None) -> tuple[float, Any, Any]:
+    """VROOM's seconds, and the rank of each solver's reply: ours, and then VROOM's."""
+    seconds, their_rank = vrooms_run(problem, folder)
+    path, reply = Path(folder, "problem.json"), Path(folder, "reply.json")
     limit = None if most is None else min(seconds, most)
     solve(path, backend="cpu", threads=2, time_limit=limit).write(reply, vroom=True)
     return seconds, checked_rank(problem, json.loads(reply.read_text())), their_rank

@@ -91,8 +91,10 @@ def _vehicle(number: int, has: set[str], loads: int, tasks: int) -> dict[str, An
         "types": {"type": ("small", "large")[is_large]},
         "profiles": {"profile": ("car", "truck")[is_large]},
         "speeds": {"speed_factor": (1, 0.8, 1.25)[number % 3]},
-        "costs": {"costs": {"fixed": 900 * (1 + is_large), "per_hour": 3600 + 1800 * is_large,
-        "per_km": 20, "per_task_hour": 1800}},
+        "costs": {"costs": {
+            "fixed": 900 * (1 + is_large), "per_hour": 3600 + 1800 * is_large, "per_km": 20,
+            "per_task_hour": 1800,
+        }},
         "limits": {"max_tasks": 25, "max_travel_time": 4 * HOUR, "max_distance": 120_000},
     }  # fmt: skip
     found = {

@@ -70,8 +70,8 @@ def random_day(seed, size, features=None, vehicles=(1, 3)):
     day.instance = Instance.from_records(
         list(records.values()), day.fleet, day.depots, matrix=day.matrix,
         durations=day.times if is_timed or has & {"durations", "profiles", "factors"} else None,
-        profiles={"bike": {"matrix": day.bike[0],
-        "durations": day.bike[1]}} if "profiles" in has else None,
+        profiles={"bike": {"matrix": day.bike[0], "durations": day.bike[1]}}
+        if "profiles" in has else None,
         allow_unserved="unserved" in has, fewest_vehicles="fewest" in has,
     )  # fmt: skip
     return day

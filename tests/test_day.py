@@ -62,7 +62,8 @@ def test_the_table_shows_breaks_reloads_and_ends_as_what_they_are():
 def test_a_shipment_that_is_reversed_halved_or_reloaded_fails_the_check(plan, second_route):
     given = {"routes": [plan["routes"][0], second_route], "vehicles": plan["vehicles"]}
     done = check(saved(given))
-    assert (done.code, "S1" in done.out + done.err) == (1, True)
+    assert done.code == 1
+    assert "S1" in done.out + done.err
 
 
 def test_a_new_order_changes_nobodys_past_and_the_run_says_who_gets_it(plan, here):
@@ -129,7 +130,8 @@ def test_customers_with_new_ids_keep_their_driver(plan):
 )
 def test_a_flag_that_cannot_work_is_named(plan, flags, named):
     done = run(*flags)
-    assert (done.code, named in done.err) == (2, True)
+    assert done.code == 2
+    assert named in done.err
 
 
 @pytest.mark.parametrize("budget", [{"generations": 200}, {"time_limit": 2}])

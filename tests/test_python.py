@@ -53,7 +53,8 @@ def test_a_function_stops_the_search():
     )
     told = solve("villages-60", generations=10**9, stop=lambda now: now.generation >= 3)
     assert (bare.stopped_by, len(seen)) == ("interrupt", 3)
-    assert (told.stopped_by, told.generations >= 3) == ("interrupt", True)
+    assert told.stopped_by == "interrupt"
+    assert told.generations >= 3
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,8 @@ def sweep_of(program: Program, arguments: tuple[Any, ...]) -> tuple[Entry, float
     Also returns the seconds spent on compiling it, or on loading it from the cache.
     """
     works = tuple(stage.work for stage in program.stages)
+    if works in _entries:  # so that no search waits while other kernels compile
+        return _entries[works], 0.0
     with _compiling:
         if works in _entries:
             return _entries[works], 0.0

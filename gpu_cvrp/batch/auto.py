@@ -6,6 +6,7 @@ word, and is kept for next time.
 
 import json
 import logging
+import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -28,6 +29,9 @@ from ..model.problems.problem import Problem
 log = logging.getLogger(__name__)
 
 START_UP_SECONDS, COMPILING_SECONDS, TIMING_SECONDS = 2.0, 25.0, 0.2
+WARM_START_SECONDS = 0.1
+gpu_is_warm = threading.Event()
+"""A server sets this once it has started the GPU, so that shorter jobs pay there too."""
 GENERATION_SECONDS = 1e-4
 """On a GPU, a generation's launches and its bookkeeping stages take so long."""
 STALLS = 10
@@ -55,7 +59,8 @@ def choose_backend(
     kernels = "ga" if algorithm == "ga" else kernels_for(workload.problem)
     # A crossover of the user's own must be compiled for either.
     is_ready = settings.has_own_crossover or cuda_binaries.has_kept(kernels)
-    start_up = START_UP_SECONDS + (0 if is_ready else COMPILING_SECONDS)
+    least = WARM_START_SECONDS if gpu_is_warm.is_set() else START_UP_SECONDS
+    start_up = least + (0 if is_ready else COMPILING_SECONDS)
     if workload.seconds_saved(TYPICAL_GPU, MODELLED[algorithm]) <= start_up:
         if not cuda_device.may_have_a_gpu():
             return "cpu", "no usable GPU"
@@ -67,7 +72,7 @@ def choose_backend(
     except DeviceError as fault:
         log.warning(f"{fault}\nGoing on with the CPU.")
         return "cpu", "the GPU failed"
-    if workload.seconds_saved(gpu, speed) <= START_UP_SECONDS:
+    if workload.seconds_saved(gpu, speed) <= least:
         return "cpu", f"by its timing, {gpu.name} would be slower on this job"
     return "cuda", f"by its timing, {gpu.name} should be faster on this job"
 

@@ -14,6 +14,7 @@ from .check import check
 from .doctor import doctor
 from .listing import listing
 from .run import run
+from .serve import serve
 from .study import study
 from .terminal import BAD_INPUT, NO_SOLUTION, complain, show_log
 
@@ -27,7 +28,7 @@ def commands() -> None:
     """
 
 
-for command in (run, check, study, bench, doctor, listing):
+for command in (run, check, serve, study, bench, doctor, listing):
     commands.add_command(command)
 
 

@@ -11,6 +11,7 @@ from ..disk.atomic import make_folder, require_writable
 from ..errors import InputError
 from ..model.plans.solution import Solution
 from ..model.problems.problem import Problem
+from ..model.reports.contacts import chosen_columns
 from ..saving import WRITERS, require_format, write_solution
 from ..views.page.tiles import tiles_of
 
@@ -25,12 +26,13 @@ class Destinations:
         self, names: Sequence[str], sources: Sequence[Path | None], checkpoint: Path | None,
         initial: Path | None, *, output: Sequence[Path], output_format: str | None,
         plot: Path | None, convergence: Path | None, tiles: str | None, no_tiles: bool,
+        driver_columns: Sequence[str],
     ) -> None:  # fmt: skip
         if tiles and no_tiles:
             raise InputError("--tiles and --no-tiles contradict each other. Keep one.")
         self.tiles = tiles or not no_tiles
         tiles_of(self.tiles)
-        self.plot, self.convergence = plot, convergence
+        self.plot, self.convergence, self.driver_columns = plot, convergence, driver_columns
         self.folders = [path for path in output if _means_folder(path, len(names))]
         if output_format not in (None, "vroom") and not self.folders:
             raise InputError("--output-format needs --output with a folder.")
@@ -69,13 +71,15 @@ class Destinations:
     def require_fit(self, problem: Problem) -> None:
         for path, as_vroom in self.by_instance[0] + [Destination(Path(), True)] * self.prints_vroom:
             require_format(path, problem, as_vroom)
+        chosen_columns(problem, self.driver_columns)
         if self.plot is not None and problem.profile.coordinates is None:
             raise InputError(f"--plot needs coordinates, and {problem.name} has none.")
 
     def save(self, place: int, solution: Solution) -> Iterator[InputError]:
         """Write a solution's files, and yield an error for each that fails."""
+        write_file = partial(write_solution, tiles=self.tiles, driver_columns=self.driver_columns)
         writers: list[tuple[Callable[[Solution, Path], None], Path | None]] = [
-            (partial(write_solution, as_vroom=as_vroom, tiles=self.tiles), path)
+            (partial(write_file, as_vroom=as_vroom), path)
             for path, as_vroom in self.by_instance[place]
         ]
         if self.plot or self.convergence:

@@ -35,7 +35,9 @@ def _capacity(context: Any, parameter: Any, values: tuple[tuple[str, float], ...
     return amounts.get("", amounts or None)
 
 
-def _servers(context: Any, parameter: Any, values: tuple[str, ...]) -> dict[str, str] | None:
+def servers_by_profile(
+    context: Any, parameter: Any, values: tuple[str, ...]
+) -> dict[str, str] | None:
     found = (re.fullmatch(r"(?s)(?:([\w -]+)=)?(.*)", value) for value in values)
     return {match[1] or "": match[2] for match in found if match} or None
 
@@ -68,7 +70,7 @@ problem_options = section(
            help="How each distance is rounded."),
     option("--matrix", type=FILE,
            help="A matrix of distances or times, as CSV, xlsx, JSON or npy."),
-    option("--osrm", metavar="[NAME=]URL", multiple=True, callback=_servers,
+    option("--osrm", metavar="[NAME=]URL", multiple=True, callback=servers_by_profile,
            help="Take distances, times and shapes from this OSRM server. With a name it serves the "
            "vehicles of that profile, and may be repeated."),
     option("--osrm-rate", type=float, metavar="REQUESTS",
@@ -152,6 +154,11 @@ operator_options = section(
            help="How the ga cuts a tour into routes. Default: swap."),
 )  # fmt: skip
 
+tile_options = (
+    option("--no-tiles", is_flag=True,
+           help="Give the page no background map, so that it requests nothing."),
+    option("--tiles", metavar="URL", help="The page's tile server. Default: OpenStreetMap's."),
+)  # fmt: skip
 now_option = option(
     "--now", metavar="10:30",
     help="What the --initial plan has begun by this time stays, and so do the goods on board.",

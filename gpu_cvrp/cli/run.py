@@ -48,15 +48,16 @@ gpu-cvrp run *.vrp --time-limit 60 --output plans
 @section(
     "Output",
     option("--output", "-o", type=FILE, multiple=True,
-           help="Write the plan as .html, .xlsx, .csv, .gpx, .geojson, .json or .sol. A batch "
-           "needs a folder. May be repeated."),
+           help="Write the plan as .html, .xlsx, .csv, .gpx, .geojson, .json or .sol, or as .zip "
+           "with files for each driver. A batch needs a folder. May be repeated."),
     option("--output-format", metavar="NAME",
-           type=click.Choice(["sol", "json", "csv", "xlsx", "geojson", "html", "gpx", "vroom"]),
+           type=click.Choice(["sol", "json", "csv", "xlsx", "geojson", "html", "gpx", "zip",
+                              "vroom"]),
            help="The extension of the files in an output folder. Default: sol. "
            "vroom writes or prints VROOM's reply."),
-    option("--no-tiles", is_flag=True,
-           help="Give the page no background map, so that it requests nothing."),
-    option("--tiles", metavar="URL", help="The page's tile server. Default: OpenStreetMap's."),
+    option("--driver-columns", metavar="TITLE,...", multiple=True,
+           help="Further columns of the orders for the drivers' sheets, or all."),
+    *options.tile_options,
     option("--plot", type=FILE, help="Draw the routes, as .png, .svg or .pdf."),
     option("--convergence", type=FILE, help="Draw the best cost by generation, as for --plot."),
     options.json_option,

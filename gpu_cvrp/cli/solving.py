@@ -16,7 +16,7 @@ from ..model.plans.solution import Solution
 from ..model.problems.places import ActivityType
 from ..model.problems.problem import Problem, seconds_on_roads
 from ..model.reports.changes import changes_in_words
-from ..model.reports.summary import balancing, cost_in_words, mileage
+from ..model.reports.summary import balancing, cost_in_words, mileage, stops_in_words
 from ..model.reports.tables import as_dicts, route_table
 from ..readers.plans.earlier import Sequel
 from ..readers.progress import reported_to
@@ -47,7 +47,15 @@ def solve_and_report(
     reading, as_json = take_reading(flags), flags.pop("as_json")
     start = {name: flags.pop(name) for name in ("scheduler", "initial", "checkpoint")}
     start["sequel"] = Sequel(*(flags.pop(name) for name in Sequel._fields))
-    outputs = "output", "output_format", "plot", "convergence", "tiles", "no_tiles"
+    outputs = (
+        "output",
+        "output_format",
+        "plot",
+        "convergence",
+        "tiles",
+        "no_tiles",
+        "driver_columns",
+    )
     files = {name: flags.pop(name) for name in outputs}
     settings = Settings.of(flags)
     sources = [reading[name] for name in ("matrix", "durations", "fleet", "depots")]
@@ -151,7 +159,7 @@ def _remarks(solution: Solution) -> list[str]:
     return [*filter(None, [balancing(solution)]), *changes_in_words(solution)]
 
 
-def _stops_in_words(route: RouteSchedule) -> list[str]:
+def _activities_in_words(route: RouteSchedule) -> list[str]:
     """A route's stops and breaks, with their times if there are any."""
     problem, words = route.problem, []
     for at, (activity_type, place) in enumerate(route.activities[1:], 1):
@@ -181,9 +189,9 @@ def _describe(solution: Solution, shows_replay: bool) -> list[str]:
         headline += f", where the best known has {fewest} at {facts['best_known']:.12g}"
     headline += f", {len(solution.unserved_ids)} unserved" * bool(solution.unserved_ids)
     lines = [f"{headline}, {mileage(solution)}"]
-    routes = zip(solution.stop_ids, as_dicts(route_table(solution)), strict=True)
+    routes = zip(solution.routes, as_dicts(route_table(solution)), strict=True)
     for at, (route, totals) in enumerate(routes):
-        stops, whose = _stops_in_words(solution.schedule.routes[at]), ""
+        stops, whose = _activities_in_words(solution.schedule.routes[at]), ""
         if "vehicle" in totals:
             whose = f" ({totals['vehicle']}" + f" from {totals['start']}" * (
                 len(solution.problem.depots) > 1
@@ -193,7 +201,7 @@ def _describe(solution: Solution, shows_replay: bool) -> list[str]:
             whose += ")"
 
         lines.append(
-            f"  Route {at + 1}{whose}: {len(route)} stop(s), load {totals['load']:.10g}, "
+            f"  Route {at + 1}{whose}: {stops_in_words(route)}, load {totals['load']:.10g}, "
             f"distance {cost_in_words(totals['distance'])}: {', '.join(stops)}"
         )
     unserved = list(zip(solution.unserved_ids, solution.reasons, strict=True))

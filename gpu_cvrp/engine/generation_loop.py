@@ -20,6 +20,8 @@ def run_to_the_end(
             costs = [history[-1].cost for history in search.histories if history]
             best = min(costs) if costs and len(search.encodings) == 1 else None
             watch.progress(Progress(pacer.share_done(generation), generation, best))
+        if watch.preview is not None and len(search.runs) == 1:
+            watch.preview(lambda: search.best_routes()[0])
         stopped_by = "interrupt" if watch.stopped else pacer.reason_to_stop(generation)
         finished = stopped_by is not None or search.all_ended
         for keep in keepers:

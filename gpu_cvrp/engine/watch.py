@@ -3,10 +3,11 @@
 import inspect
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 from ..errors import InputError
+from ..model.plans.route import Routes
 
 
 class Progress(NamedTuple):
@@ -22,6 +23,8 @@ Stop = threading.Event | Callable[..., object]
 class Watch:
     progress: Callable[[Progress], None] | None = None
     stop: threading.Event | None = None
+    preview: Callable[[Callable[[], Routes]], None] | None = None
+    """Between bursts of a lone search, this gets a function that decodes the best routes so far."""
 
     @property
     def stopped(self) -> bool:
@@ -48,7 +51,9 @@ class Watch:
         """A watch for a piece of the work, which reports its progress as that of the whole."""
         if (report := self.progress) is None:
             return self
-        return Watch(lambda now: report(now._replace(share=before + share * now.share)), self.stop)
+        return replace(
+            self, progress=lambda now: report(now._replace(share=before + share * now.share))
+        )
 
 
 def _needs_an_argument(function: Callable[..., object]) -> bool:

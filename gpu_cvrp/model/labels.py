@@ -4,6 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Callable, Sequence
+from datetime import datetime, time
 from typing import Any
 
 from ..errors import InputError
@@ -22,6 +23,13 @@ def text_of(cell: Any) -> str:
 def writable(text: str) -> str:
     """The text with a replacement for each character that XML forbids, such as half an emoji."""
     return _UNWRITABLE.sub("\ufffd", text)
+
+
+def shown_cell(cell: Any) -> str:
+    """A cell of the user's as a spreadsheet would show it."""
+    if isinstance(cell, datetime | time):
+        return str(cell).removesuffix(" 00:00:00").removesuffix(":00")
+    return writable(text_of(cell)) if is_filled(cell) else ""
 
 
 def match_ids(labels: Sequence[Any], ids: Sequence[Any]) -> dict[Any, int | None]:

@@ -17,6 +17,11 @@ _OF_AN_END = {
 }  # fmt: skip
 PICKUP_ROLES = {f"pickup_{role}": f"pickup's {name}" for role, name in _OF_AN_END.items()}
 """These roles are for a row that has both ends of a shipment. The plain ones are the delivery's."""
+CONTACT_ROLES = {
+    "name": "customer's name", "address": "address", "phone": "phone number",
+    "instruction": "note for the driver",
+}  # fmt: skip
+"""These roles change no route. They say what a driver's sheet shows."""
 ORDER_ROLES = {
     "id": "id", "type": "type of row", **_OF_AN_END, "demand": "load", "load": "load",
     "pickup": "goods to collect",
@@ -25,7 +30,7 @@ ORDER_ROLES = {
     "skill": "need for a skill", "vehicle": "vehicles that may serve it",
     "barred_vehicle": "vehicles that may not serve it", "driver": "driver who must serve it",
     "prize": "prize", "priority": "priority (the highest first)", "shipment": "shipment's id",
-    **PICKUP_ROLES, "note": "note",
+    **PICKUP_ROLES, **CONTACT_ROLES, "note": "note",
 }  # fmt: skip
 FLEET_ROLES = {
     "name": "name", "type": "type", "count": "count", "available": "availability",

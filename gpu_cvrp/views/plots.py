@@ -1,7 +1,6 @@
 """Route and convergence plots."""
 
 import math
-import re
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, cast
@@ -11,16 +10,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 
 from ..errors import InputError
-from ..model.labels import is_filled
 from ..model.plans.solution import Solution
 from ..model.problems import metrics
+from ..model.reports.contacts import Contacts
 from ..model.reports.summary import mileage
 from .canvas import count_generations, literal, new_axes, save, settle_layout
 from .captions import add_arrows, add_captions
 from .colours import colour_of
 from .fonts import add_fallbacks
 
-NAMING = r"(?i)name$|^(customer|client|store|shop)$"
 MOST_MARKED = 3000
 """With more places than this, arrows would only hide the routes."""
 
@@ -117,12 +115,8 @@ def _captions(solution: Solution) -> dict[int, tuple[str, str]]:
     problem = solution.problem
     numbers = {row: f"{at}." for one in solution.routes for at, row in enumerate(one.places, 1)}
     numbers |= dict.fromkeys(problem.depots, "")
-    titles = [title for title in problem.columns if re.search(NAMING, str(title))]
-    names = problem.columns[titles[0]] if titles else problem.ids
-    return {
-        row: (numbers.get(row, ""), str(name if is_filled(name) else problem.ids[row]))
-        for row, name in enumerate(names)
-    }
+    contacts = Contacts(problem)
+    return {row: (numbers.get(row, ""), contacts.name_at(row)) for row in range(len(problem.ids))}
 
 
 def plot_convergence(solution: Solution, path: Path) -> None:

@@ -19,6 +19,10 @@ SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority")
 
 
 def reply_of(solution: Solution) -> str:
+    return json.dumps(reply_to(solution)) + "\n"
+
+
+def reply_to(solution: Solution) -> dict[str, Any]:
     request, schedule = solution.problem.origin.request, solution.schedule
     assert request is not None, "only a VROOM problem has a reply"
     routes = [_route(route, request) for route in schedule.routes]
@@ -36,8 +40,7 @@ def reply_of(solution: Solution) -> str:
         _place(solution.problem, request, solution.problem.activities[place]) | {"reason": reason}
         for place, reason in zip(schedule.unserved, solution.reasons, strict=True)
     ]
-    reply = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
-    return json.dumps(reply) + "\n"
+    return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
 
 
 def _whole(amounts: Any) -> Any:

@@ -135,7 +135,8 @@ def test_start_up_is_not_charged_to_the_time_limit():
     ):
         result = solve(SMALL, backend="cuda", time_limit=900, generations=2, steps=2)
     assert later == [1000]
-    assert (result.stopped_by, result.seconds < 900) == ("generations", True)
+    assert result.stopped_by == "generations"
+    assert result.seconds < 900
 
 
 def test_a_launch_does_not_flatten_its_arguments_again():

@@ -56,14 +56,16 @@ def test_auto_goes_on_with_the_cpu_and_names_the_package(environment):
 def test_a_fault_that_no_check_foresees_does_not_end_the_run(environment, tmp_path):
     done = with_a_gpu(environment, *RUN, "--unchecked", GPU_CVRP_CACHE=str(tmp_path))
     assert (done.returncode, json.loads(done.stdout)["backend"]) == (0, "cpu")
-    assert (FAULTS[environment][1] in done.stderr, "Traceback" in done.stderr) == (True, False)
+    assert FAULTS[environment][1] in done.stderr
+    assert "Traceback" not in done.stderr
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("environment", FAULTS)
 def test_doctor_names_the_package_and_the_command_that_mends_it(environment):
     done = with_a_gpu(environment, "doctor")
-    assert (done.returncode, FAULTS[environment][0] in done.stdout) == (1, True)
+    assert done.returncode == 1
+    assert FAULTS[environment][0] in done.stdout
     assert "to mend     pip install" in done.stdout
     assert "cpu, rich: identical" in done.stdout
 

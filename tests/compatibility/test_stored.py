@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from day_problems import courier
 from helpers import ROOT, cli
+from serving import served
 
 from gpu_cvrp import solve
 from gpu_cvrp.readers.roads import store
@@ -21,6 +22,7 @@ KINDS = {
     "day-*.checkpoint",
     "[gh]*.checkpoint",
     "rich-*.checkpoint",
+    "plans-*.sqlite",
     "roads-*.sqlite",
     "study-*",
     "crossover-*.py",
@@ -55,7 +57,8 @@ def test_a_checkpoint_resumes_with_its_history(here, sample):
     same = solve("villages-60", checkpoint="saved", generations=header["generation"], **settings)
     assert [list(point) for point in same.history] == history
     later = solve("villages-60", checkpoint="saved", generations=20, **settings)
-    assert (later.generations, later.cost <= same.cost) == (20, True)
+    assert later.generations == 20
+    assert later.cost <= same.cost
 
 
 @samples("grocer-*.*")
@@ -90,6 +93,17 @@ def test_a_days_checkpoint_resumes(here, sample):
         courier(fewest_vehicles=True), checkpoint="saved", generations=31, backend="numpy"
     )
     assert result.cost == json.loads((STORED / "courier-3.json").read_text())["cost"]
+
+
+@samples("plans-*.sqlite")
+def test_the_servers_plans_open_with_their_history(sample, tmp_path):
+    shutil.copy(sample, tmp_path / "plans.sqlite")
+    with served(tmp_path) as server:
+        paths = [f"/api/plans/{one['id']}" for one in server.get("/api/plans").json()]
+        day, problem = (server.get(path).json() for path in paths)
+        assert (day["feasible"], day["locked"], day["now"]) == (True, ["N4"], "10:30")
+        assert (day["cost"], problem["cost"]) == (pytest.approx(63.403, abs=1e-3), 8)
+        assert server.post(f"{paths[0]}/undo").json()["now"] is None
 
 
 @samples("study-*")

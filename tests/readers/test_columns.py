@@ -142,12 +142,10 @@ def test_a_fleet_is_read_in_the_languages_of_the_orders(load, header):
     cells = "T1", 900, 40, 1.3, 7.5, "08:00", "17:00"
     fleet = {title: [cell] for title, cell in zip(header.split(","), cells, strict=True)}
     (van,) = load(fleet=fleet)._problem.fleet
-    assert (van.name, van.capacity, van.fixed_cost, van.cost_per_distance) == (
-        "T1",
-        (900,),
-        40,
-        1.3,
-    )
+    assert van.name == "T1"
+    assert van.capacity == (900,)
+    assert van.fixed_cost == 40
+    assert van.cost_per_distance == 1.3
     assert (van.max_duration, van.shift) == (450, (480, 1020))
 
 
@@ -206,10 +204,8 @@ def test_loads_find_their_capacities_across_languages(load, caplog):
     base = {name: cells for name, cells in ORDERS.items() if name != "demand"}
     fleet = {"name": ["van"], "capacity_m3": [9], "capacity_kg": [900], "max pallets": [4]}
     instance = load({"Gewicht": [0, 50, 60], "Volumen": [0, 1, 2]}, fleet, base)
-    assert (instance._problem.fleet[0].capacity, orders_of(instance)[0].delivery) == (
-        (9, 900),
-        (1, 50),
-    )
+    assert instance._problem.fleet[0].capacity == (9, 900)
+    assert orders_of(instance)[0].delivery == (1, 50)
     assert '"max pallets" does not affect the routes' in caplog.text
 
 
@@ -253,7 +249,8 @@ def test_one_refusal_names_all_doubtful_columns_and_its_flags_settle_them(load):
     assert all(flag in str(refusal.value) for flag in flags)
     command = ["run", "orders.csv", "--fleet", "fleet.csv", "--speed", 30, "--generations", 5]
     done = cli(*command, *shlex.split(" ".join(flags)))
-    assert (done.code, 'most stops "zorg", longest distance "blum\'s"' in done.err) == (0, True)
+    assert done.code == 0
+    assert 'most stops "zorg", longest distance "blum\'s"' in done.err
 
 
 def test_flags_tie_columns_of_any_title_together(load):

@@ -81,7 +81,8 @@ def test_a_file_that_is_cut_off_anywhere_is_refused_or_whole(here, name):
 )
 def test_what_cannot_be_planned_is_named(here, old, new, named):
     done = cli("run", written("in.csv", TABLES["two rows"].replace(old, new)), "--capacity", 10)
-    assert (done.code, named in done.err.splitlines()[-1]) == (2, True)
+    assert done.code == 2
+    assert named in done.err.splitlines()[-1]
 
 
 def test_periodic_routing_is_refused_by_name(here):

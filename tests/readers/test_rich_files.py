@@ -116,10 +116,8 @@ def test_vrooms_reply_adds_up_and_can_be_checked(here):
             assert step["arrival"] == last["arrival"] + last["waiting_time"] + last["service"] + leg
             begins, windows = step["arrival"] + step["waiting_time"], jobs.get(step.get("id"), {})
             assert any(a <= begins <= b for a, b in windows.get("time_windows", [(0, 9000)]))
-        assert (route["steps"][0]["load"], route["steps"][-1]["load"]) == (
-            route["delivery"],
-            [0, 0],
-        )
+        assert route["steps"][0]["load"] == route["delivery"]
+        assert route["steps"][-1]["load"] == [0, 0]
     assert cli("run", VROOM, *flags, "-o", "reply.json").code == 0
     assert cli("check", VROOM, "reply.json", "--json").json[0]["cost"] == 7810
 

@@ -153,11 +153,9 @@ def test_one_capacity_finds_its_column_and_needs_no_rich_problem(here):
     assert (problem.fleet[0].capacity, records_of(problem)[1].delivery) == ((9,), (5,))
     (here / "two.csv").write_text("id,x,y,weight,volume\nD,0,0,0,0\na,1,1,5,2\n")
     instance = read("two.csv", capacity={"volume": 3})
-    assert (instance._problem.names_vehicles, instance.capacity, instance.demands[1]) == (
-        False,
-        3,
-        2,
-    )
+    assert not instance._problem.names_vehicles
+    assert instance.capacity == 3
+    assert instance.demands[1] == 2
 
 
 def test_a_limit_of_zero_is_not_taken_for_none():

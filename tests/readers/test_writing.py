@@ -37,11 +37,9 @@ def test_vrplib_reads_a_solution_whose_customers_skip_the_depot(here):
 def test_check_accepts_every_format_at_the_same_cost(orders, suffix):
     solved = cli("run", *orders, "--output", f"out.{suffix}", "--json").json[0]
     checked = cli("check", orders[0], f"out.{suffix}", *orders[1:], "--json").json[0]
-    assert (checked["feasible"], checked["cost"], checked["routes"]) == (
-        True,
-        solved["cost"],
-        solved["routes"],
-    )
+    assert checked["feasible"]
+    assert checked["cost"] == solved["cost"]
+    assert checked["routes"] == solved["routes"]
 
 
 def test_names_stay_text_in_spreadsheets_and_plots(orders, here):

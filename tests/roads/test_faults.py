@@ -151,7 +151,8 @@ def test_a_profile_is_asked_for_and_not_taken_on_trust():
     paths = []
     with mock_server(lambda path: paths.append(path) or street(path)) as address:
         done = cli(*vroom_problem({"profile": "bike"}), address)
-    assert (paths[0].startswith("/table/v1/bike/"), "built for" in done.err) == (True, True)
+    assert paths[0].startswith("/table/v1/bike/")
+    assert "built for" in done.err
 
 
 def test_a_key_goes_to_the_server_and_into_no_message():
@@ -200,4 +201,5 @@ def test_each_profile_asks_its_own_server(here):
         "bike": ["a"],
     }
     assert found["cost"] == pytest.approx(0.6 + 3 * 0.2)
-    assert (missing.code, "bicycle" in missing.err) == (2, True)
+    assert missing.code == 2
+    assert "bicycle" in missing.err

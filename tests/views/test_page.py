@@ -1,10 +1,12 @@
 """The page in headless Chromium, opened from disk."""
 
 import io
+import re
 from contextlib import contextmanager
 
 import pandas
 import pytest
+from exports import EXPORT_RULES, write_export
 from helpers import ROOT
 from PIL import Image
 from services import chromium, mock_server
@@ -64,7 +66,8 @@ def test_a_click_on_a_stop_shows_its_details_as_text(opened, day):
         number = page.locator(".number").first.inner_text()
         page.locator(".number").first.click()
         details = page.locator(".details dd").all_text_contents()
-        assert details[:2] == [number, day.routes[0][int(number) - 1]]
+        assert details[0] == number
+        assert day.routes[0][int(number) - 1] in details
         assert MARKUP in details
         assert "destination=51." in page.locator(".details a").first.get_attribute("href")
         page.locator("#left-out button").click()
@@ -111,14 +114,22 @@ def test_printing_gives_a_page_for_each_driver(opened):
         ]
         assert len(pages) == len(result.routes)
         for text, route in zip(pages, result.routes, strict=True):
-            assert [word for word in text.split() if word in result.instance.ids] == [
-                "depot",
-                *route,
-                "depot",
-            ]
+            assert [word for word in text.split() if word in result.instance.ids] == route
         page.locator("#routes a").nth(1).click()
         (only,) = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
         assert only.extract_text() == pages[1]
+
+
+def test_twenty_stops_fit_on_a_page_and_a_longer_route_is_named_on_each(opened, here):
+    from pypdf import PdfReader
+
+    def first_lines(**rules):
+        with opened(solve(write_export("in.csv"), generations=20, **EXPORT_RULES | rules)) as page:
+            pages = PdfReader(io.BytesIO(page.pdf(format="Letter"))).pages
+        return [re.search(r"Route \d", one.extract_text())[0] for one in pages]
+
+    assert first_lines() == ["Route 1", "Route 2"]
+    assert first_lines(capacity=400) == ["Route 1", "Route 1"]
 
 
 def test_on_a_phone_nothing_is_wider_than_the_screen(opened, day):
@@ -136,7 +147,8 @@ def test_tiles_are_the_only_request_and_none_is_made_offline(opened, day):
     Image.new("RGB", (256, 256)).save(tile, "png")
     with mock_server(lambda path: asked.append(path) or (200, tile.getvalue())) as address:
         with opened(day, address + "/{z}/{x}/{y}.png", offline=True) as page:
-            assert (asked, page.locator(".number").count() > 0) == ([], True)
+            assert asked == []
+            assert page.locator(".number").count() > 0
         with opened(day, address + "/{z}/{x}/{y}.png") as page:
             page.locator(".leaflet-tile-loaded").first.wait_for()
     assert asked

@@ -55,8 +55,9 @@ def encode_day(problem: Problem, target: float | None) -> DayEncoded:
     has_several_windows = task.windows.max() > 1
     contents = table_of_rows(
         data.DayContents, 1, **starts, has_shipments=task.role.any(), has_layers=layers.size > 1,
-        has_work=problem.has_setups or bool(problem.task_times) or columns(data.Driver,
-        drivers).per_service.any(),
+        has_work=problem.has_setups
+        or bool(problem.task_times)
+        or columns(data.Driver, drivers).per_service.any(),
         has_duties=bool(problem.owners or problem.usual_vehicles),
         has_max_loads=bool(tables.max_loads), has_several_windows=has_several_windows,
         fewest_vehicles=problem.fewest_vehicles, order_weight=_weigh_orders(encoded, task),

@@ -35,6 +35,7 @@ class Solution:
     replay: dict[str, Any]
     had_fault: bool = False  # whether a device, a disk or a cluster failed on the way
     unbalanced: "Solution | None" = None  # the cheapest plan, if this one was evened out
+    driver_columns: tuple[str, ...] = ()  # the titles of further columns for the drivers' sheets
 
     @cached_property
     def schedule(self) -> Schedule:

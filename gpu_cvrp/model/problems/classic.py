@@ -41,8 +41,8 @@ def classic_problem(
     _check_places(ids, demands, depots, columns or {})
     nothing = np.broadcast_to(0.0, size)  # which takes no memory
     return Problem(
-        name=name, places=Places(ids, np.isin(np.arange(size), depots), nothing,
-        [(ALWAYS,)] * size, nothing),
+        name=name,
+        places=Places(ids, np.isin(np.arange(size), depots), nothing, [(ALWAYS,)] * size, nothing),
         orders=Orders(
             demands[:, None], nothing[:, None], nothing, np.broadcast_to(np.nan, size),
             np.broadcast_to(0, size), [frozenset()] * size,

@@ -46,4 +46,5 @@ class Origin:
     has_ids: bool = True  # if not, those row numbers serve as ids
     load_titles: Sequence[str] = ()
     restated: Sequence[str] = ()  # titles of columns that a route sheet shows in its own way
+    contact_titles: Mapping[str, Sequence[str]] | None = None  # by role, where a table gave them
     vehicle_notes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # by name

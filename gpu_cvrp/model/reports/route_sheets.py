@@ -1,33 +1,55 @@
-"""A plan as each driver needs it: from the depot, stop by stop, and home."""
+"""A plan as each driver needs it: from the depot, door by door, and home."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..amounts import plain
-from ..labels import is_filled
+from ..labels import is_filled, shown_cell
 from ..plans.route_schedule import RouteSchedule
 from ..plans.solution import Solution
 from ..problems import metrics
 from ..problems.places import ActivityType
 from ..problems.problem import Problem
 from ..problems.records import ALWAYS
-from .summary import figure, hours
+from .contacts import Contacts, distinct, link_to_call
+from .summary import figure, hours, stops_in_words
 
 NAVIGATION = "https://www.google.com/maps/dir/?api=1&travelmode=driving&destination={:.6f},{:.6f}"
 """Android and iOS phones open this link in a navigation app, or else in the browser."""
 LONGEST_SHOWN_MINUTES = 1e9
+_UNIT = re.compile(r"[(\[]\s*([^)\]]+?)\s*[)\]]$")
 
 
-class SheetStop(NamedTuple):
-    place: int  # for a break, that of the stop before it
-    is_depot: bool
-    cells: list[Any]  # the first is the stop's number, or "start", "end" or "break"
-    is_a_break: bool = False
+class SheetOrder(NamedTuple):
+    place: int
+    id: str
+    goods: str
+    note: str  # with the columns that were chosen for the driver
+
+
+class Door(NamedTuple):
+    """An entry of a sheet: the stops in a row at one address, a visit to a depot, or a break."""
+
+    kind: str  # "door", "start", "reload", "end" or "break"
+    at: int  # the index of its first activity, or of the one after a break
+    label: str  # the numbers of its stops
+    name: str
+    time: str
+    place: int | None = None
+    address: str = ""
+    window: str = ""
+    goods: str = ""
+    phone: str = ""
+    navigation: str | None = None
+    orders: Sequence[SheetOrder] = ()
+
+    @property
+    def call(self) -> str | None:
+        return link_to_call(self.phone)
 
 
 class PeakLoad(NamedTuple):
@@ -37,11 +59,11 @@ class PeakLoad(NamedTuple):
 
 
 class RouteSheet(NamedTuple):
+    number: int  # from 1; the sheet of unserved orders has 0
     title: str
     facts: list[str]
     loads: list[PeakLoad]
-    header: list[str]
-    stops: list[SheetStop]
+    doors: list[Door]
 
 
 def degrees_of(problem: Problem) -> Any:
@@ -52,79 +74,130 @@ def degrees_of(problem: Problem) -> Any:
     return metrics.map_places(profile.metric, profile.coordinates)[:, ::-1]
 
 
-def own_columns(problem: Problem) -> dict[str, Any]:
-    """The user's columns, apart from empty ones and those that a sheet shows in its own way."""
-    titles = [title for title in problem.columns if title not in problem.origin.restated]
-    return {
-        one: problem.columns[one] for one in titles if any(map(is_filled, problem.columns[one]))
-    }
-
-
 def route_sheets(solution: Solution) -> list[RouteSheet]:
-    problem, titles = solution.problem, solution.problem.origin.load_titles
-    names = titles if len(titles) == len(problem.load_names) else problem.load_names
-    loads = {
-        k: names[k] for k in np.flatnonzero((problem.delivered + problem.collected).any(0)).tolist()
-    }
-    by_place = [
-        ("id", problem.ids),
-        *_tasks(problem),
-        *own_columns(problem).items(),
-        *_needs(problem, names),
-    ]
-    by_place = [(title, list(cells)) for title, cells in by_place]
-    routes = enumerate(solution.schedule.routes, 1)
-    return [_sheet(number, route, by_place, loads) for number, route in routes]
+    maker = _SheetMaker(solution)
+    return [maker.sheet(number, route) for number, route in enumerate(solution.schedule.routes, 1)]
 
 
-def unserved_sheet(solution: Solution) -> RouteSheet:
-    """The orders that are left out, in the form of a driver's sheet."""
-    problem, columns = solution.problem, own_columns(solution.problem)
-    stops = []
-    for place, reason in zip(solution.schedule.unserved, solution.reasons, strict=True):
-        cells = [problem.ids[place], reason, plain(problem.delivered[place, 0])]
-        stops.append(SheetStop(place, False, cells + [own[place] for own in columns.values()]))
-    return RouteSheet("Unserved orders", [], [], ["id", "reason", "demand", *columns], stops)
+def unserved_sheet(solution: Solution, reasons: Sequence[str]) -> RouteSheet:
+    """The orders that are left out, in the form of a driver's sheet. A note begins with why."""
+    maker, doors = _SheetMaker(solution), []
+    for place, reason in zip(solution.schedule.unserved, reasons, strict=True):
+        door = maker.door(0, "", [place], "")
+        (order,) = door.orders
+        note = "; ".join(filter(None, (reason, order.note)))
+        doors.append(door._replace(orders=[order._replace(note=note)]))
+    return RouteSheet(0, "Unserved orders", [], [], doors)
 
 
-def _sheet(
-    number: int, route: RouteSchedule, by_place: list[tuple[str, Any]], loads: dict[int, str]
-) -> RouteSheet:
-    problem, vehicle, times = route.problem, route.vehicle, _times(route)
-    legs = [plain(round(leg, 2 if leg >= 0.1 else 4)) for leg in route.legs[1:]]
-    along, peaks = {f"leg ({problem.distance_unit})": [None, *legs]} | times, []
-    for load, name in loads.items():
-        title, aboard = "on board" if len(loads) == 1 else f"{name} on board", route.aboard(load)
-        along[title] = [plain(round(amount, 9)) for amount in aboard]
-        peaks.append(PeakLoad(name, max(aboard), vehicle.capacity[load]))
-    labels: list[Any] = ["start", *range(1, len(route.places) - 1), "end"]
-    for at in (at for at, one in enumerate(route.activities) if one.type is ActivityType.RELOAD):
-        labels[at] = f"{at} reload"
-    stops = [
-        SheetStop(place, not activity_type.is_at_a_customer, [
-            labels[at], *(cells[place] for _, cells in by_place),
-            *(cells[at] for cells in along.values()),
-        ])
-        for at, (activity_type, place) in enumerate(route.activities) if at in route.shown
-    ]  # fmt: skip
-    title = f"Route {number}" + f": {vehicle.name}" * (vehicle.name not in (None, "vehicle"))
-    header = ["stop", *(title for title, _ in by_place), *along]
-    for pause in reversed(route.pauses):
-        own = {"arrival": _shown(problem, pause.begins), "leave": _shown(problem, pause.ends)}
-        cells = ["break", *[None] * len(by_place), *map(own.get, along)]
-        stop = SheetStop(route.places[pause.before - 1], False, cells, is_a_break=True)
-        stops.insert(pause.before - route.shown.start, stop)
-    return RouteSheet(title, list(_facts(route, times)), peaks, header, stops)
+class _SheetMaker:
+    def __init__(self, solution: Solution) -> None:
+        self.problem = problem = solution.problem
+        self.contacts, self.degrees = Contacts(problem), degrees_of(problem)
+        self.chosen = [one for one in solution.driver_columns if one not in self.contacts.titles]
+        titles = problem.origin.load_titles
+        names = titles if len(titles) == len(problem.load_names) else problem.load_names
+        carried = np.flatnonzero((problem.delivered + problem.collected).any(0)).tolist()
+        self.loads = {load: names[load] for load in carried}
+
+    def sheet(self, number: int, route: RouteSchedule) -> RouteSheet:
+        vehicle, times = route.vehicle, _times(route)
+        aboard = [route.aboard(load) for load in range(len(self.problem.load_names))]
+        doors: list[Door] = []
+        for span in self._spans(route):
+            at, activity_type = span[0], route.activities[span[0]].type
+            doors += (self._pause(at, pause) for pause in route.pauses if pause.before == at)
+            if activity_type.is_at_a_customer:
+                label = f"{at}" + f"\N{EN DASH}{span[-1]}" * (len(span) > 1)
+                doors.append(self.door(at, label, route.places[at : span[-1] + 1], times[at]))
+            else:
+                goods = self._amounts("Load", [own[at] for own in aboard])
+                doors.append(self._depot(route, at, times[at])._replace(goods=goods))
+        doors += (self._pause(at + 1, one) for one in route.pauses if one.before not in route.shown)
+        peaks = [
+            PeakLoad(name, max(aboard[k]), vehicle.capacity[k]) for k, name in self.loads.items()
+        ]
+        title = f"Route {number}" + f": {vehicle.name}" * (vehicle.name not in (None, "vehicle"))
+        return RouteSheet(number, title, list(_facts(route, times)), peaks, doors)
+
+    def door(self, at: int, label: str, places: list[int], time: str) -> Door:
+        problem, contacts = self.problem, [self.contacts.at(place) for place in places]
+        names, addresses, phones, notes = zip(*contacts, strict=True)
+        orders = [self._order(place, note) for place, note in zip(places, notes, strict=True)]
+        windows = (_windows(problem, problem.places.windows[place]) for place in places)
+        return Door(
+            "door", at, label, ", ".join(distinct(names) or [one.id for one in orders]), time,
+            places[0], "; ".join(distinct(addresses)), "; ".join(distinct(windows)),
+            self._goods(places), ", ".join(distinct(phones)), self._navigation(places[0]), orders,
+        )  # fmt: skip
+
+    def _spans(self, route: RouteSchedule) -> list[list[int]]:
+        """The activities of each entry. A break or a wait at the door begins another."""
+        addresses, is_depot = self.problem.addresses, self.problem.places.is_depot
+        spans, places = list[list[int]](), route.places
+        pauses = {pause.before for pause in route.pauses}
+        for at in route.shown:
+            here, last = places[at], places[at - 1]
+            stays = spans and addresses[here] == addresses[last]
+            waits = stays and self.problem.has_windows and route.visits[at].wait >= 0.5
+            if stays and not (is_depot[here] or is_depot[last] or waits or at in pauses):
+                spans[-1].append(at)
+            else:
+                spans.append([at])
+        return spans
+
+    def _order(self, place: int, note: str) -> SheetOrder:
+        problem, goods = self.problem, self._goods([place])
+        if pair := problem.shipment_at.get(place):
+            verb = "Collect" if place == pair.pickup else "Unload"
+            goods = f"{goods or verb} (shipment {pair.id})"
+        cells = ((title, problem.columns[title][place]) for title in self.chosen)
+        more = [f"{title}: {shown_cell(cell)}" for title, cell in cells if is_filled(cell)]
+        note = "; ".join(filter(None, (note, *more)))
+        return SheetOrder(place, shown_cell(problem.ids[place]), goods, note)
+
+    def _depot(self, route: RouteSchedule, at: int, time: str) -> Door:
+        kind, place = route.activities[at].type.value, route.places[at]
+        return Door(
+            kind, at, str(at) if kind == ActivityType.RELOAD.value else "",
+            f"{kind.capitalize()}: {self.contacts.name_at(place)}", time, place,
+            self.contacts.at(place).address, navigation=self._navigation(place),
+        )  # fmt: skip
+
+    def _pause(self, at: int, pause: Any) -> Door:
+        begins, ends = (_shown(self.problem, time) for time in (pause.begins, pause.ends))
+        return Door("break", at, "", f"Break until {ends}", begins)
+
+    def _navigation(self, place: int) -> str | None:
+        return None if self.degrees is None else NAVIGATION.format(*self.degrees[place].tolist())
+
+    def _goods(self, places: list[int]) -> str:
+        amounts = {"Unload": self.problem.delivered, "Collect": self.problem.collected}
+        parts = (self._amounts(verb, own[places].sum(0).tolist()) for verb, own in amounts.items())
+        return "; ".join(filter(None, parts))
+
+    def _amounts(self, verb: str, amounts: Sequence[float]) -> str:
+        words = [_amount(amounts[load], name) for load, name in self.loads.items() if amounts[load]]
+        return f"{verb} {', '.join(words)}" if words else ""
 
 
-def _facts(route: RouteSchedule, times: dict[str, list[Any]]) -> Iterator[str]:
-    problem, orders = route.problem, sum(map(len, route.trips))
-    yield f"{orders} stop{'s' * (orders != 1)}"
+def _amount(amount: float, title: str) -> str:
+    """An amount with the unit from its column's title, as in "40 kg" or "3 pallets"."""
+    if unit := _UNIT.search(title):
+        return f"{amount:.10g}\N{NO-BREAK SPACE}{unit[1]}"
+    if title.casefold() in ("weight", "volume"):
+        return f"{title.casefold()} {amount:.10g}"
+    return f"{amount:.10g}" + f" {title}" * (title.casefold() not in ("load", "demand"))
+
+
+def _facts(route: RouteSchedule, times: list[str]) -> Iterator[str]:
+    problem = route.problem
+    yield stops_in_words(route.route)
     yield f"{figure(route.distance)} {problem.distance_unit}"
-    if times and (last := str(times["arrival"][route.shown[-1]])).startswith("+"):
+    if (last := times[route.shown[-1]]).startswith("+"):
         yield f"{last[1:]} h" + " of driving" * (not problem.is_timed)
-    elif times:
-        yield f"{times['leave'][0]} to {last}"
+    elif last:
+        yield f"{times[0]} to {last}"
     for pause in route.pauses:
         yield f"break {_shown(problem, pause.begins)} to {_shown(problem, pause.ends)}"
     if route.vehicle_type.end is None:
@@ -133,24 +206,8 @@ def _facts(route: RouteSchedule, times: dict[str, list[Any]]) -> Iterator[str]:
     yield from (f"{title}: {cell}" for title, cell in notes.items() if is_filled(cell))
 
 
-def _tasks(problem: Problem) -> Iterator[tuple[str, list[Any]]]:
-    """The column that says which shipment is picked up or delivered, if there are any."""
-    if problem.shipments:
-        cells: list[Any] = [None] * len(problem.ids)
-        for name, pickup, delivery, _ in problem.shipments:
-            cells[pickup], cells[delivery] = f"pick up {name}", f"deliver {name}"
-        yield "shipment", cells
-
-
-def _needs(problem: Problem, load_names: Sequence[str]) -> Iterator[tuple[str, list[Any]]]:
-    """The columns for the goods and the windows of each place."""
-    for verb, amounts in (("deliver", problem.delivered), ("collect", problem.collected)):
-        for name, column in zip(load_names, amounts.T, strict=True):
-            if column.any():
-                title = verb if name.casefold() in ("load", "demand") else f"{verb} {name}"
-                yield title, [plain(amount) or None for amount in column.tolist()]
-    if set(windows := problem.places.windows) != {(ALWAYS,)}:
-        yield "window", ["; ".join(_window(problem, *one) for one in own) for own in windows]
+def _windows(problem: Problem, windows: Sequence[tuple[float, float]]) -> str:
+    return "" if windows == (ALWAYS,) else ", ".join(_window(problem, *one) for one in windows)
 
 
 def _window(problem: Problem, opens: float, closes: float) -> str:
@@ -160,26 +217,23 @@ def _window(problem: Problem, opens: float, closes: float) -> str:
     return f"{first}\N{EN DASH}{last}" if opens else f"by {last}"
 
 
-def _shown(problem: Problem, time: float) -> Any:
+def _shown(problem: Problem, time: float) -> str:
     if problem.clock is None:
-        return plain(round(time, 1))
-    return problem.shown(time) if problem.has_windows else f"+{hours(time)}"
+        return shown_cell(round(time, 1))
+    return str(problem.shown(time)) if problem.has_windows else f"+{hours(time)}"
 
 
-def _times(route: RouteSchedule) -> dict[str, list[Any]]:
-    """The columns of times. If time plays no part in the problem, the roads may still give some."""
+def _times(route: RouteSchedule) -> list[str]:
+    """When the vehicle leaves, and then each arrival. Without times, the roads may give some."""
     problem, roads = route.problem, route.problem.origin.roads
-    if not problem.is_timed:
-        points, places = problem.profile.coordinates, route.places
-        minutes = roads.minutes(points[places[:-1]], points[places[1:]]) if roads else None
-        if minutes is None:
-            return {}
-        driven = accumulate(minutes.tolist(), initial=0)
-        return {"arrival": [f"+{hours(min(one, LONGEST_SHOWN_MINUTES))}" for one in driven]}
-
-    visits, shown = route.visits, partial(_shown, problem)
-    times = {"arrival": [None, *(shown(visit.arrival) for visit in visits[1:])]}
-    if any(visit.wait >= 0.5 for visit in visits[1:]):
-        title = "wait (min)" if problem.clock else "wait"
-        times[title] = [None, *(round(visit.wait) or None for visit in visits[1:])]
-    return times | {"leave": [*(shown(visit.departure) for visit in visits[:-1]), None]}
+    if problem.is_timed:
+        first, *later = route.visits
+        return [
+            _shown(problem, time) for time in (first.departure, *(one.arrival for one in later))
+        ]
+    points, places = problem.profile.coordinates, route.places
+    minutes = roads.minutes(points[places[:-1]], points[places[1:]]) if roads else None
+    if minutes is None:
+        return [""] * len(places)
+    driven = accumulate(minutes.tolist(), initial=0)
+    return [f"+{hours(min(one, LONGEST_SHOWN_MINUTES))}" for one in driven]

@@ -2,6 +2,7 @@
 
 import math
 
+from ..plans.route import Route
 from ..plans.solution import Solution
 from ..problems.problem import Problem
 
@@ -22,6 +23,14 @@ def cost_in_words(cost: float | None) -> str:
 def hours(minutes: float) -> str:
     whole = round(minutes)
     return f"{whole // 60}:{whole % 60:02}"
+
+
+def stops_in_words(*routes: Route) -> str:
+    """Every summary counts so: each order is a stop, and reloads are counted apart."""
+    stops = sum(stop.type.is_at_a_customer for route in routes for stop in route.stops)
+    reloads = sum(len(route.stops) for route in routes) - stops
+    words = f"{stops:,} stop{'s' * (stops != 1)}"
+    return words + f" and {reloads:,} reload{'s' * (reloads != 1)}" * bool(reloads)
 
 
 def has_open_routes(problem: Problem) -> bool:

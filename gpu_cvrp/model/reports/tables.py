@@ -86,7 +86,7 @@ def route_table(solution: Solution) -> Rows:
     header += ["vehicle", "start", "end", "cost"] * problem.names_vehicles
     table: Rows = [header + ["leaves", "ends", "duration"] * problem.is_timed]
     for number, route in enumerate(solution.schedule.routes, 1):
-        cells: list[Any] = [number, len(route.route.stops), route.load, plain(route.distance)]
+        cells: list[Any] = [number, sum(map(len, route.trips)), route.load, plain(route.distance)]
         if problem.names_vehicles:
             ends = map(problem.id_of, (route.vehicle_type.start, route.vehicle_type.end))
             cells += [route.vehicle.name, *ends, plain(route.cost)]

@@ -30,7 +30,7 @@ def audit(
     Sequel(now).require_complete(initial)
     problem, _ = following(read(source, **reading), initial, Sequel(now))
     plan = read_solution(solution, problem)
-    routes, violations = _routes_of(problem, plan)
+    routes, violations = routes_of(problem, plan)
     schedule = evaluate(problem, routes)
     if (
         reading.get("rounding") is None
@@ -60,7 +60,7 @@ def audit(
     }  # fmt: skip
 
 
-def _routes_of(problem: Problem, plan: GivenPlan) -> tuple[Routes, list[str]]:
+def routes_of(problem: Problem, plan: GivenPlan) -> tuple[Routes, list[str]]:
     """The plan's routes, and a violation for whatever it names that the problem does not have."""
     places = range(len(problem.ids)) if problem.names_vehicles else problem.customers.tolist()
     place_of = {str(problem.ids[place]): place for place in places}

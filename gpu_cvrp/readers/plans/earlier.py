@@ -39,28 +39,39 @@ class Sequel(NamedTuple):
 
 def following(problem: Problem, initial: Any, sequel: Sequel) -> tuple[Problem, GivenPlan | None]:
     """The problem with the duties that the earlier plans give, and the initial plan as read."""
-    now = None
-    if sequel.now is not None:
-        if not problem.is_timed:
-            raise InputError(
-                "--now needs travel times. Add --speed KMH, --osrm URL or --durations FILE."
-            )
-        with errors_about("--now"):
-            now = time_of(problem, sequel.now)
+    now = moment_in(problem, sequel.now)
     plan = None if initial is None else _plan_from(initial, problem, Wants(times=now is not None))
+    usual = None
+    if sequel.keep_drivers is not None:
+        usual = _plan_from(sequel.keep_drivers, problem, Wants(points=True))
+    return bound_to(problem, plan, now, usual, sequel.change_cost), plan
+
+
+def moment_in(problem: Problem, now: Any) -> float | None:
+    """The time of --now on the problem's own scale."""
+    if now is None:
+        return None
+    if not problem.is_timed:
+        raise InputError(
+            "--now needs travel times. Add --speed KMH, --osrm URL or --durations FILE."
+        )
+    with errors_about("--now"):
+        return time_of(problem, now)
+
+
+def bound_to(
+    problem: Problem, plan: GivenPlan | None, now: float | None, usual: GivenPlan | None = None,
+    change_cost: float | None = None,
+) -> Problem:  # fmt: skip
+    """The problem with a plan's locks and past, and with the drivers of the usual plan."""
     has_locks = plan is not None and bool(plan.locked or plan.closed)
-    if not (has_locks or now is not None or sequel.keep_drivers is not None):
-        return problem, plan
-    usual = (
-        None
-        if sequel.keep_drivers is None
-        else _plan_from(sequel.keep_drivers, problem, Wants(points=True))
-    )
+    if not (has_locks or now is not None or usual is not None):
+        return problem
     problem = with_named_vehicles(problem)
     commitments = {} if plan is None else commitments_of(problem, plan, now)
     if usual is not None:
-        commitments = with_regulars(problem, commitments, usual, sequel.change_cost)
-    return committed(problem, commitments, now), plan
+        commitments = with_regulars(problem, commitments, usual, change_cost)
+    return committed(problem, commitments, now)
 
 
 def _plan_from(source: Any, problem: Problem, wants: Wants) -> GivenPlan:

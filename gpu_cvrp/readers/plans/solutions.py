@@ -52,8 +52,8 @@ def plan_of(solution: Solution, problem: Problem) -> GivenPlan:
     return GivenPlan(
         solution.stop_ids, choices, solution.cost, frozenset(map(str, locks.get("locked", ()))),
         frozenset(number - 1 for number in locks.get("locked_routes", ())), times,
-        {} if points is None else dict(zip(map(str, earlier.ids), points[:, :2].tolist(),
-        strict=True)),
+        {} if points is None
+        else dict(zip(map(str, earlier.ids), points[:, :2].tolist(), strict=True)),
     )  # fmt: skip
 
 

@@ -137,11 +137,11 @@ def open_fleet(options: Options, orders: InputTable | None = None) -> Fleet | No
         if options.fleet_columns:
             raise InputError("--fleet-column is for the table of --fleet, and none is given.")
         return None
-    if not isinstance(source, str | PathLike) and not hasattr(source, "itertuples"):
+    if not isinstance(source, str | PathLike | Sheet) and not hasattr(source, "itertuples"):
         return _of_records(list(source) if is_several(source) else [source])
-    sheet, header = find_fleet(
-        sheets_of(source, "the fleet", options), str(source), options.fleet_columns
-    )
+    label = source.source if isinstance(source, Sheet) else str(source)
+    sheets = sheets_of(source, "the fleet", options)
+    sheet, header = find_fleet(sheets, label, options.fleet_columns)
     header, rows = body_of(sheet, header)
     if len(rows) > MOST_VEHICLE_TYPES:
         raise sheet.error(
@@ -168,6 +168,8 @@ def open_fleet(options: Options, orders: InputTable | None = None) -> Fleet | No
 
 def sheets_of(source: Any, label: str, options: Options) -> list[Sheet]:
     """The sheets of a file, or a DataFrame as one. An index of text gives the rows their names."""
+    if isinstance(source, Sheet):
+        return [source]
     if isinstance(source, str | PathLike):
         return sheets_in(read_bytes(Path(source)), str(source), options.encoding)
     if not hasattr(source, "itertuples"):

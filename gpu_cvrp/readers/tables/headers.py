@@ -139,6 +139,20 @@ def _names(sheets: list[Sheet]) -> str:
     return ", ".join(f'"{sheet.name}"' for sheet in sheets)
 
 
+def subject_of(sheet: Sheet, name: str) -> str | None:
+    """Whether a sheet of this name holds "orders", a "fleet" or "depots", if one can tell."""
+    rows, title = sheet.rows[:FIRST_ROWS], title_of(re.sub(r"\.\w{3,4}$", "", name))
+    header, fleets = _header_of_places(sheet, ()), _header_of_fleet(sheet, ())
+    is_called = not title.has("order")
+    has_capacity = fleets and any(mentions(text, "capacity") for text in _texts(fleets))
+    has_places = any(map(_has_places, rows))
+    if fleets and ((is_called and title.has("vehicle")) or (has_capacity and not has_places)):
+        return "fleet"
+    if header and is_called and title.is_only("depot") and title.has("depot"):
+        return "depots"
+    return "orders" if header and has_places else None
+
+
 def find_orders(sheets: list[Sheet], source: str, options: Options) -> tuple[Sheet, Row]:
     """The sheet of orders, and its header."""
     names, assignments = _names(sheets), options.columns

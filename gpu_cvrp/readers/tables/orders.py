@@ -25,6 +25,7 @@ from ..overrides.travel import require_few_nodes
 from ..overrides.vehicles import GivenFleet
 from .axes import AXES, GLOBE, HOME, PLANE
 from .body import body_of
+from .contacts import contact_titles, find_contacts
 from .depot_table import open_depots, read_depots
 from .depots import OUTSIDE, Depots, OrderRows, find_depots
 from .fleet import Fleet, open_fleet
@@ -63,6 +64,7 @@ def read_orders(
     _refuse_far_too_many(table, options)
     fleet, depot_table = open_fleet(options, table), open_depots(options)
     loads = recognise_orders(table, options, fleet, is_frame)
+    find_contacts(table)
     if fleet is not None:
         check_speeds(fleet, options)
     tables = [table, fleet.table if fleet else None, depot_table]
@@ -300,6 +302,7 @@ def _origin(table: InputTable, amounts: Amounts) -> Origin:
     return Origin(
         sheet_rows=[row.number for row in table.rows], has_ids=bool(table.having("id", "shipment")),
         load_titles=[one.text for one in loads], restated=[one.text for one in restated],
+        contact_titles=contact_titles(table),
     )  # fmt: skip
 
 

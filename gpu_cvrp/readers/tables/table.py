@@ -6,7 +6,9 @@ doubt, or is named as not used.
 
 import logging
 import shlex
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -17,7 +19,15 @@ from ..cells.sheets import Row, Sheet
 from ..cells.times import is_blank
 from ..cells.titles import Title, title_of
 from ..cells.words import answer_of, simplify
-from ..roles import DEPOT_ROLES, FLEET_ROLES, ORDER_ROLES, ROLES_WITH_A_FLAG, Assignments, Role
+from ..roles import (
+    CONTACT_ROLES,
+    DEPOT_ROLES,
+    FLEET_ROLES,
+    ORDER_ROLES,
+    ROLES_WITH_A_FLAG,
+    Assignments,
+    Role,
+)
 from .headers import columns_titled, wholly_titled
 
 log = logging.getLogger(__name__)
@@ -46,6 +56,7 @@ class Column:
     role: Role | None = None
     is_flagged: bool = False  # whether the user gave the role
     is_doubtful: bool = False
+    contact: str | None = None  # its role on a driver's sheet
 
     def __str__(self) -> str:
         return f'"{self.text}"' if self.text else f"column {self.index + 1}"
@@ -132,6 +143,10 @@ class InputTable:
         """Columns that the outputs leave out, since reading has made them or moved their cells."""
         self.shared_titles: set[str] = set()
         """Titles that another table has too, where --ignore-column would take both columns."""
+        self.pickup_roles: dict[Column, Role | None] = {}
+        """The roles that the pickup's columns had, before each pickup got a row of its own."""
+        if (opened := _opened.get()) is not None:
+            opened.append(self)
         for role, title in assignments:
             self._assign(role, title)
         unwanted = set(map(simplify, ignored))
@@ -149,6 +164,9 @@ class InputTable:
                 f"{self.flag_for(role)}."
             )
         for column in found:
+            if self.subject is ORDERS and role.kind in CONTACT_ROLES:
+                column.role, column.contact = column.role or Role("note"), role.kind
+                continue
             both = {column.role and column.role.kind, role.kind}
             is_both_axes = both in ({"lat", "lon"}, {"x", "y"})
             column.role, column.is_flagged = Role("coordinates") if is_both_axes else role, True
@@ -249,6 +267,19 @@ class InputTable:
         unused = [one for one, role in roles.items() if role == "note" and (one.text or one.sample)]
         if unused:
             log.info(f"{self.sheet.source}: not used for the routes: {listing(unused)}.")
+
+
+_opened: ContextVar[list[InputTable] | None] = ContextVar("opened", default=None)
+
+
+@contextmanager
+def tables_opened() -> Iterator[list[InputTable]]:
+    """Collect the tables that are read, whose columns then show their roles even after an error."""
+    token = _opened.set(opened := list[InputTable]())
+    try:
+        yield opened
+    finally:
+        _opened.reset(token)
 
 
 def require_no_doubts(tables: Iterable[InputTable | None]) -> None:

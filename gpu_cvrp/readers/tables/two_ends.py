@@ -122,6 +122,7 @@ def unfold(table: InputTable) -> None:
             if names:
                 own[names.index] = end.name
             rows.append(Row(row.number, [*own, "pickup" if end.is_pickup else "", name]))
+    table.pickup_roles = {column: column.role for column in sources}
     for column in sources:
         column.role = Role("note" if column in moves else str(column.role).removeprefix("pickup_"))
     for at, kind in enumerate(("type", "shipment"), width):

@@ -21,7 +21,12 @@ from .vehicles import vehicle_of, with_steps
 
 
 def read_vroom(text: str, source: str, options: Options) -> Problem:
-    data, parser = parse_json(text, source), Parser(source)
+    return vroom_problem(parse_json(text, source), source, options)
+
+
+def vroom_problem(data: Any, source: str, options: Options) -> Problem:
+    """The problem in JSON that has been parsed."""
+    parser = Parser(source)
     with errors_about(source):
         document = parser.parse(data, Document, "the problem")
         asked = parser.parse(document.options, ServerOptions, "the options")

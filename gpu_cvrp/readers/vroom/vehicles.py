@@ -55,7 +55,8 @@ def vehicle_of(entry: VroomVehicle, matrices: Collection[str], has_own_profile: 
     return Vehicle(
         entry.id, capacity=entry.capacity or 0, start=start, end=end, open_start=start is None,
         open_end=end is None, shift=entry.time_window, skills=entry.skills,
-        fixed_cost=costs.fixed + paid_breaks, cost_per_distance=per_metre, cost_per_travel_time=per_second,
+        fixed_cost=costs.fixed + paid_breaks, cost_per_distance=per_metre,
+        cost_per_travel_time=per_second,
         cost_per_service_time=costs.per_task_hour / HOUR, max_stops=entry.max_tasks,
         max_distance=entry.max_distance, max_travel_time=entry.max_travel_time, breaks=breaks,
         speed_factor=1 / pace, profile=entry.profile if has_own_profile else None,

@@ -1,4 +1,4 @@
-"""The data that the page's script draws. It reads the stops' details from the drivers' sheets."""
+"""The data that the map and the timeline draw, on the page of a plan and on the planner's."""
 
 import math
 from collections.abc import Sequence
@@ -6,11 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ...model.labels import shown_cell
+from ...model.plans.route_schedule import RouteSchedule
 from ...model.plans.solution import Solution
 from ...model.problems.clock import DAY
 from ...model.problems.metrics import Floats
+from ...model.problems.problem import Problem
 from ...model.problems.records import ALWAYS
-from ...model.reports.route_sheets import RouteSheet, degrees_of
+from ...model.reports.contacts import Contacts, own_columns
+from ...model.reports.route_sheets import Door, RouteSheet, degrees_of
 from ..colours import colour_of
 from .tiles import Tiles
 
@@ -21,49 +25,67 @@ MOST_TICKS = 9
 
 
 def data_of(
-    solution: Solution, sheets: Sequence[RouteSheet], tiles: Tiles | None
-) -> dict[str, Any]:
+    solution: Solution, sheets: Sequence[RouteSheet], unserved: Sequence[Door],
+    tiles: Tiles | None, shows_all_columns: bool = True,
+) -> dict[str, Any]:  # fmt: skip
+    """The data holds nothing of any order that is not on these sheets or among the unserved."""
     problem, degrees = solution.problem, degrees_of(solution.problem)
-    routes: list[dict[str, Any]] = [
-        {"colour": colour_of(k), "title": one.title} for k, one in enumerate(sheets)
-    ]
-    found = {"routes": routes, "timeline": _add_times(solution, routes)}
-    if problem.profile.coordinates is None:
-        return found
+    shown = Contacts(problem).titles
+    columns = own_columns(problem) if shows_all_columns else {}
+    columns = {
+        title: cells for title, cells in columns.items()
+        if title not in shown and title not in solution.driver_columns
+    }  # fmt: skip
+    points = _points_of(problem, degrees)
 
-    def near_the_depot(line: Floats) -> Any:
-        """Move a line by whole turns, so that the antimeridian does not tear the map."""
-        turns = np.round((line[:, 1] - degrees[problem.depots[0], 1]) / 360)
-        return (line - np.outer(turns, [0, 360])).round(6).tolist()
-
-    points = (
-        _on_a_plane(problem.profile.coordinates) if degrees is None else near_the_depot(degrees)
-    )
-    for number, (route, one) in enumerate(zip(routes, sheets, strict=True)):
-        route["stops"] = [
-            [*points[stop.place], 0 if stop.is_depot or stop.is_a_break else stop.cells[0]]
-            for stop in one.stops
+    def door_data(door: Door) -> dict[str, Any]:
+        found = door._asdict() | {"call": door.call}
+        found["point"] = None if points is None or door.place is None else points[door.place]
+        found["orders"] = [
+            {"id": one.id, "goods": one.goods, "note": one.note}
+            | {"cells": [shown_cell(cells[one.place]) for cells in columns.values()]}
+            for one in door.orders
         ]
-        route["shape"] = solution.shapes and near_the_depot(solution.shapes[number])
-    return found | {
-        "depots": [[*points[place], str(problem.ids[place])] for place in problem.depots],
-        "unserved": [points[place] for place in solution.schedule.unserved],
+        return {key: value for key, value in found.items() if value or key in ("at", "orders")}
+
+    routes = [
+        {
+            "number": sheet.number, "title": sheet.title, "colour": colour_of(sheet.number - 1),
+            "doors": list(map(door_data, sheet.doors)),
+            "shape": solution.shapes
+            and _near_the_depot(problem, solution.shapes[sheet.number - 1]),
+        }
+        for sheet in sheets
+    ]  # fmt: skip
+    schedules = [solution.schedule.routes[sheet.number - 1] for sheet in sheets]
+    return {
+        "routes": routes, "unserved": list(map(door_data, unserved)), "columns": list(columns),
+        "timeline": _add_times(problem, schedules, routes),
+        "depots": points and [[*points[at], str(problem.ids[at])] for at in problem.depots],
         "onGlobe": degrees is not None, "hasRoads": bool(solution.shapes),
-        "tiles": tiles and tiles.template,
+        "tiles": tiles.template if tiles and degrees is not None else None,
     }  # fmt: skip
 
 
-def _on_a_plane(coordinates: Floats) -> Any:
+def _points_of(problem: Problem, degrees: Floats | None) -> Any:
+    if (coordinates := problem.profile.coordinates) is None:
+        return None
+    if degrees is not None:
+        return _near_the_depot(problem, degrees)
     points = coordinates[:, 1::-1] - coordinates[:, 1::-1].min(0)
     return (points * PLANE_EXTENT / (points.max() or 1)).round(6).tolist()
 
 
-def _add_times(solution: Solution, routes: list[dict[str, Any]]) -> dict[str, Any] | None:
-    """Give each route its stops' arrivals, starts, departures and windows, and return the axis.
+def _near_the_depot(problem: Problem, line: Floats) -> Any:
+    """Move a line by whole turns, so that the antimeridian does not tear the map."""
+    turns = np.round((line[:, 1] - degrees_of(problem)[problem.depots[0], 1]) / 360)
+    return (line - np.outer(turns, [0, 360])).round(6).tolist()
 
-    The entry of a break ends with a mark.
-    """
-    problem, schedules = solution.problem, solution.schedule.routes
+
+def _add_times(
+    problem: Problem, schedules: Sequence[RouteSchedule], routes: list[dict[str, Any]]
+) -> dict[str, Any] | None:
+    """Give each door its arrival, start, departure and windows, and return the axis."""
     if not (problem.has_windows and problem.is_timed and schedules):
         return None
     first = min(schedule.visits[0].arrival for schedule in schedules)
@@ -78,16 +100,17 @@ def _add_times(solution: Solution, routes: list[dict[str, Any]]) -> dict[str, An
         return round(min(max(1000 * (time - ticks[0]) / (ticks[-1] - ticks[0]), 0), 1000), 1)
 
     for route, schedule in zip(routes, schedules, strict=True):
-        route["times"] = []
-        for at in schedule.shown:
-            visit, windows = schedule.visits[at], problem.places.windows[schedule.places[at]]
-            times = map(share, (visit.arrival, visit.arrival + visit.wait, visit.departure))
-            route["times"].append(
-                [*times, [list(map(share, one)) for one in windows if one != ALWAYS]]
-            )
-        for pause in reversed(schedule.pauses):
-            times = map(share, (pause.begins - pause.wait, pause.begins, pause.ends))
-            allowed = [list(map(share, one)) for one in pause.rest.windows if one != ALWAYS]
-            route["times"].insert(pause.before - schedule.shown.start, [*times, allowed, True])
+        pauses = iter(schedule.pauses)
+        for door in route["doors"]:
+            if door["kind"] == "break":
+                pause = next(pauses)
+                times = pause.begins - pause.wait, pause.begins, pause.ends
+                windows = pause.rest.windows
+            else:
+                visits = schedule.visits[door["at"] : door["at"] + max(len(door["orders"]), 1)]
+                times = visits[0].arrival, visits[0].arrival + visits[0].wait, visits[-1].departure
+                windows = problem.places.windows[schedule.places[door["at"]]]
+            allowed = [list(map(share, one)) for one in windows if one != ALWAYS]
+            door["times"] = [*map(share, times), allowed]
     has_dates = bool(problem.clock and problem.clock.day) and last - first < DAY
     return {"ticks": [str(problem.shown(tick))[-5 if has_dates else 0 :] for tick in ticks]}

@@ -2,68 +2,77 @@
 
 import base64
 import hashlib
-import re
-from importlib import resources
-from pathlib import Path
+from collections.abc import Sequence
 
 from ...model.amounts import at_most
 from ...model.plans.solution import Solution
 from ...model.reports.changes import changes_in_words
-from ...model.reports.route_sheets import NAVIGATION, degrees_of, route_sheets, unserved_sheet
-from ...model.reports.summary import balancing, figure, has_open_routes, mileage
+from ...model.reports.route_sheets import RouteSheet, degrees_of, route_sheets, unserved_sheet
+from ...model.reports.summary import balancing, figure, has_open_routes, mileage, stops_in_words
 from ..colours import colour_of
 from ..html import render_html
+from .assets import SHARED_SCRIPTS, SHARED_STYLES, leaflet_asset, own_asset
 from .data import data_of
 from .tiles import tiles_of
 
-SCRIPTS = ("sheets.js", "map.js", "timeline.js", "routes.js")
 MOST_LISTED = 50
 """So many unserved orders are listed beside the map. Their sheet has all."""
 MOST_CHANGES = 8
-UPRIGHT_COLUMNS = 10
-"""A sheet with more columns is printed in landscape."""
 
 
 def page_of(solution: Solution, tiles: bool | str = True) -> str:
-    problem, sheets = solution.problem, route_sheets(solution)
-    has_map, points = problem.profile.coordinates is not None, degrees_of(problem)
-    background = tiles_of(tiles) if points is not None else None
-    scripts = [*[_leaflet("leaflet.js")] * has_map, "\n".join(map(_own, SCRIPTS))]
-    styles = [*[_leaflet("leaflet.css")] * has_map, _own("page.css")]
-    styles += ["@page{size:landscape}"] * any(len(one.header) > UPRIGHT_COLUMNS for one in sheets)
+    """The planner's page, with every route and all of the orders' columns."""
+    return _page(
+        solution, route_sheets(solution), unserved_sheet(solution, solution.reasons), tiles
+    )
+
+
+def drivers_page_of(solution: Solution, sheet: RouteSheet, tiles: bool | str = True) -> str:
+    """A page that opens at one route's sheet, and holds nothing of the other routes."""
+    return _page(solution, [sheet], None, tiles)
+
+
+def printed_sheets_of(solution: Solution) -> str:
+    """The drivers' sheets alone, as part of a page."""
+    sheets = [*route_sheets(solution), unserved_sheet(solution, solution.reasons)]
+    return render_html(
+        "sheets.html", name=solution.problem.name, printed=sheets, colour_of=colour_of
+    )
+
+
+def _page(
+    solution: Solution, sheets: Sequence[RouteSheet], unserved: RouteSheet | None, tiles: bool | str
+) -> str:
+    problem, is_whole = solution.problem, unserved is not None
+    has_map, left_out = problem.profile.coordinates is not None, unserved.doors if unserved else []
+    background = tiles_of(tiles) if degrees_of(problem) is not None else None
+    own_script = "\n".join(map(own_asset, (*SHARED_SCRIPTS, "routes.js")))
+    scripts = [*[leaflet_asset("leaflet.js")] * has_map, own_script]
     policy = (
         f"default-src 'none'; script-src {' '.join(map(_digest, scripts))}; base-uri 'none'; "
         f"style-src 'unsafe-inline'; img-src data: {background.origin if background else ''}"
     )
     return render_html(
-        "page.html", name=problem.name, policy=policy, styles=styles, scripts=scripts,
-        has_map=has_map, totals=_totals(solution), remarks=_remarks(solution, has_map),
-        sheets=sheets, unserved=unserved_sheet(solution), most_listed=MOST_LISTED,
-        points=None if points is None else points.tolist(), navigation=NAVIGATION,
-        colour_of=colour_of, data=data_of(solution, sheets, background),
+        "page.html", name=problem.name, policy=policy, scripts=scripts, has_map=has_map,
+        styles=[*[leaflet_asset("leaflet.css")] * has_map, *map(own_asset, SHARED_STYLES)],
+        is_whole=is_whole, totals=totals_of(solution) if is_whole else [],
+        remarks=_remarks(solution, has_map) if is_whole else [], sheets=sheets, left_out=left_out,
+        printed=[*sheets, *filter(None, [unserved])], most_listed=MOST_LISTED, colour_of=colour_of,
+        data=data_of(solution, sheets, left_out, background, shows_all_columns=is_whole),
     )  # fmt: skip
-
-
-def _own(name: str) -> str:
-    return resources.files(__package__).joinpath(name).read_text("utf-8")
-
-
-def _leaflet(name: str) -> str:
-    from xstatic.pkg import leaflet
-
-    source = next(Path(leaflet.BASE_DIR).rglob(name)).read_text("utf-8")
-    return re.sub(r"//# sourceMappingURL=.*", "", source)
 
 
 def _digest(script: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
 
 
-def _totals(solution: Solution) -> list[str]:
+def totals_of(solution: Solution) -> list[str]:
     count, unserved = len(solution.routes), len(solution.schedule.unserved)
-    served, cost = len(solution.problem.customers) - unserved, figure(solution.cost)
-    facts = [f"{count:,} route{'s' * (count != 1)}", f"{served:,} stops", mileage(solution)]
-    facts += [f"cost {cost}"] * (cost != figure(sum(solution.distances)))
+    facts = [f"{count:,} route{'s' * (count != 1)}", stops_in_words(*solution.routes)]
+    facts.append(mileage(solution))
+    facts += [f"cost {figure(solution.cost)}"] * (
+        figure(solution.cost) != figure(sum(solution.distances))
+    )
     return facts + [f"{unserved:,} unserved"] * bool(unserved)
 
 

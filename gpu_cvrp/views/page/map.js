@@ -1,8 +1,8 @@
 // Lines and dots go on one canvas. Numbers and arrows are made only for what is in view.
-const MOST_IN_VIEW = 700, MOST_ARROWS = 250, NUMBER_PIXELS = 22;
+const MOST_IN_VIEW = 700, MOST_ARROWS = 250, NUMBER_PIXELS = 22, DROP_PIXELS = 40;
 const ARROW_PIXELS = innerWidth > 760 ? 130 : 70;
 
-function newMap() {
+function newMap(plan) {
   const map = L.map("map", {
     crs: plan.onGlobe ? L.CRS.EPSG3857 : L.CRS.Simple, renderer: L.canvas({ tolerance: 6 }),
     minZoom: plan.onGlobe ? 0 : -2, maxZoom: plan.onGlobe ? 19 : 16, zoomSnap: 0.25,
@@ -26,19 +26,6 @@ function icon(className, text, size, style) {
   return L.divIcon({ html, className: "", iconSize: [size, size] });
 }
 
-// Consecutive stops at one address share a dot and a number.
-function visitsOf(route) {
-  const visits = [];
-  route.stops.forEach(([north, east, number], index) => {
-    const last = visits[visits.length - 1], place = L.latLng(north, east);
-    if (!number) return;
-    if (last && last.place.equals(place) && last.number + last.rows.length === number) {
-      last.rows.push(index);
-    } else visits.push({ route, place, number, rows: [index] });
-  });
-  return visits;
-}
-
 function arrowsAlong(map, line, view) {
   const found = [];
   let from = map.latLngToContainerPoint(line[0]), left = ARROW_PIXELS / 3;
@@ -56,10 +43,22 @@ function arrowsAlong(map, line, view) {
   return found;
 }
 
-function makeMap(choose) {
-  const map = newMap(), marks = L.layerGroup().addTo(map), lifted = L.layerGroup().addTo(map);
-  const liftedRenderer = L.svg({ pane: "chosen" });
-  let chosen = null;
+// A test of whether a point has so much room round it. A point that passes then takes that room.
+function roomKeeper() {
+  const taken = new Map();
+  return (point, room) => {
+    const [x, y] = [point.x, point.y].map((value) => Math.floor(value / NUMBER_PIXELS));
+    const near = [-1, 0, 1].flatMap((i) => [-1, 0, 1].flatMap((j) => taken.get(`${x + i} ${y + j}`) || []));
+    if (near.some((other) => other.distanceTo(point) < room)) return false;
+    return taken.set(`${x} ${y}`, [...(taken.get(`${x} ${y}`) || []), point]);
+  };
+}
+
+// With `drop`, a numbered stop can be dragged onto another, and that function gets both.
+function makeMap(plan, choose, drop) {
+  const map = newMap(plan), liftedRenderer = L.svg({ pane: "chosen" });
+  const [drawn, marks, lifted] = [0, 1, 2].map(() => L.layerGroup().addTo(map));
+  let chosen = null, radius, everything;
 
   function popUp(place, parts) {
     const content = element("div", "details");
@@ -67,47 +66,53 @@ function makeMap(choose) {
     L.popup({ maxHeight: 0.6 * map.getSize().y }).setLatLng(place).setContent(content).openOn(map);
   }
 
+  function visibleVisits() {
+    return plan.routes.flatMap((route) => (route.isHidden ? [] : route.visits));
+  }
+
   function showVisit(visit) {
-    const here = plan.routes.flatMap((route) => (route.isHidden ? [] : route.visits))
-      .filter((other) => other !== visit && other.place.equals(visit.place));
-    popUp(visit.place, [visit, ...here].slice(0, 20).flatMap(({ route, rows }) => [
-      element("h3", "", route.title),
-      ...rows.map((row) => detailsOf(`driver-${route.index + 1}`, row)),
+    const here = visibleVisits().filter((other) => other !== visit && other.place.equals(visit.place));
+    popUp(visit.place, [visit, ...here].slice(0, 20).flatMap(({ route, door }) => [
+      element("h3", "", route.title), detailsOf(plan, door),
     ]));
   }
 
-  function showUnserved(index) {
-    popUp(plan.unserved[index], [element("h3", "", "Unserved"), detailsOf("unserved", index)]);
+  function showUnserved(door) {
+    popUp(door.point, [element("h3", "", "On no route"), detailsOf(plan, door)]);
   }
 
-  function dot(place, colour, radius, onClick, more) {
+  function dot(place, colour, onClick, more) {
     const style = { radius, color: "#fff", weight: 1, fillColor: colour, fillOpacity: 1 };
     return L.circleMarker(place, { ...style, bubblingMouseEvents: false, ...more }).on("click", onClick);
   }
 
   function dotsOf(route, more) {
-    return route.visits.map((visit) => dot(visit.place, route.colour, radius, () => showVisit(visit), more));
+    return route.visits.map((visit) => dot(visit.place, route.colour, () => showVisit(visit), more));
+  }
+
+  function dropAt(visit, place) {
+    const point = map.latLngToContainerPoint(place);
+    const pixelsTo = (other) => map.latLngToContainerPoint(other.place).distanceTo(point);
+    const near = visibleVisits().filter((other) => other !== visit && pixelsTo(other) < DROP_PIXELS);
+    redrawMarks();
+    if (near.length) drop(visit, near.reduce((one, other) => (pixelsTo(other) < pixelsTo(one) ? other : one)));
   }
 
   function redrawMarks() {
     marks.clearLayers();
-    const bounds = map.getBounds(), view = L.bounds([0, 0], map.getSize()), taken = new Map();
+    const bounds = map.getBounds(), view = L.bounds([0, 0], map.getSize()), isFree = roomKeeper();
     const routes = chosen ? [chosen] : plan.routes.filter((route) => !route.isHidden);
     const visits = routes.flatMap((route) => route.visits).filter(({ place }) => bounds.contains(place));
-    const isFree = (point, room) => {
-      const [x, y] = [point.x, point.y].map((value) => Math.floor(value / NUMBER_PIXELS));
-      const near = [-1, 0, 1].flatMap((i) => [-1, 0, 1].flatMap((j) => taken.get(`${x + i} ${y + j}`) || []));
-      if (near.some((other) => other.distanceTo(point) < room)) return false;
-      return taken.set(`${x} ${y}`, [...(taken.get(`${x} ${y}`) || []), point]);
-    };
     if (visits.length > MOST_IN_VIEW) return;
     for (const [north, east] of plan.depots) isFree(map.latLngToContainerPoint([north, east]), 0);
     for (const visit of visits) {
       if (!isFree(map.latLngToContainerPoint(visit.place), 0.8 * NUMBER_PIXELS)) continue;
-      const text = visit.number + (visit.rows.length > 1 ? `–${visit.number + visit.rows.length - 1}` : "");
-      const look = icon("number", text, NUMBER_PIXELS, { background: visit.route.colour });
-      L.marker(visit.place, { icon: look, title: `${visit.route.title}, stop ${text}` })
-        .on("click", () => showVisit(visit)).addTo(marks);
+      const { route, door } = visit, look = icon("number", door.label, NUMBER_PIXELS, { background: route.colour });
+      const title = `${route.title}, stop ${door.label}: ${door.name}`;
+      L.marker(visit.place, { icon: look, title, draggable: Boolean(drop), keyboard: !drop })
+        .on("click", () => showVisit(visit))
+        .on("dragend", ({ target }) => setTimeout(dropAt, 0, visit, target.getLatLng()))
+        .addTo(marks);
     }
     const inView = new Set(visits.map((visit) => visit.route));
     const arrows = routes.filter((route) => routes.length < 30 || inView.has(route))
@@ -126,44 +131,69 @@ function makeMap(choose) {
     map.fitBounds(L.latLngBounds(places), options);
   }
 
-  const stops = plan.routes.reduce((sum, route) => sum + route.stops.length, 0);
-  const [radius, weight] = stops > 2000 ? [2.5, 1] : stops > 300 ? [4, 2] : [5, 3.5];
-  for (const route of plan.routes) {
-    route.line = (route.shape || route.stops).map(([north, east]) => L.latLng(north, east));
-    route.visits = visitsOf(route);
+  function measure() {
+    for (const route of plan.routes) {
+      const doors = route.doors.filter((door) => door.point);
+      route.line = (route.shape || doors.map((door) => door.point)).map((point) => L.latLng(point));
+      route.visits = doors.filter((door) => door.kind === "door")
+        .map((door) => ({ route, door, place: L.latLng(door.point) }));
+    }
+    everything = [
+      ...plan.routes.flatMap((route) => [...route.line, ...route.visits.map((visit) => visit.place)]),
+      ...plan.depots.map(([north, east]) => [north, east]),
+      ...(plan.routes.length ? [] : plan.unserved.map((door) => door.point)),
+    ];
   }
-  const everything = [
-    ...plan.routes.flatMap((route) => [...route.line, ...route.visits.map((visit) => visit.place)]),
-    ...[...plan.depots, ...(stops ? [] : plan.unserved)].map(([north, east]) => [north, east]),
-  ];
+
+  function draw() {
+    const stops = plan.routes.reduce((sum, route) => sum + route.doors.length, 0);
+    const weight = stops > 2000 ? 1 : stops > 300 ? 2 : 3.5;
+    radius = stops > 2000 ? 2.5 : stops > 300 ? 4 : 5;
+    drawn.clearLayers();
+    for (const route of plan.routes) {
+      const style = { color: route.colour, weight, opacity: stops > 2000 ? 0.5 : 0.85, bubblingMouseEvents: false };
+      route.drawn = L.polyline(route.line, style).on("click", () => choose(route)).addTo(drawn);
+    }
+    for (const route of plan.routes) route.dots = L.layerGroup(dotsOf(route)).addTo(drawn);
+    for (const door of plan.unserved) {
+      const show = () => showUnserved(door), look = { title: door.name, keyboard: false };
+      if (plan.unserved.length > MOST_IN_VIEW || !plan.routes.length) dot(door.point, "#586174", show).addTo(drawn);
+      else L.marker(door.point, { icon: icon("left-out", "×", 20), ...look }).on("click", show).addTo(drawn);
+    }
+    for (const [north, east, name] of plan.depots) {
+      L.marker([north, east], { icon: icon("home", "D", 24), title: name, zIndexOffset: 10000 })
+        .on("click", () => popUp([north, east], [element("h3", "", "Depot"), element("p", "", name)]))
+        .addTo(drawn);
+    }
+    redrawMarks();
+  }
+
+  measure();
   frame(everything);
-  for (const route of plan.routes) {
-    const style = { color: route.colour, weight, opacity: stops > 2000 ? 0.5 : 0.85, bubblingMouseEvents: false };
-    route.drawn = L.polyline(route.line, style).on("click", () => choose(route)).addTo(map);
-  }
-  for (const route of plan.routes) route.dots = L.layerGroup(dotsOf(route)).addTo(map);
-  plan.unserved.forEach((place, index) => {
-    const show = () => showUnserved(index);
-    if (plan.unserved.length > MOST_IN_VIEW) dot(place, "#777", radius, show).addTo(map);
-    else L.marker(place, { icon: icon("left-out", "×", 20), title: "Unserved" }).on("click", show).addTo(map);
-  });
-  for (const [north, east, name] of plan.depots) {
-    L.marker([north, east], { icon: icon("home", "D", 24), title: name, zIndexOffset: 10000 })
-      .on("click", () => popUp([north, east], [element("h3", "", "Depot"), element("p", "", name)]))
-      .addTo(map);
-  }
+  draw();
   map.on("moveend", redrawMarks).on("click", () => choose(null));
   // The map has no size while a sheet covers it, which it may do from the start.
   let hadSize = map.getSize().x > 0;
-  new ResizeObserver(([{ contentRect }]) => {
+  const sizes = new ResizeObserver(([{ contentRect }]) => {
     if (!contentRect.width) return;
     map.invalidateSize();
     if (!hadSize) frame(everything);
     hadSize = true;
-  }).observe(map.getContainer());
-  redrawMarks();
+  });
+  sizes.observe(map.getContainer());
 
   return {
+    // Draws other routes for the same places, and leaves the view as it is.
+    replace(next) {
+      [plan, chosen] = [next, null];
+      map.closePopup();
+      measure();
+      draw();
+    },
+    remove() {
+      sizes.disconnect();
+      map.remove();
+    },
     choose(route, moves) {
       chosen = route;
       lifted.clearLayers();
@@ -186,9 +216,10 @@ function makeMap(choose) {
       map.closePopup();
       redrawMarks();
     },
-    showUnserved(index) {
-      map.panTo(plan.unserved[index], { animate: false });
-      showUnserved(index);
+    showDoor(door, route) {
+      map.panTo(door.point, { animate: false });
+      if (route) showVisit(route.visits.find((visit) => visit.door === door));
+      else showUnserved(door);
     },
   };
 }

@@ -1,8 +1,9 @@
 // The list of routes, which steers the map and the timeline.
+const plan = JSON.parse(document.getElementById("plan").textContent);
 const items = [...document.getElementById("routes").children];
 plan.routes.forEach((route, index) => Object.assign(route, { index, item: items[index] }));
-const timeline = plan.timeline && makeTimeline(choose);
-const routeMap = plan.depots && makeMap(choose);
+const timeline = plan.timeline && makeTimeline(plan, choose);
+const routeMap = plan.depots && makeMap(plan, choose);
 let chosenRoute = null;
 
 function choose(route, moves) {
@@ -35,5 +36,8 @@ for (const route of plan.routes) {
 }
 document.getElementById("all").onchange = ({ target }) => setHidden(plan.routes, !target.checked);
 document.querySelectorAll("#left-out button").forEach((button, index) => {
-  button.onclick = () => routeMap?.showUnserved(index);
+  button.onclick = () => routeMap?.showDoor(plan.unserved[index]);
 });
+for (const button of document.querySelectorAll(".print")) button.onclick = () => print();
+// A driver's own page opens at the sheet, so its link must name the map.
+document.querySelector(".one-driver .sheet nav a")?.setAttribute("href", "#overview");

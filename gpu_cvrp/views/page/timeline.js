@@ -1,4 +1,4 @@
-// A bar for each route. The chosen one unfolds into its stops, each within its windows.
+// A bar for each route. The chosen one unfolds into its doors, each within its windows.
 function track(layers) {
   const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg");
   svg.setAttribute("viewBox", "0 0 1000 10");
@@ -20,41 +20,44 @@ function lane(title, colour, layers) {
   return row;
 }
 
-function stays(times) {
-  const spans = (areBreaks) => times
-    .filter((one) => Boolean(one[4]) === areBreaks)
-    .map(([, start, departure]) => [start, departure]);
+function stays(doors) {
+  const spans = (areBreaks) => doors
+    .filter((door) => (door.kind === "break") === areBreaks)
+    .map(({ times: [, start, departure] }) => [start, departure]);
   return {
-    wait: times.map(([arrival, start]) => [arrival, start]),
+    wait: doors.map(({ times: [arrival, start] }) => [arrival, start]),
     service: spans(false),
     break: spans(true),
   };
 }
 
-function makeTimeline(choose) {
-  const box = document.getElementById("timeline"), unfolded = element("div", "unfolded");
+function axisOf(plan) {
   const axis = element("div", "lane axis"), ticks = element("div"), key = element("span");
   ticks.append(...plan.timeline.ticks.map((tick) => element("span", "", tick)));
-  const hasBreaks = plan.routes.some(({ times }) => times.some((one) => one[4]));
+  const hasBreaks = plan.routes.some(({ doors }) => doors.some((door) => door.kind === "break"));
   const kinds = ["drive", "wait", "service", "window", ...(hasBreaks ? ["break"] : [])];
   key.append(...kinds.map((kind) => element("i", kind, kind)));
   axis.append(key, ticks);
+  return axis;
+}
+
+function makeTimeline(plan, choose) {
+  const box = document.getElementById("timeline"), unfolded = element("div", "unfolded");
+  const axis = axisOf(plan);
   box.style.setProperty("--steps", plan.timeline.ticks.length - 1);
-  box.append(axis);
+  box.replaceChildren(axis);
   for (const route of plan.routes) {
-    const { times } = route, drive = [[times[0][0], times[times.length - 1][2]]];
-    route.lane = box.appendChild(lane(route.title, route.colour, { drive, ...stays(times) }));
+    const { doors } = route, drive = [[doors[0].times[0], doors.at(-1).times[2]]];
+    route.lane = box.appendChild(lane(route.title, route.colour, { drive, ...stays(doors) }));
     route.lane.onclick = () => choose(route, true);
   }
   return {
     choose(route) {
       unfolded.remove();
       if (!route) return;
-      const { rows } = tableOf(`driver-${route.index + 1}`).tBodies[0];
-      unfolded.replaceChildren(...route.times.map((times, index) => {
-        const [number, name] = [...rows[index].cells].map((cell) => cell.textContent);
-        return lane(`${number} ${name}`, route.colour, { window: times[3], ...stays([times]) });
-      }));
+      unfolded.replaceChildren(...route.doors.map((door) => (
+        lane(`${door.label || ""} ${door.name}`, route.colour, { window: door.times[3], ...stays([door]) })
+      )));
       route.lane.after(unfolded);
       box.scrollTop = route.lane.offsetTop - axis.offsetHeight;
     },

@@ -1,0 +1,97 @@
+"""How a plan's routes stand against its present orders and rules. They may break some."""
+
+import math
+from typing import NamedTuple
+
+from ...errors import InfeasibleError, InputError
+from ...model.plans.assignment import GivenPlan, GivenTimes
+from ...model.plans.route import Routes
+from ...model.plans.schedule import Schedule, evaluate
+from ...model.plans.solution import Solution
+from ...model.problems.problem import Problem
+from ...model.reports.contacts import own_columns
+from ...readers.plans.checking import routes_of
+from ...readers.plans.details import choices_of
+from ...readers.plans.earlier import bound_to, moment_in
+from ..remarks import collected
+from .day import Day, PlannedRoute, SearchRecord
+from .reading import Reading
+from .schemas import Message
+from .wording import message_of
+
+
+class Standing(NamedTuple):
+    day: Day
+    reading: Reading
+    solution: Solution | None  # of the problem with its locks and its past; it may be infeasible
+    violations: list[str]
+    messages: list[Message]
+
+    @property
+    def is_feasible(self) -> bool:
+        is_planned = bool(
+            self.day.routes or (self.day.search and self.day.search.state == "solved")
+        )
+        return self.solution is not None and is_planned and not self.violations
+
+
+def given_plan(day: Day, problem: Problem) -> GivenPlan:
+    routes = day.routes
+    vehicles, starts = [one.vehicle for one in routes], [one.start for one in routes]
+    times = [GivenTimes(one.leaves, one.arrivals, one.departures, one.breaks) for one in routes]
+    return GivenPlan(
+        [one.stops for one in routes], choices_of(problem, len(routes), vehicles, starts),
+        locked=frozenset(day.locked), times=times if all(one.arrivals for one in routes) else (),
+    )  # fmt: skip
+
+
+def bound_problem(day: Day, problem: Problem) -> Problem:
+    """The problem in which the plan's locks and its past are rules."""
+    return bound_to(problem, given_plan(day, problem), moment_in(problem, day.now))
+
+
+def planned_routes(schedule: Schedule) -> list[PlannedRoute]:
+    problem, planned = schedule.problem, []
+    for route in schedule.routes:
+        one = PlannedRoute(
+            vehicle=route.vehicle.name if problem.names_vehicles else None,
+            start=problem.id_of(route.vehicle_type.start),
+            stops=[problem.ids[place] for place in route.route.places],
+        )
+        if problem.is_timed and math.isfinite(route.cost):
+            first, *visits, _ = route.visits
+            one.leaves, one.breaks = first.departure, [pause.begins for pause in route.pauses]
+            one.arrivals = [visit.arrival for visit in visits]
+            one.departures = [visit.departure for visit in visits]
+        planned.append(one)
+    return planned
+
+
+def standing_of(day: Day, reading: Reading) -> Standing:
+    messages = list(reading.messages)
+    if day.search and day.search.error:
+        messages.insert(0, message_of("error", day.search.error, reading.problem))
+    if reading.problem is None:
+        return Standing(day, reading, None, [], messages)
+    try:
+        with collected():
+            problem = bound_problem(day, reading.problem)
+    except (InputError, InfeasibleError) as error:
+        messages.insert(0, message_of("error", str(error), reading.problem))
+        return Standing(day, reading, None, [], messages)
+    plan, known = given_plan(day, problem), set(map(str, problem.ids))
+    kept = [[stop for stop in stops if str(stop) in known] for stops in plan.routes]
+    routes, violations = routes_of(problem, plan._replace(routes=kept))
+    schedule = evaluate(problem, routes)
+    drivable = [one.route for one in schedule.routes if math.isfinite(one.cost)]
+    violations += schedule.violations if routes else []
+    return Standing(day, reading, _solution(day, problem, drivable), violations, messages)
+
+
+def _solution(day: Day, problem: Problem, routes: Routes) -> Solution:
+    record, cost = day.search or SearchRecord(stopped_by="edit"), evaluate(problem, routes).cost
+    columns = tuple(title for title in day.driver_columns if title in own_columns(problem))
+    return Solution(
+        problem, routes, cost, [], [cost], record.seed, record.generations, record.seconds,
+        record.stopped_by, record.backend, {}, driver_columns=columns,
+    )  # fmt: skip

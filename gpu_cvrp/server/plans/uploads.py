@@ -1,0 +1,131 @@
+"""Taking files and settings into a plan."""
+
+import base64
+import json
+import math
+from collections.abc import Iterator
+from datetime import timedelta
+from importlib import resources
+from typing import Any
+
+from ...disk.text import decode
+from ...errors import InputError
+from ...model.labels import writable
+from ...readers.cells.json_text import starts_like_json
+from ...readers.cells.sheets import Sheet
+from ...readers.options import Options
+from ...readers.tables.headers import find_depots, find_fleet, find_orders, sheets_in, subject_of
+from ..refusals import too_large
+from .day import Cell, Day, Kind, Rules, Table
+from .reading import LIMITS_SLACK, options_of, titles_of
+from .schemas import Change, File, NewPlan
+
+EXAMPLE_FILES = ("grocer.csv", "grocer-fleet.csv")
+EXAMPLE_RULES = Rules(speed=25, straight_lines=True)
+MOST_ROW_NUMBER = 100_000
+
+
+def new_day(asked: NewPlan, earlier: Day | None, most_orders: int) -> Day:
+    day = Day(name="", problem=None if asked.problem is None else json.dumps(asked.problem))
+    if asked.example:
+        folder = resources.files("gpu_cvrp.data")
+        files = [
+            File(name=name, text=folder.joinpath(name).read_text("utf-8")) for name in EXAMPLE_FILES
+        ]
+        example = Change(name="A grocer's day", files=files, rules=EXAMPLE_RULES)
+        day = changed(day.model_copy(update={"is_example": True}), example, most_orders)
+    day = changed(day, Change(files=asked.files), most_orders)
+    if earlier is not None and day.problem is None:
+        day.roles = earlier.roles
+        if titles_of(day, "orders") == titles_of(earlier, "orders"):
+            kept = {kind: table for kind, table in earlier.tables.items() if kind != "orders"}
+            day.tables, day.rules = kept | day.tables, earlier.rules
+            day.driver_columns = earlier.driver_columns
+    day = changed(day, asked.model_copy(update={"files": []}), most_orders)
+    if day.problem is None and "orders" not in day.tables:
+        raise InputError("A plan needs a sheet of orders with their places, or a VROOM problem.")
+    day.name = day.name or (
+        day.tables["orders"].name.rsplit(".", 1)[0] if day.tables else "problem"
+    )
+    return day
+
+
+def changed(day: Day, change: Change, most_orders: int) -> Day:
+    tables, problem = dict(day.tables), day.problem
+    for file in change.files:
+        if starts_like_json(data := _content(file), "{"):
+            problem = decode(data, file.name)
+        else:
+            tables |= _tables_in(file, data, most_orders)
+    roles = {kind: dict(own) for kind, own in day.roles.items()}
+    for kind, chosen in change.roles.items():
+        merged = roles.get(kind, {}) | chosen
+        roles[kind] = {title: role for title, role in merged.items() if role}
+        Options.of(options_of(kind, roles[kind]))
+    given = {"name": change.name, "rules": change.rules, "driver_columns": change.driver_columns}
+    update: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    update["tables"] = {kind: one for kind, one in tables.items() if kind not in change.without}
+    if change.files or change.roles or change.rules or change.without:
+        update["search"] = None
+    day = day.model_copy(update=update | {"roles": roles, "problem": problem})
+    if day.problem is not None and (day.tables or day.rules != Rules()):
+        raise InputError(
+            "A VROOM problem has its own orders, fleet and rules, and takes no others."
+        )
+    return day
+
+
+def _content(file: File) -> bytes:
+    if (file.text is None) == (file.base64 is None):
+        raise InputError(f'{file.name} needs either "text" or "base64".')
+    try:
+        return base64.b64decode(file.base64 or "", validate=True) or (file.text or "").encode()
+    except ValueError:
+        raise InputError(f"{file.name} is not valid base64 or Unicode.") from None
+
+
+def _tables_in(file: File, data: bytes, most_orders: int) -> Iterator[tuple[Kind, Table]]:
+    """A workbook may hold the orders, the fleet and the depots together."""
+    sheets = [sheet for sheet in sheets_in(data, file.name, None) if sheet.rows]
+    if file.sheet is not None:
+        sheets = [sheet for sheet in sheets if sheet.name.casefold() == file.sheet.casefold()]
+    if not sheets:
+        raise InputError(
+            f"{file.name} is empty" + f', or has no sheet "{file.sheet}"' * bool(file.sheet) + "."
+        )
+    by_kind: dict[Any, list[Sheet]] = {}
+    for sheet in sheets:
+        by_kind.setdefault(
+            file.kind or subject_of(sheet, sheet.name if sheets[1:] else file.name), []
+        ).append(sheet)
+    others = by_kind.pop(None, [])
+    for kind, own in (by_kind or {"orders": others}).items():
+        if kind == "orders":
+            sheet, _ = find_orders(own, file.name, Options())
+        else:
+            sheet, _ = (find_fleet if kind == "fleet" else find_depots)(own, file.name, ())
+        if len(sheet.rows) > most_orders + LIMITS_SLACK:
+            raise too_large(len(sheet.rows), f"rows in {file.name}", most_orders)
+        yield kind, _table_of(sheet, file.name)
+
+
+def _table_of(sheet: Sheet, name: str) -> Table:
+    last, *earlier = reversed(sheet.rows)
+    if last.number > MOST_ROW_NUMBER:
+        raise sheet.error(last, f"this is beyond row {MOST_ROW_NUMBER:,}. Remove the empty rows.")
+    if sheet.ends_abruptly and earlier and all(len(last.cells) < len(one.cells) for one in earlier):
+        raise sheet.error(last, "the file ends in the middle of this row. It may be cut off.")
+    rows: list[list[Cell]] = [[] for _ in range(last.number)]
+    for row in sheet.rows:
+        rows[row.number - 1] = list(map(_storable, row.cells))
+    return Table(name=name, delimiter=sheet.delimiter, rows=rows)
+
+
+def _storable(cell: Any) -> Cell:
+    """A workbook's dates and times become text that reads back the same."""
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, int) or (isinstance(cell, float) and math.isfinite(cell)):
+        return cell
+    return writable(str(cell))
