@@ -10,7 +10,13 @@ from typing import NamedTuple
 from ..backends.choice import available_cores
 from ..backends.cuda_device import Gpu
 from ..model.problems.problem import Problem
-from .encoding.features import fewest_routes, is_a_day, is_rich
+from .encoding.features import (
+    fewest_routes,
+    is_a_day,
+    is_mostly_shipments,
+    is_rich,
+    likely_shipping_routes,
+)
 from .settings import Settings
 
 ISLANDS, MOST_ISLANDS = 4, 32
@@ -25,6 +31,8 @@ LARGE_SHIPPING_GROUP = 300
 CORE_GROUP = 250
 """With fewer customers, another core is better spent on an island than on a group."""
 LEAST_GROUP_CUSTOMERS, LEAST_GROUP_ROUTES = 40, 3
+LEAST_SHIPPING_ROUTES = 2
+"""A group of shipments may have fewer routes, since its step slows with its size."""
 SHORT_STOPS, LONG_STOPS = (10, 4), (20, 90)
 """A route begins to count as short, or as long, at the first number of stops, and does in full at
 the second.
@@ -58,7 +66,11 @@ class Shape(NamedTuple):
 
 def most_groups(problem: Problem) -> int:
     by_customers = len(problem.customers) / LEAST_GROUP_CUSTOMERS
-    return max(1, int(min(by_customers, fewest_routes(problem) / LEAST_GROUP_ROUTES)))
+    by_routes = fewest_routes(problem) / LEAST_GROUP_ROUTES
+    if is_mostly_shipments(problem):
+        # The guess is too high where routes are few and long, so it gives one group less.
+        by_routes = max(by_routes, likely_shipping_routes(problem) / LEAST_SHIPPING_ROUTES - 1)
+    return max(1, int(min(by_customers, by_routes)))
 
 
 def slowness_of(problem: Problem) -> int:
@@ -141,7 +153,7 @@ def _islands_worth(problem: Problem, steps: int | None) -> int:
 def _narrow(problem: Problem, most: int, islands: int, cores: int) -> tuple[int, int]:
     """The islands, at least so many, and their groups, such that the cores have equal shares."""
     customers = len(problem.customers)
-    large = LARGE_SHIPPING_GROUP if 4 * len(problem.shipments) > customers else LARGE_GROUP
+    large = LARGE_SHIPPING_GROUP if is_mostly_shipments(problem) else LARGE_GROUP
     groups = max(1, min(customers // CORE_GROUP, cores // islands))
     if customers > large:
         side_by_side = math.ceil(max(cores, 2) / islands)

@@ -11,6 +11,7 @@ from ..kernels.rich.recreate import SMALL_GROUP
 from ..model.problems.infeasibility import may_serve_all
 from .config import SearchConfig
 from .encoding.day import DayEncoded
+from .encoding.features import is_mostly_shipments
 from .encoding.fixed_point import Encoded, Integers
 from .encoding.rich import RichEncoded
 from .population import LONG_STOPS, SHORT_STOPS, how_much
@@ -33,6 +34,10 @@ RICH_COLDEST, RICH_DOUBLINGS = 0.04, 1.5
 """A rich problem has its own lowest temperature, and so many further doublings."""
 LARGE_GROUP = 1.6
 """In a wide population, a rich group is large if it has so many times the mean customers."""
+FITTING_DAY_GROUP = 47
+"""A day's stops are larger. A group with more of them is outside a GPU's shared memory."""
+WIDE_SHIPPING_REMOVED, WIDE_SHIPPING_ATTEMPTS = 4, 8
+"""A GPU's run of shipments lacks depth, so its steps are small. Their other ends come on top."""
 SQUEEZED_SHARE = 0.08
 """An island squeezes its unserved orders in if they are no more than two and this share."""
 RICH_REMOVED, RICH_PENALTY_GROWTH = 10, 0.1
@@ -50,14 +55,17 @@ def parameters_of(config: SearchConfig, encoded: Encoded, spacing: int) -> dict[
     # Keeping the best of several copies cools the search by itself, so they anneal warmer.
     warmer = WARMER_BY_COPIES * _copy_doublings(config) + _floor_doublings(encoded)
     if isinstance(encoded, RichEncoded):
-        is_wide = config.population >= WIDE
-        largest = LARGE_GROUP / config.groups if is_wide else 1
+        is_wide, removed, attempts = config.population >= WIDE, RICH_REMOVED, RICH_ATTEMPTS
+        if is_wide:
+            is_shipping = is_mostly_shipments(encoded.problem)
+            removed = WIDE_SHIPPING_REMOVED if is_shipping else removed
+            attempts = WIDE_SHIPPING_ATTEMPTS if is_shipping else WIDE_RICH_ATTEMPTS
         return {
             "steps": config.steps, "spacing": spacing, "crossing_gap": 1,
-            "attempts": WIDE_RICH_ATTEMPTS if is_wide else RICH_ATTEMPTS,
-            "large_group": int(largest * encoded.customers),
+            "attempts": attempts,
+            "large_group": _large_group(config, encoded) if is_wide else encoded.customers,
             "reach": WIDE_RICH_REACH if is_wide else RICH_REACH,
-            "coldest": max(1, int(spacing * RICH_COLDEST * 2**warmer)), "removed": RICH_REMOVED,
+            "coldest": max(1, int(spacing * RICH_COLDEST * 2**warmer)), "removed": removed,
             "few_orders": _few_orders(encoded),
             "margin": 0 if encoded.problem.allow_unserved else int(spacing * RICH_PENALTY_GROWTH),
         }  # fmt: skip
@@ -68,6 +76,14 @@ def parameters_of(config: SearchConfig, encoded: Encoded, spacing: int) -> dict[
         "exchanges": exchanges, "attempts": exchanges + shifts, "reach": reach,
         "margin": int(spacing * margin),
     }  # fmt: skip
+
+
+def _large_group(config: SearchConfig, encoded: RichEncoded) -> int:
+    """In a wide population, a group with more customers would keep the others waiting."""
+    mean = encoded.customers / config.groups
+    if isinstance(encoded, DayEncoded) and mean < FITTING_DAY_GROUP:
+        return FITTING_DAY_GROUP
+    return int(LARGE_GROUP / config.groups * encoded.customers)
 
 
 def _few_orders(encoded: RichEncoded) -> int:

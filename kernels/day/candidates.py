@@ -61,10 +61,9 @@ def _keeps_duties(step: Step, order: Any, stop: Any) -> bool:
 
 
 @inline_function
-def _has_room(step: Any, vehicle_type: int, pickup: Any, behind: int) -> bool:
-    """Whether the leg that leaves a stop has room for a shipment."""
-    data, stop, loads = step.data, step.stops[behind], step.data.contents.loads
-    fits = stop.shipped + pickup.change <= step.routes[stop.route].capacity
+def _has_room(step: Step, vehicle_type: int, pickup: Any, behind: int) -> bool:
+    """Whether the leg that leaves a stop has room for a shipment's loads beyond the simple one."""
+    data, loads, fits = step.data, step.data.contents.loads, True
     for load in range(data.contents.simple_loads, loads):
         aboard = (
             step.cargo[behind * loads + load].aboard + data.goods[pickup.node * loads + load].pickup
@@ -75,7 +74,7 @@ def _has_room(step: Any, vehicle_type: int, pickup: Any, behind: int) -> bool:
 
 @inline_function
 def _with_delivery(
-    step: Step, query: Query, position: int, begins: int, into: tuple[int, int], best: Best
+    step: Any, query: Query, position: int, begins: int, into: tuple[int, int], best: Best
 ) -> Best:
     """The best insertion of a shipment whose pickup follows a stop, and begins at that time."""
     data, stops, cut = step.data, step.stops, step.stops[position]
@@ -89,11 +88,12 @@ def _with_delivery(
     work = work_between(step, vehicle_type, pickup, cut.node, wide(0))
     at, node, ready = query.number, pickup.node, begins + work
     saved = work - work_between(step, vehicle_type, pickup, cut.node, after.node)
-    while (
-        least <= best[0]
-        and ready <= delivery.closes
-        and _has_room(step, vehicle_type, pickup, behind)
-    ):
+    # What does not change along the route is read once, since a GPU waits for every reading.
+    room, shipped, closes = route.capacity - pickup.change, cut.shipped, delivery.closes
+    has_cargo = data.contents.loads > data.contents.simple_loads
+    while (least <= best[0]) & (ready <= closes) & (shipped <= room):
+        if has_cargo and not _has_room(step, vehicle_type, pickup, behind):
+            break
         own = work_between(step, vehicle_type, delivery, node, after.node)
         if max(ready, delivery.opens) + own <= after.rest_latest:
             there, back = (
@@ -102,7 +102,7 @@ def _with_delivery(
             )
             arrival = ready + there[1]
             if (
-                arrival <= delivery.closes
+                arrival <= closes
                 and max(arrival, delivery.opens) + own + back[1] <= after.rest_latest
             ):
                 added = Added(
@@ -117,6 +117,7 @@ def _with_delivery(
         if after.type != ORDER or arrival > after.rest_latest:
             break
         at = behind = stops[behind].after
+        shipped = after.shipped
         node, ready = after.node, max(arrival, after.opens - saved) + after.service
         way, time, after = after.distance, after.travel, stops[after.after]
     return best

@@ -84,10 +84,11 @@ def recreate(step: Any, aim: Aim, dice: Dice) -> bool:
     """Insert the queued orders, and return whether the move is to be accepted."""
     line_up(step, dice)
     tally, founds = step.tally, step.tally.allowance == HUGE
-    careful = roll(dice, wide(CAREFUL), min(1 + (step.customers**2 >> 4), RAREST_CARE)) == 0
+    customers = step.data.problem.customers  # a small group of a large problem needs no care
+    careful = roll(dice, wide(CAREFUL), min(1 + (customers**2 >> 4), RAREST_CARE)) == 0
     alone = not founds and roll(dice, wide(rich.ALONE), rich.ALONE_ONE_IN) == 0
     # A chain is of single orders, so beside shipments it seldom serves.
-    chains = step.customers <= rich.SMALL_GROUP or step.data.day.contents.has_shipments == 0
+    chains = customers <= rich.SMALL_GROUP or step.data.day.contents.has_shipments == 0
     chains = chains and step.data.contents.has_shortcuts != 0 and not founds
     chains = chains and roll(dice, wide(rich.CHAINS), wide(rich.CHAINS_ONE_IN)) == 0
     index, queued, is_retried = wide(0), small(tally.queued), False

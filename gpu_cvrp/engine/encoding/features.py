@@ -7,6 +7,9 @@ import numpy as np
 
 from ...model.problems.problem import Problem
 
+DETOURS = 3.3
+"""Beside their service, shipments take about so many times their direct ways, with the waits."""
+
 
 def is_rich(problem: Problem) -> bool:
     """The plain kernels know only identical vehicles that have no names, as in the classic CVRP."""
@@ -58,25 +61,43 @@ def rich_features(problem: Problem) -> list[str]:
     return found or ["a fleet's costs, times or limits"]
 
 
-def _time_needed(problem: Problem) -> float:
-    """A rough guess. Shipments free their room again, so only their time tells their routes."""
+def is_mostly_shipments(problem: Problem) -> bool:
+    return 4 * len(problem.shipments) > len(problem.customers)
+
+
+def _carrying_time(problem: Problem) -> float:
+    """The time that it takes to drive each shipment straight from its pickup to its delivery."""
     if not problem.shipments:
-        return 2 * float(problem.places.service.sum())
+        return 0
     pickups, deliveries = np.array([pair[1:3] for pair in problem.shipments]).T
     ways = problem.vehicle_types[0].profile.travel_times(pickups, deliveries)
-    return 2 * float(problem.places.service.sum() + ways[np.isfinite(ways)].sum() / 2)
+    return float(ways[np.isfinite(ways)].sum())
+
+
+def _longest_day(problem: Problem) -> float:
+    hours = (
+        min(one.end_window[1] - one.start_window[0], one.vehicle.max_duration)
+        for one in problem.vehicle_types
+    )
+    return max(*hours, 1e-9)
+
+
+def likely_shipping_routes(problem: Problem) -> float:
+    """A guess at the routes that a short search has, with their detours and their waits."""
+    by_time = (problem.places.service.sum() + DETOURS * _carrying_time(problem)) / _longest_day(
+        problem
+    )
+    return min(float(by_time), sum(one.count or math.inf for one in problem.fleet))
 
 
 def fewest_trips(problem: Problem) -> float:
     """An estimate of the trips that the loads, the limits on stops and the service times need."""
     rooms = np.array([vehicle.capacity for vehicle in problem.fleet]).max(0)
     by_load = float((problem.orders.goods.sum(1) / np.maximum(rooms, 1e-9)).max())
-    hours = max(
-        min(one.end_window[1] - one.start_window[0], one.vehicle.max_duration)
-        for one in problem.vehicle_types
-    )
+    # Shipments free their room again, so only their time tells their routes.
+    by_time = (2 * problem.places.service.sum() + _carrying_time(problem)) / _longest_day(problem)
     by_stops = len(problem.customers) / max(1, *(one.max_stops for one in problem.fleet))
-    return max(by_load, by_stops, _time_needed(problem) / max(hours, 1e-9))
+    return max(by_load, by_stops, float(by_time))
 
 
 def fewest_routes(problem: Problem) -> float:
