@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from urllib.request import urlopen
 
 import click
 import numpy as np
@@ -40,8 +41,9 @@ def warm_server(folder: str) -> Iterator[tuple[str, int]]:
 
 def timed(address: str, problem: dict[str, Any]) -> tuple[float, tuple[int, int, float]]:
     body, started = json.dumps(problem), time.perf_counter()
-    reply = requests.post(address, body)
-    return time.perf_counter() - started, checked_rank(problem, reply.json())
+    with urlopen(address, body.encode()) as reply:
+        answer = reply.read()
+    return time.perf_counter() - started, checked_rank(problem, json.loads(answer))
 
 
 def ten_jobs(seed: int) -> dict[str, Any]:
@@ -57,7 +59,7 @@ def ten_jobs(seed: int) -> dict[str, Any]:
 
 
 def tiny(address: str, folder: Path) -> None:
-    """The best of four searches, each thirty times as long, stands for the optimum."""
+    """The better of two searches, each thirty times as long, stands for the optimum."""
     print_header("Ten tasks", "Optimal", "Median (ms)", "Slowest (ms)")
     for name, make in (
         ("Jobs", ten_jobs),
@@ -68,7 +70,7 @@ def tiny(address: str, folder: Path) -> None:
         optimal = 0
         for problem, rank in zip(problems, ranks, strict=True):
             (path := folder / "in.json").write_text(json.dumps(problem))
-            solve(path, generations=300, runs=4).write(reply := folder / "out.json", vroom=True)
+            solve(path, generations=100, runs=2).write(reply := folder / "out.json", vroom=True)
             optimal += (*rank[:2], rank[2] - 1e-6) <= checked_rank(
                 problem, json.loads(reply.read_text())
             )

@@ -28,8 +28,9 @@ from ..model.problems.problem import Problem
 from .remarks import collected
 from .settings import ServerSettings
 
-SMALLEST_CUSTOMERS, SMALLEST_GENERATIONS = 12, 16
-"""With so few customers, so many generations almost always reach the optimum."""
+SMALLEST_CUSTOMERS = 12
+QUICK_SEARCH: dict[str, Any] = {"generations": 16, "runs": 2, "islands": 4, "steps": 16}
+"""With so few customers this almost always reaches the optimum. Each run has a core of its own."""
 ENOUGH_FOR_TINY = 1.0
 """Under a time limit of so many seconds or more, a tiny problem ends as if it had none."""
 GATHERING_SHARE, LONGEST_GATHERING = 0.1, 0.25
@@ -41,6 +42,7 @@ class Budget(NamedTuple):
     seconds: float | None = None
     generations: int | None = None
     is_a_deadline: bool = False  # if not, a batch gets the time of all its jobs together
+    is_quick: bool = False
 
 
 @dataclass(eq=False)
@@ -69,23 +71,26 @@ class Dispatcher:
         self._reading, self._batches = 0, 0
         self._jobs: set[Job] = set()
         self._gathered: dict[Budget, list[Job]] = {}
-        self._turns: dict[int | None, threading.Lock] = defaultdict(threading.Lock)
+        self._turns: dict[Budget, threading.Lock] = defaultdict(threading.Lock)
 
     @property
     def load(self) -> int:
         """The number of problems that are being read, wait or run."""
         return self._reading + len(self._jobs)
 
-    def budget_for(self, problem: Problem, asked: float | None, usual: float) -> Budget:
+    def budget_for(
+        self, problem: Problem, asked: float | None, usual: float, hurries: bool = False
+    ) -> Budget:
         """The budget for the seconds that the client or the problem asks for, or else the usual."""
         if asked is None and problem.origin.request is not None:
             asked = problem.origin.request.time_limit
         customers, most = len(problem.customers), self.settings.max_seconds
         if asked is not None and asked > most:
             raise InputError(f"The time limit of {asked:g} s is over this server's of {most} s.")
+        if customers <= SMALLEST_CUSTOMERS and asked is None and hurries:
+            return Budget(is_quick=True)
         if customers <= TINY_CUSTOMERS and (asked is None or asked >= ENOUGH_FOR_TINY):
-            is_smallest = customers <= SMALLEST_CUSTOMERS
-            return Budget(generations=SMALLEST_GENERATIONS if is_smallest else TINY_GENERATIONS)
+            return Budget(generations=TINY_GENERATIONS)
         if asked is None:
             return Budget(min(usual, most))
         return Budget(max(asked, LEAST_SECONDS), is_a_deadline=True)
@@ -136,7 +141,7 @@ class Dispatcher:
         """Tiny problems take turns, so all that arrive during one batch share the next."""
         seconds = budget.seconds
         patience = min(GATHERING_SHARE * seconds, LONGEST_GATHERING) if seconds else TINY_GATHERING
-        with threading.Lock() if seconds else self._turns[budget.generations]:
+        with threading.Lock() if seconds else self._turns[budget]:
             with self._changed:
                 self._changed.wait_for(lambda: self._reading == 0, patience)
                 jobs = self._gathered.pop(budget)
@@ -172,14 +177,15 @@ class Dispatcher:
 
     def _search(self, jobs: list[Job]) -> Iterator[tuple[int, Any]]:
         first, own = jobs[0], self.settings
-        seconds, generations, is_a_deadline = first.budget
+        seconds, generations, is_a_deadline, is_quick = first.budget
         if seconds and not is_a_deadline:
             seconds = min(seconds * len(jobs), own.max_seconds)
         cores = own.threads or available_cores()
-        settings = Settings(
-            backend=own.backend, threads=max(1, cores // self._batches), seed=first.seed,
-            time_limit=seconds, generations=generations,
-        )  # fmt: skip
+        effort = QUICK_SEARCH if is_quick else {"time_limit": seconds, "generations": generations}
+        threads = max(1, cores // self._batches)
+        # No GPU pays for one quick search, and even asking whether it would takes time.
+        backend = "cpu" if is_quick and len(jobs) == 1 and own.backend == "auto" else own.backend
+        settings = Settings(backend=backend, threads=threads, seed=first.seed, **effort)
         watch = first.watch or Watch(stop=_AllStopped(jobs))
         problems, started = [job.problem for job in jobs], min(job.started for job in jobs)
         return solve_each(problems, settings, watch, started, own.scheduler, first.initial)

@@ -84,7 +84,7 @@ def vroom_routes(settings: ServerSettings, dispatcher: Dispatcher) -> APIRouter:
     def job_of(body: bytes, started: float) -> tuple[Job, list[str]]:
         with collected() as records:
             problem = read_problem(decode(body, SOURCE), SOURCE, settings)
-        budget = dispatcher.budget_for(problem, None, _usual_seconds(problem))
+        budget = dispatcher.budget_for(problem, None, _usual_seconds(problem), hurries=True)
         return Job(problem, budget, started + seconds_on_roads([problem])), warnings_among(records)
 
     async def solve_vroom_problem(request: Request) -> Response:

@@ -43,6 +43,11 @@ def _structure(row_type: Any) -> Any:
     return type(row_type.__name__, (ctypes.Structure,), {"_fields_": fields})
 
 
+@cache
+def _dtype(row_type: Any) -> Any:
+    return np.dtype(_structure(row_type))
+
+
 def words(row_type: type) -> int:
     """The size of one row, which must be whole."""
     size, rest = divmod(ctypes.sizeof(_structure(row_type)), WORD)
@@ -52,7 +57,7 @@ def words(row_type: type) -> int:
 
 def columns(row_type: type, memory: np.ndarray) -> Any:
     """A table's memory as a record array on the host, so that `.cost` is a whole column."""
-    return memory.view(np.dtype(_structure(row_type)))[..., 0].view(np.recarray)
+    return memory.view(_dtype(row_type))[..., 0].view(np.recarray)
 
 
 def blank_row(row_type: type[Row]) -> Row:

@@ -104,8 +104,9 @@ def _as_bits(flags: Any) -> Any:
 
 def table_of_rows(row_type: type, rows: int, **values: Any) -> Integers:
     memory = np.zeros((rows, words(row_type)), np.int64)
+    table = columns(row_type, memory).view(np.ndarray)
     for name, column in values.items():
-        columns(row_type, memory)[name] = column
+        table[name] = column
     return memory
 
 
