@@ -59,18 +59,18 @@ def ten_jobs(seed: int) -> dict[str, Any]:
 
 
 def tiny(address: str, folder: Path) -> None:
-    """The better of two searches, each thirty times as long, stands for the optimum."""
+    """The better of two searches, each about twenty times as long, stands for the optimum."""
     print_header("Ten tasks", "Optimal", "Median (ms)", "Slowest (ms)")
     for name, make in (
         ("Jobs", ten_jobs),
         ("With every feature", lambda seed: generate_day(10, seed)),
     ):
-        problems = [make(seed) for seed in range(1000, 1050)]
+        problems = [make(seed) for seed in range(1000, 1100)]
         seconds, ranks = zip(*(timed(address, problem) for problem in problems), strict=True)
         optimal = 0
         for problem, rank in zip(problems, ranks, strict=True):
             (path := folder / "in.json").write_text(json.dumps(problem))
-            solve(path, generations=100, runs=2).write(reply := folder / "out.json", vroom=True)
+            solve(path, generations=60, runs=2).write(reply := folder / "out.json", vroom=True)
             optimal += (*rank[:2], rank[2] - 1e-6) <= checked_rank(
                 problem, json.loads(reply.read_text())
             )
