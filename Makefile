@@ -1,17 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # The tests compile the CUDA kernels, which needs no GPU but has no wheels for macOS.
-EXTRAS := dev,cluster,serve$(if $(filter Darwin,$(shell uname)),,$(shell echo ,cuda12))
+EXTRAS := dev,cluster,maps,serve$(if $(filter Darwin,$(shell uname)),,$(shell echo ,cuda12))
 
 # Installing takes half the time without compiling every module, so Python must keep those it uses.
 unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 INSTALL := $(PIP) --editable
 
-.PHONY: run serve test lint kernels test-dependencies environments notebook
+.PHONY: run maps serve test lint kernels test-dependencies environments notebook
 
 run: .venv/installed
 	$(BIN)/gpu-cvrp run villages-60
+
+maps: .venv/installed-maps
 
 serve: .venv/installed-serve
 	$(BIN)/gpu-cvrp serve
@@ -78,6 +80,12 @@ $(BIN)/python:
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(INSTALL) .
 	touch $@
+
+# Only programs are taken from OSRM's wheel, so its version of Python does not matter.
+.venv/installed-maps: pyproject.toml | $(BIN)/python
+	$(INSTALL) ".[maps]"
+	$(PIP) --upgrade --no-deps --only-binary :all: --python-version 3.12 --target .venv/osrm osrm-bindings
+	touch $@ .venv/installed
 
 .venv/installed-serve: pyproject.toml | $(BIN)/python
 	$(INSTALL) ".[serve]"

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 # The tests keep their compiled kernels in the checkout, and see none of the user's instances.
 os.environ["GPU_CVRP_CACHE"] = str(Path(__file__).parents[1] / "build" / "test-cache")
 os.environ.pop("GPU_CVRP_DATA", None)
+os.environ["XDG_DATA_HOME"] = os.environ["APPDATA"] = os.environ["GPU_CVRP_CACHE"]
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60,

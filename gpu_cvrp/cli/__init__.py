@@ -12,6 +12,7 @@ from ..version import __version__
 from .bench import bench
 from .check import check
 from .doctor import doctor
+from .geocode import geocode
 from .listing import listing
 from .run import run
 from .serve import serve
@@ -28,7 +29,7 @@ def commands() -> None:
     """
 
 
-for command in (run, check, serve, study, bench, doctor, listing):
+for command in (run, check, geocode, serve, study, bench, doctor, listing):
     commands.add_command(command)
 
 

@@ -42,7 +42,9 @@ def servers_by_profile(
     return {match[1] or "": match[2] for match in found if match} or None
 
 
-def _roles(context: Any, parameter: Any, values: tuple[str, ...]) -> dict[str, list[str]] | None:
+def titles_by_role(
+    context: Any, parameter: Any, values: tuple[str, ...]
+) -> dict[str, list[str]] | None:
     titles: dict[str, list[str]] = {}
     for value in values:
         role, sign, title = value.partition("=")
@@ -70,6 +72,9 @@ problem_options = section(
            help="How each distance is rounded."),
     option("--matrix", type=FILE,
            help="A matrix of distances or times, as CSV, xlsx, JSON or npy."),
+    option("--map", type=FILE,
+           help="An OpenStreetMap extract (.osm.pbf), for the places of addresses, the roads and "
+           "the page's background."),
     option("--osrm", metavar="[NAME=]URL", multiple=True, callback=servers_by_profile,
            help="Take distances, times and shapes from this OSRM server. With a name it serves the "
            "vehicles of that profile, and may be repeated."),
@@ -112,18 +117,20 @@ table_options = section(
     "Reading a table",
     option("--depot", metavar="ID", help="The depot's id in a table."),
     option("--depot-at", metavar="LAT,LON",
-           help="The depot's place, if the table has only orders."),
+           help="The depot's place, if the table has only orders. With --map it may be an "
+           "address."),
     option("--depots", type=FILE, help="A table with a row for each depot."),
     *(option(flag(f"{role}_column"), metavar="NAME",
            help=f"A table's {role.replace('_', ' ')} column.")
       for role in ROLES_WITH_A_FLAG),
-    option("--column", "columns", metavar="ROLE=TITLE", multiple=True, callback=_roles,
+    option("--column", "columns", metavar="ROLE=TITLE", multiple=True, callback=titles_by_role,
            help="Give a column of the orders a role. May be repeated. The roles are "
            f"{', '.join(ORDER_ROLES)}."),
-    option("--fleet-column", "fleet_columns", metavar="ROLE=TITLE", multiple=True, callback=_roles,
+    option("--fleet-column", "fleet_columns", metavar="ROLE=TITLE", multiple=True,
+           callback=titles_by_role,
            help=f"Give a column of the fleet a role: {', '.join(FLEET_ROLES)}."),
     option("--depots-column", "depots_columns", metavar="ROLE=TITLE", multiple=True,
-           callback=_roles, help="Give a column of the depots a role, as for the orders."),
+           callback=titles_by_role, help="Give a column of the depots a role, as for the orders."),
     option("--ignore-column", "ignore_columns", metavar="NAME", multiple=True,
            help="Leave out a column that only looks like a rule. May be repeated."),
     option("--sheet", metavar="NAME", help="The workbook's sheet of orders."),

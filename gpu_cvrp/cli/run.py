@@ -19,7 +19,7 @@ gpu-cvrp run villages-60
 gpu-cvrp run orders.xlsx --capacity 100 --output routes.xlsx --plot routes.png
 gpu-cvrp run orders.csv --capacity 100 --matrix roads.csv --vehicles 5
 gpu-cvrp run orders.xlsx --fleet vans.csv --speed 30 --shift 08:00-17:00
-gpu-cvrp run orders.xlsx --fleet vans.csv --depot-at 60.17,24.94 --osrm URL --output plan.html
+gpu-cvrp run orders.xlsx --fleet vans.csv --map region.osm.pbf --depot-at "Mill Lane 4" -o plan.html
 gpu-cvrp run orders.xlsx --fleet vans.csv --speed 30 --initial plan.xlsx --now 10:30
 gpu-cvrp run X-n101-k25 --time-limit 10 --json
 gpu-cvrp run one-way-25 --algorithm ga --crossover scx --generations 500 --runs 10

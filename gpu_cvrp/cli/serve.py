@@ -13,7 +13,7 @@ from .help import Sectioned, section
 
 EXAMPLES = """\
 gpu-cvrp serve
-gpu-cvrp serve --osrm http://127.0.0.1:5000
+gpu-cvrp serve --map region.osm.pbf
 GPU_CVRP_TOKEN=secret gpu-cvrp serve --host 0.0.0.0 --allow-host router.example
 """
 AT_LEAST_ONE = click.IntRange(1)
@@ -37,6 +37,8 @@ AT_LEAST_ONE = click.IntRange(1)
     "Plans and roads",
     option("--data", type=options.FILE, metavar="DIR",
            help="The folder in which plans are kept. Default: gpu-cvrp in the user's data folder."),
+    option("--map", type=options.FILE,
+           help="An OpenStreetMap extract, for addresses, roads and the background, as for run."),
     option("--osrm", metavar="[NAME=]URL", multiple=True, callback=options.servers_by_profile,
            help="Take distances, times and shapes from this OSRM server, as for run."),
     *options.tile_options,

@@ -58,7 +58,7 @@ def solve_and_report(
     )
     files = {name: flags.pop(name) for name in outputs}
     settings = Settings.of(flags)
-    sources = [reading[name] for name in ("matrix", "durations", "fleet", "depots")]
+    sources = [reading[name] for name in ("matrix", "durations", "fleet", "depots", "map")]
     sources.append(start["sequel"].keep_drivers)
     destinations = Destinations(names, sources, start["checkpoint"], start["initial"], **files)
     report = _Report(names, destinations, as_json, flags["seed"] is not None)

@@ -1,4 +1,4 @@
-"""The per-user folder for compiled kernels and downloaded instances."""
+"""The user's folders: one for what can be made again, and one for what must be kept."""
 
 import os
 import shutil
@@ -12,6 +12,11 @@ def cache_folder() -> Path:
         return Path(chosen)
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
     return Path(base or os.path.expanduser("~/.cache")) / "gpu-cvrp"
+
+
+def data_folder() -> Path:
+    base = os.environ.get("APPDATA" if sys.platform == "win32" else "XDG_DATA_HOME")
+    return Path(base or os.path.expanduser("~/.local/share")) / "gpu-cvrp"
 
 
 def takes_files(folder: Path, size: int = 0) -> bool:

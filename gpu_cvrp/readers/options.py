@@ -1,5 +1,6 @@
 """What the user has said about a source, beyond its name."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,8 +19,14 @@ RICH_KEYWORDS = (
     "fewest_vehicles", "profiles",
 )  # fmt: skip
 TIME_UNITS = ("seconds", "minutes", "hours")
+MAP_PROFILES = {
+    "bicycle": "bike|cycl",
+    "foot": "foot|walk|pedestrian",
+    "car": "^$|car|van|driv|auto",
+}
+"""OSRM's profiles, each with the words that a vehicle's profile may have for it."""
 KEYWORDS = (
-    *PROBLEM_KEYWORDS, *RICH_KEYWORDS, "matrix", "osrm", "osrm_rate",
+    *PROBLEM_KEYWORDS, *RICH_KEYWORDS, "matrix", "osrm", "osrm_rate", "map",
     "split_orders", "depot", "depot_at",
     "depots", "columns", "fleet_columns", "depots_columns", "ignore_columns", "sheet", "encoding",
     "decimal", *(f"{role}_column" for role in ROLES_WITH_A_FLAG),
@@ -40,6 +47,8 @@ class Options:
     matrix: Any = None
     osrm: Any = None  # an address, or addresses by profile with "" for all others
     osrm_rate: float | None = None
+    map: Any = None  # an `Extract`, which is also the value of `osrm` if it gives the roads
+    pins: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # places, by address
     split_orders: bool = False
     depot: object = None
     depot_at: Any = None
@@ -64,6 +73,12 @@ class Options:
             raise InputError(f"--time-unit is one of {', '.join(TIME_UNITS)}.")
         if "matrix" in given and "osrm" in given:
             raise InputError("--matrix and --osrm both give the distances. Keep one.")
+        if "map" in given:
+            from .maps.extract import open_extract
+
+            given["map"] = open_extract(given["map"])
+            if "matrix" not in given:
+                given.setdefault("osrm", given["map"])
         if given.get("decimal", ".") not in (".", ","):
             raise InputError('--decimal is "." or ",".')
         if isinstance(given.get("ignore_columns"), str):
@@ -73,10 +88,20 @@ class Options:
     @property
     def servers(self) -> dict[str, str]:
         """The road servers by profile, in lower case. That of "" is for all other vehicles."""
+        if self.osrm is None or self.osrm is self.map:
+            return {}
         given = self.osrm if isinstance(self.osrm, Mapping) else {"": self.osrm}
         return {
             str(name or "").casefold(): str(address) for name, address in given.items() if address
         }
+
+    def map_profile(self, name: str) -> str | None:
+        """The map's profile for vehicles that call theirs so, if the map gives the roads."""
+        if self.map is None or self.osrm is not self.map:
+            return None
+        return next(
+            (own for own, words in MAP_PROFILES.items() if re.search(words, name.casefold())), None
+        )
 
     @property
     def are_for_tables(self) -> bool:

@@ -19,9 +19,13 @@ PICKUP_ROLES = {f"pickup_{role}": f"pickup's {name}" for role, name in _OF_AN_EN
 """These roles are for a row that has both ends of a shipment. The plain ones are the delivery's."""
 CONTACT_ROLES = {
     "name": "customer's name", "address": "address", "phone": "phone number",
-    "instruction": "note for the driver",
+    "instruction": "note for the driver", "house_number": "house number", "postcode": "postcode",
+    "town": "town",
 }  # fmt: skip
-"""These roles change no route. They say what a driver's sheet shows."""
+"""These roles say what a driver's sheet shows. With a map, an address also gives the place."""
+ADDRESS_ROLES = ("address", "house_number", "postcode", "town")
+ADDED_TITLES = ("matched address", "match confidence", "match candidates")
+"""`geocode` adds these columns, by which its sheet is known when it comes back corrected."""
 ORDER_ROLES = {
     "id": "id", "type": "type of row", **_OF_AN_END, "demand": "load", "load": "load",
     "pickup": "goods to collect",

@@ -31,7 +31,7 @@ from .vrplib.instances import read_vrplib
 log = logging.getLogger(__name__)
 
 STANDARD_INPUT = "-"
-FOR_AN_INSTANCE = ("osrm", "osrm_rate", "split_orders", "fleet_columns")
+FOR_AN_INSTANCE = ("osrm", "osrm_rate", "map", "split_orders", "fleet_columns")
 _VRPLIB_KEY = re.compile(r"(?im)^\s*(DIMENSION\s*:?\s*\d|\w+_SECTION\s*:?\s*$)")
 
 

@@ -2,11 +2,13 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
+from dataclasses import replace
 
 from fastapi import FastAPI, HTTPException
 from pydantic import BaseModel, Field
 from starlette.middleware.cors import CORSMiddleware
 
+from ..readers.maps.extract import open_extract
 from ..version import __version__
 from .dispatcher import Dispatcher
 from .guards import RequestGuard, SiteGuard
@@ -30,6 +32,9 @@ class Health(BaseModel):
 
 
 def make_app(settings: ServerSettings) -> FastAPI:
+    if settings.map is not None:
+        settings = replace(settings, map=open_extract(settings.map))
+        settings.map.bounds()  # which makes its index, or finds it damaged
     store, dispatcher, warming = Store(settings.data), Dispatcher(settings), Warming(settings)
 
     @asynccontextmanager

@@ -1,16 +1,12 @@
 """How a server is set up. This module stays light, since `--help` imports it."""
 
 import ipaddress
-import os
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-
-def _usual_folder() -> Path:
-    base = os.environ.get("APPDATA" if sys.platform == "win32" else "XDG_DATA_HOME")
-    return Path(base or os.path.expanduser("~/.local/share")) / "gpu-cvrp"
+from ..disk.folders import data_folder
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +18,9 @@ class ServerSettings:
     token: str | None = None
     origins: Sequence[str] = ()
     hosts: Sequence[str] = ()
-    data: Path = field(default_factory=_usual_folder)
+    data: Path = field(default_factory=data_folder)
     osrm: Mapping[str, str] | None = None
+    map: Any = None  # a path, and once the server has started its `Extract`
     tiles: bool | str = True
     max_megabytes: int = 64
     max_orders: int = 5000

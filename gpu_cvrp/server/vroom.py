@@ -50,7 +50,7 @@ def read_problem(text: str, source: str, settings: ServerSettings) -> Problem:
     for noun, size in sizes.items():
         if size > settings.max_orders:
             raise too_large(size, noun, settings.max_orders)
-    return vroom_problem(data, source, Options(osrm=settings.osrm))
+    return vroom_problem(data, source, Options.of({"osrm": settings.osrm, "map": settings.map}))
 
 
 def _usual_seconds(problem: Problem) -> float:

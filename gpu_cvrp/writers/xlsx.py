@@ -46,6 +46,21 @@ def workbook_of(solution: Solution) -> bytes:
     return file.getvalue()
 
 
+def workbook_of_table(title: str, rows: Rows) -> bytes:
+    import openpyxl
+
+    workbook = openpyxl.Workbook(write_only=True)
+    _add_table(workbook, title, rows)
+    workbook.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _add_table(workbook: Any, title: str, rows: Rows) -> None:
+    sheet = _new_sheet(workbook, title, rows)
+    for row in rows:
+        sheet.append([cell_of(sheet, value) for value in row])
+
+
 def _abandon(workbook: Any) -> None:
     """An open sheet would try its temporary file again when it is collected, and print why not."""
     for sheet in workbook.worksheets:
@@ -56,9 +71,7 @@ def _abandon(workbook: Any) -> None:
 
 def _add_sheets(workbook: Any, solution: Solution, tables: dict[str, Rows]) -> None:
     for title, rows in tables.items():
-        sheet = _new_sheet(workbook, title, rows)
-        for row in rows:
-            sheet.append([cell_of(sheet, value) for value in row])
+        _add_table(workbook, title, rows)
     if len(solution.routes) > MOST_DRIVERS or len(tables["Stops"]) > MOST_DRIVEN_STOPS:
         log.warning(
             f"Beyond {MOST_DRIVERS:,} routes or {MOST_DRIVEN_STOPS:,} stops, a workbook has no "

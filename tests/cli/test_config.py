@@ -25,6 +25,7 @@ note = "Delivery window"
 @pytest.fixture
 def day(here):
     shutil.copytree(ROOT / "docs" / "examples", here / "day")
+    shutil.copy(ROOT / "tests" / "inputs" / "helsinki" / "orders.csv", here / "day")
     (here / "day" / "day.toml").write_text(CONFIG)
     return "day/orders.csv", "--config", "day/day.toml"
 
@@ -55,7 +56,8 @@ def test_the_command_line_wins_and_adds_to_the_files_columns(here, day):
 def test_a_fault_in_the_file_is_named(here, line, words):
     (here / "bad.toml").write_text(line)
     done = cli("run", "bakery", "--config", "bad.toml")
-    assert (done.code, words in done.err) == (2, True)
+    assert done.code == 2
+    assert words in done.err
 
 
 def test_a_planner_reads_short_costs_and_no_replay_flags():

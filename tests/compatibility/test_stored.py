@@ -18,6 +18,7 @@ GROCER = {"max_stops": 4, "allow_unserved": True, "reload": True}
 KINDS = {
     "bakery-*.*",
     "grocer-*.*",
+    "corrections-*.json",  # in tests/maps
     "courier-*.*",
     "day-*.checkpoint",
     "[gh]*.checkpoint",

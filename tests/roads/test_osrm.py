@@ -19,7 +19,8 @@ pytestmark = pytest.mark.xdist_group("rich")
 
 EXAMPLES = ROOT / "docs" / "examples"
 DEPOT = "60.17,24.94"
-DAY = [EXAMPLES / "orders.csv", "--fleet", EXAMPLES / "vans.csv", "--depot-at", DEPOT]
+ORDERS = ROOT / "tests" / "inputs" / "helsinki" / "orders.csv"
+DAY = [ORDERS, "--fleet", EXAMPLES / "vans.csv", "--depot-at", DEPOT]
 
 
 @pytest.fixture(scope="module")

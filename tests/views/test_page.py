@@ -43,7 +43,7 @@ def day():
 @pytest.fixture
 def opened(browser, tmp_path):
     @contextmanager
-    def opened(result, tiles=False, size=(1300, 850), **options):
+    def opened(result, tiles=False, size=(1300, 850), may_fail=False, **options):
         result.write(tmp_path / "plan.html", tiles=tiles)
         with browser.new_context(
             viewport={"width": size[0], "height": size[1]}, **options
@@ -54,7 +54,7 @@ def opened(browser, tmp_path):
             page.on("request", lambda request: requests.append(request.url))
             page.goto((tmp_path / "plan.html").as_uri())
             yield page
-            assert errors == []
+            assert may_fail or errors == []
             assert all(url.startswith(str(tiles).partition("{")[0]) for url in requests[1:])
 
     return opened
@@ -152,6 +152,23 @@ def test_tiles_are_the_only_request_and_none_is_made_offline(opened, day):
         with opened(day, address + "/{z}/{x}/{y}.png") as page:
             page.locator(".leaflet-tile-loaded").first.wait_for()
     assert asked
+
+
+def test_a_refusal_with_a_picture_leaves_a_clean_background_and_a_line(opened, day):
+    Image.new("RGB", (256, 256)).save(picture := io.BytesIO(), "png")
+    with (
+        mock_server(
+            lambda path: (403, picture.getvalue(), ("Content-Type", "image/png"))
+        ) as address,
+        opened(day, address + "/{z}/{x}/{y}.png", may_fail=True) as page,
+    ):
+        assert "refused" in page.inner_text(".no-tiles")
+        assert page.locator("img, object").count() == 0
+
+
+def test_a_page_on_disk_does_not_ask_openstreetmap(opened, day):
+    with opened(day, tiles=True) as page:
+        assert "opened from disk" in page.inner_text(".no-tiles")
 
 
 @pytest.mark.parametrize(("name", "maps"), [("villages-60", 1), ("paper-9", 0)])

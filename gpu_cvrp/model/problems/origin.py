@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from .metrics import Floats
 
@@ -17,6 +17,32 @@ class Roads(Protocol):
 
     def shapes(self, paths: Sequence[Floats]) -> list[Floats] | None:
         """Each path along the roads, or None, after a warning, if the server fails."""
+
+
+class Bounds(NamedTuple):
+    south: float
+    west: float
+    north: float
+    east: float
+
+    def widened(self, degrees: float) -> "Bounds":
+        """The bounds with a margin. Degrees east are mostly shorter, so they get twice as many."""
+        return Bounds(
+            self.south - degrees,
+            self.west - 2 * degrees,
+            self.north + degrees,
+            self.east + 2 * degrees,
+        )
+
+    def holds(self, north: float, east: float) -> bool:
+        return self.south <= north <= self.north and self.west <= east <= self.east
+
+
+class Map(Protocol):
+    """A map file, as far as a page needs it."""
+
+    def background(self, bounds: Bounds) -> list[Any]:
+        """The streets and the water within the bounds, in the form that the page draws."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +65,7 @@ class VroomRequest:
 @dataclass(frozen=True, kw_only=True)
 class Origin:
     roads: Roads | None = None
+    map: Map | None = None
     roads_by_profile: Mapping[Any, Roads] = field(default_factory=dict)
     request: VroomRequest | None = None
     unit: str = ""  # of a matrix's distances, if it is known

@@ -32,14 +32,17 @@ def with_profiles(problem: Problem, options: Options) -> Problem:
     for name in filter(None, wanted):
         if name in given:
             profiles[name] = _of_matrices(problem, given[name], name, options)
-        elif name.casefold() in servers:
+        elif name.casefold() in servers or options.map_profile(name) not in (None, "car"):
             from ..roads.network import measure_places
 
             matrix, minutes, networks[name] = measure_places(problem, options, name)
             has_times = problem.profile.durations is not None
             own = replace(problem.profile, matrix=checked_matrix(matrix, problem.ids))
             profiles[name] = replace(own, durations=minutes if has_times else None)
-    _require_known([name for name in wanted if name not in profiles], wanted, given, options)
+    lacking = [
+        name for name in wanted if name not in profiles and not options.map_profile(name or "")
+    ]
+    _require_known(lacking, wanted, given, options)
     for vehicle in problem.fleet:
         if (
             vehicle.speed
@@ -80,7 +83,9 @@ def _require_known(
         raise InputError(
             f"no server is for {whose}. Add --osrm NAME=URL, or --osrm URL for all others."
         )
-    if (unknown := [name for name in lacking if name]) and (named or given or len(wanted) > 1):
+    if (unknown := [name for name in lacking if name]) and (
+        named or given or options.map or len(wanted) > 1
+    ):
         log.warning(
             f"The profile {name_some(unknown)} has the usual distances and times. For roads of "
             "its own, add --osrm NAME=URL."

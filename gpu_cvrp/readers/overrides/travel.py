@@ -41,7 +41,7 @@ def with_distances(problem: Problem, options: Options, source: str) -> tuple[Pro
         raise InputError(
             f"{source} has no coordinates. Name them with --lat-column and --lon-column if they "
             "are degrees, or --x-column and --y-column on a plane, or add --matrix. "
-            "Addresses alone cannot be planned."
+            "Addresses need --map."
         )
     require_few_nodes(places, options, source)
     if options.matrix is not None:
@@ -60,7 +60,9 @@ def with_distances(problem: Problem, options: Options, source: str) -> tuple[Pro
     if options.rounding not in (None, *ROUNDINGS):
         raise InputError(f"The rounding must be one of {', '.join(ROUNDINGS)}.")
     profile = replace(profile, rounding=options.rounding or profile.rounding)
-    return replace(problem, profile=profile, origin=origin), minutes
+    return replace(
+        problem, profile=profile, origin=replace(origin, map=options.map or origin.map)
+    ), minutes
 
 
 def _factor(unit: str | None, problem: Problem) -> float:
@@ -138,7 +140,7 @@ def with_distance_as_time(problem: Problem) -> Problem:
     is_in_kilometres = problem.profile.is_on_globe and problem.profile.matrix is None
     if problem.clock is not None or is_in_kilometres:
         raise InputError(
-            "times need travel times. Add --speed KMH, --osrm URL or --durations FILE."
+            "times need travel times. Add --speed KMH, --map FILE, --osrm URL or --durations FILE."
         )
     return _timed(problem, 1.0)
 

@@ -13,6 +13,7 @@ from ...model.problems.metrics import Floats
 from ...model.problems.problem import Problem
 from ..options import Options
 from .blocks import full_table, lines_along
+from .map_server import MapServer
 from .server import Server
 from .store import keys_of
 
@@ -23,8 +24,8 @@ MOST_NAMED = 8
 
 
 class Network:
-    def __init__(self, address: str, rate: float | None = None) -> None:
-        self.server, self.seconds_spent = Server(address, rate), 0.0
+    def __init__(self, server: Server) -> None:
+        self.server, self.seconds_spent = server, 0.0
         self._keys, self._seconds = np.zeros(0, np.int64), np.zeros((0, 0))
 
     def measure(
@@ -50,7 +51,7 @@ class Network:
         if is_off.any() and (not may_skip or is_off[index[list(depots)]].any()):
             raise RoutingError(
                 f"Far from any road of {self.server.name}: {listed(is_off[index])}. "
-                "Check the coordinates, and that the server's map covers them."
+                "Check the coordinates, and that the map covers them."
             )
         if (is_far := moved[index] > FAR_METRES).any():
             log.warning(f"Far from any road: {listed(is_far)}. Check the coordinates.")
@@ -79,6 +80,14 @@ class Network:
             return None
 
 
+def server_for(options: Options, profile: str) -> Server:
+    """The profile's own server, or else the one for all others."""
+    if servers := options.servers:
+        address = servers.get(profile.casefold()) or servers.get("") or next(iter(servers.values()))
+        return Server(address, options.osrm_rate)
+    return MapServer(options.map, options.map_profile(profile) or "car")
+
+
 def measure_places(
     problem: Problem, options: Options, profile: str = ""
 ) -> tuple[Floats, Floats, Network]:
@@ -86,13 +95,10 @@ def measure_places(
     points = problem.profile.coordinates
     if points is None or problem.profile.metric != "great-circle":
         raise InputError(
-            "--osrm needs latitudes and longitudes. "
+            f"{'--osrm' if options.servers else '--map'} needs latitudes and longitudes. "
             "If a table has them, name them with --lat-column and --lon-column."
         )
-    network = Network(
-        options.servers.get(profile.casefold()) or next(iter(options.servers.values())),
-        options.osrm_rate,
-    )
+    network = Network(server_for(options, profile))
     labels = [f'"{name}"' for name in problem.ids]
     may_skip = options.rich.get("allow_unserved", False)
     metres, seconds = network.measure(points, labels, problem.depots, may_skip)

@@ -63,6 +63,7 @@ class Server:
         self.profile = service[1] if service else "driving"
         self._base = f"{parts.scheme}://{parts.netloc}{path}"
         self.name = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{path}"  # with no password
+        self.identity: str | None = None  # of its roads, where its name and profile do not tell
         self._has_own_profile, self._query = bool(service), parts.query
         self._is_local = _is_loopback(parts.hostname or "")
         if rate is not None and not (isinstance(rate, Real) and rate > 0):
@@ -124,7 +125,7 @@ class Server:
     def _ask(self, service: str, points: Floats, query: str) -> dict[str, Any]:
         places = ";".join(f"{east:.6f},{north:.6f}" for north, east in points.tolist())
         query = "&".join(filter(None, (query, self._query)))
-        status, body = self._fetch(f"{self._base}/{service}/v1/{self.profile}/{places}?{query}")
+        status, body = self._fetch(f"/{service}/v1/{self.profile}/{places}?{query}")
         try:
             reply = json.loads(body)
         except (ValueError, RecursionError):
@@ -141,10 +142,10 @@ class Server:
             raise self._fault(f'answered "{said}"')
         return dict(reply)
 
-    def _fetch(self, url: str) -> tuple[int, bytes]:
+    def _fetch(self, path: str) -> tuple[int, bytes]:
         for tries, pause in enumerate((*PAUSES, None), 1):
             try:
-                status, body, wish = self._fetch_once(url)
+                status, body, wish = self._fetch_once(self._base + path)
                 if status not in PASSING:
                     return status, body
                 trouble, pause = f"keeps answering with HTTP {status}", pause and max(pause, wish)

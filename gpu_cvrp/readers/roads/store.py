@@ -35,7 +35,9 @@ def keys_of(points: Floats) -> Any:
 
 class Store:
     def __init__(self, server: Server) -> None:
-        digest = hashlib.sha256(f"{server.name} {server.profile}".encode()).hexdigest()[:16]
+        digest = hashlib.sha256(
+            (server.identity or f"{server.name} {server.profile}").encode()
+        ).hexdigest()[:16]
         self.path = cache_folder() / "roads" / f"{digest}-{VERSION}.sqlite"
         self._has_failed = False
 

@@ -137,8 +137,8 @@ def require_places(table: InputTable) -> None:
     )
     if addresses:
         table.refuse(
-            f"there are addresses ({listing(addresses)}) but no coordinates, and addresses are "
-            "not looked up. Geocode them into two more columns, latitude and longitude."
+            f"there are addresses ({listing(addresses)}) but no coordinates. To look them up, "
+            "add --map REGION.osm.pbf, and if need be --column address=TITLE."
         )
     else:
         table.refuse(

@@ -5,7 +5,7 @@ from ...model.labels import text_of
 from ...model.problems.records import Depot
 from ..cells.numbers import NumberReader
 from ..options import Options
-from ..roles import Role
+from ..roles import Assignments, Role
 from .axes import find_axes, require_places
 from .body import body_of
 from .fleet import sheets_of
@@ -19,6 +19,15 @@ from .time_fields import TimeReader
 from .time_roles import find_service, find_windows
 
 
+def with_places(table: InputTable, options: Options, assignments: Assignments) -> InputTable:
+    """The table with coordinates for its addresses, if there is a map to give them."""
+    if options.map is None:
+        return table
+    from .addresses import located  # which needs the extra for maps
+
+    return located(table, options, assignments)
+
+
 def open_depots(options: Options) -> InputTable | None:
     """The table of --depots, with the roles of its columns."""
     if (source := options.depots) is None:
@@ -30,6 +39,7 @@ def open_depots(options: Options) -> InputTable | None:
     table = InputTable(
         sheet, *body_of(sheet, header), DEPOTS, options.depots_columns, options.ignore_columns
     )
+    table = with_places(table, options, options.depots_columns)
     find_axes(table, has_matrix=options.matrix is not None)
     if options.matrix is None:
         require_places(table)

@@ -12,7 +12,7 @@ from ..cells.titles import is_total, means, mentions
 from ..cells.words import answer_of, simplify
 from ..options import Options
 from .axes import HOME
-from .degrees import angle_of
+from .degrees import angle_of, pair_of
 from .order_fields import CONSTRAINT_ROLES
 from .outliers import MOST_NAMED, as_x_and_y
 from .places import Coordinates, Point, point_of
@@ -85,6 +85,11 @@ def _point_given(rows: OrderRows, options: Options) -> Point | None:
         return None
     if rows.places is None:
         raise InputError(f"{source} has no coordinates for --depot-at to go with.")
+    given = options.depot_at
+    if options.map is not None and isinstance(given, str) and pair_of(given) is None:
+        from .addresses import depot_at_address
+
+        return depot_at_address(given, options)
     return as_x_and_y(point_of(options.depot_at, rows.places.on_globe), rows.places, source)
 
 

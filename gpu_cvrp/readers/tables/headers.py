@@ -72,6 +72,14 @@ def _has_places(row: Row) -> bool:
     return (has("lat") and has("lon")) or (has("x") and has("y")) or has("coordinates")
 
 
+def _has_addresses(row: Row) -> bool:
+    return any(
+        title_of(text).is_only("address", "street", "delivery")
+        and title_of(text).has("address", "street")
+        for text in _texts(row)
+    )
+
+
 def _holds_values(row: Row) -> bool:
     return any(angle_of(cell) or pair_of(cell) for cell in row.cells[:FIRST_COLUMNS])
 
@@ -86,7 +94,12 @@ def _likely(row: Row) -> int:
     if len(titles) < 2 or not _is_mostly_text(row):
         return 0
     has_load = any(rank_as_load(title) is not None for title in titles)
-    return 2 * _has_places(row) + 2 * has_load + any(rank_as_id(t) is not None for t in titles)
+    return (
+        2 * _has_places(row)
+        + _has_addresses(row)
+        + 2 * has_load
+        + any(rank_as_id(t) is not None for t in titles)
+    )
 
 
 def _header_of_places(sheet: Sheet, assignments: Assignments) -> Row | None:
@@ -145,7 +158,7 @@ def subject_of(sheet: Sheet, name: str) -> str | None:
     header, fleets = _header_of_places(sheet, ()), _header_of_fleet(sheet, ())
     is_called = not title.has("order")
     has_capacity = fleets and any(mentions(text, "capacity") for text in _texts(fleets))
-    has_places = any(map(_has_places, rows))
+    has_places = any(map(_has_places, rows)) or any(map(_has_addresses, rows))
     if fleets and ((is_called and title.has("vehicle")) or (has_capacity and not has_places)):
         return "fleet"
     if header and is_called and title.is_only("depot") and title.has("depot"):
@@ -211,6 +224,8 @@ def _words_above_numbers(sheets: list[Sheet], source: str, example: str) -> tupl
     sheet = next((sheet for sheet in sheets if sheet.rows), None)
     if sheet is None:
         raise InputError(f"{source} is empty.")
+    if titled := next(filter(_has_addresses, sheet.rows[:FIRST_ROWS]), None):
+        return sheet, titled
     first = next((at for at, row in enumerate(sheet.rows[:FIRST_ROWS]) if _holds_values(row)), 0)
     if first > 0 and len(_texts(sheet.rows[first - 1])) > 1:
         return sheet, sheet.rows[first - 1]

@@ -26,7 +26,7 @@ from ..overrides.vehicles import GivenFleet
 from .axes import AXES, GLOBE, HOME, PLANE
 from .body import body_of
 from .contacts import contact_titles, find_contacts
-from .depot_table import open_depots, read_depots
+from .depot_table import open_depots, read_depots, with_places
 from .depots import OUTSIDE, Depots, OrderRows, find_depots
 from .fleet import Fleet, open_fleet
 from .headers import find_orders
@@ -62,6 +62,7 @@ def read_orders(
         sheet, *body_of(sheet, header), ORDERS, options.columns, options.ignore_columns
     )
     _refuse_far_too_many(table, options)
+    table = with_places(table, options, options.columns)
     fleet, depot_table = open_fleet(options, table), open_depots(options)
     loads = recognise_orders(table, options, fleet, is_frame)
     find_contacts(table)
@@ -69,6 +70,10 @@ def read_orders(
         check_speeds(fleet, options)
     tables = [table, fleet.table if fleet else None, depot_table]
     require_no_doubts(tables)
+    for placed in (one for one in tables if one and one.placed):
+        from .addresses import require_placed
+
+        require_placed(placed)
     unfold(table)
     if options.rich or table.having(*CONSTRAINT_ROLES):
         require_few_orders(_count_orders(table, loads), sheet.source)
@@ -101,7 +106,7 @@ def read_orders(
     depot_ids = {at: ids[at] for at in depot_rows}
     vehicles = _vehicles(fleet, rows, depot_ids, options, times) if fleet else None
     if profile.is_on_globe and options.matrix is None and not options.osrm:
-        log.info("Distances are straight-line km. For roads, add --osrm or --matrix.")
+        log.info("Distances are straight-line km. For roads, add --map, --osrm or --matrix.")
     return apply_options(problem, options, source, vehicles, records)
 
 

@@ -95,8 +95,10 @@ def _from_pairs(source: Column) -> tuple[tuple[str, str], list[list[float]]]:
 
 
 def _first_axis(title: str, pairs: list[tuple[Angle, Angle]]) -> str:
-    if any(pair[0].axis for pair in pairs):
-        return "lat" if any(not pair[0].axis for pair in pairs) else str(pairs[0][0].axis)
+    is_on_globe = any(pair[0].axis for pair in pairs)
+    if is_on_globe and all(pair[0].axis for pair in pairs):
+        return str(pairs[0][0].axis)
+    pairs = [pair for pair in pairs if not pair[0].axis]  # the others name their own axes
     words = re.sub(
         "(lat(?:itude)?|lon(?:gitude|g)?|lng)", r" \1 ", " ".join(words_of(title))
     ).split()
@@ -109,7 +111,7 @@ def _first_axis(title: str, pairs: list[tuple[Angle, Angle]]) -> str:
 
     is_whole = all(angle.degrees % 1 == 0 for pair in pairs for angle in pair)
     is_large = mostly(lambda pair: max(abs(angle.degrees) for angle in pair) > 180)
-    if is_whole or is_large or "xy" in words or {"x", "y"} <= set(words):
+    if not is_on_globe and (is_whole or is_large or "xy" in words or {"x", "y"} <= set(words)):
         return "x"
     return "lon" if mostly(lambda pair: abs(pair[0].degrees) > 90) else "lat"
 
@@ -118,7 +120,10 @@ def point_of(given: Any, on_globe: bool) -> Point:
     """The place that --depot-at gives."""
     if (pair := pair_of(given if isinstance(given, str) else _listed(given))) is None:
         example = "LAT,LON, such as 60.17,24.94" if on_globe else "X,Y"
-        raise InputError(f'--depot-at is {example}, not "{str(given)[:40]}".')
+        raise InputError(
+            f'--depot-at is {example}, not "{str(given)[:40]}".'
+            + " An address needs --map." * on_globe
+        )
     first, second = (angle.degrees for angle in (pair[::-1] if pair[0].axis == "lon" else pair))
     if on_globe and (abs(first) > 90 or abs(second) > 180):
         raise InputError(f"--depot-at {first:g},{second:g} is not on Earth. The latitude is first.")

@@ -143,6 +143,10 @@ class InputTable:
         """Columns that the outputs leave out, since reading has made them or moved their cells."""
         self.shared_titles: set[str] = set()
         """Titles that another table has too, where --ignore-column would take both columns."""
+        self.placed: list[Any] = []
+        """How a map has placed the address of each row."""
+        self.is_superseded = False
+        """Whether a table with coordinates for its addresses has taken its place."""
         self.pickup_roles: dict[Column, Role | None] = {}
         """The roles that the pickup's columns had, before each pickup got a row of its own."""
         if (opened := _opened.get()) is not None:

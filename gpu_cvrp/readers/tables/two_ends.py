@@ -20,7 +20,7 @@ OF_A_PICKUP = ("pickup", "origin", "sender")
 PICKUP_AXES = tuple(f"pickup_{axis}" for axis in AXES)
 
 
-def _is_of_the_pickup(column: Column) -> bool:
+def is_of_the_pickup(column: Column) -> bool:
     """The word "from" marks a place as the pickup's, but a time as the start of any window."""
     title = column.title
     is_a_place = title.has(*AXES, "address", "name") and not title.has("delivery", "time", "window")
@@ -33,7 +33,7 @@ def _has_two_places(table: InputTable) -> bool:
     places = places or [
         one for one in columns if one.title.has("coordinates") and one.mostly(pair_of)
     ]
-    origins = [one for one in places if one.role is None and _is_of_the_pickup(one)]
+    origins = [one for one in places if one.role is None and is_of_the_pickup(one)]
     # One origin for all rows is the depot, unless some rows have none.
     varied = [one for one in origins if not is_constant(one) or any(map(is_blank, one.cells[1:]))]
     return bool(varied) and len(origins) < len(places)
@@ -43,7 +43,7 @@ def find_pickup_columns(table: InputTable) -> None:
     """Where rows have two places, the pickup's columns are recognised as a table of their own."""
     if not (table.having(*PICKUP_AXES) or _has_two_places(table)):
         return
-    own = [column for column in table.free if _is_of_the_pickup(column)]
+    own = [column for column in table.free if is_of_the_pickup(column)]
     titles = [""] * len(table.columns)
     for column in own:
         marks = OF_A_PICKUP if column.title.has(*OF_A_PICKUP) else ("from",)
@@ -95,7 +95,7 @@ def unfold(table: InputTable) -> None:
     theirs = [
         one
         for one in table.titled
-        if one in sources or (one.role == Role("note") and _is_of_the_pickup(one))
+        if one in sources or (one.role == Role("note") and is_of_the_pickup(one))
     ]
     paired = {Role(str(one.role).removeprefix("pickup_")) for one in sources}
     ours = [one for one in table.titled if _is_of_the_delivery(one, paired)]

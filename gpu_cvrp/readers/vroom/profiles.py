@@ -91,11 +91,15 @@ def travel_of(
 
 def _roads(options: Options, profile: str, source: str) -> Any:
     servers = options.servers
-    if not (address := servers.get(profile.casefold(), servers.get(""))):
+    if not (profile.casefold() in servers or "" in servers or options.map_profile("")):
         return None
-    from ..roads.network import Network
+    from ..roads.network import Network, server_for
 
-    roads = Network(address, options.osrm_rate)
+    roads = Network(server_for(options, profile))
+    if not servers and options.map_profile(profile) is None:
+        log.warning(
+            f'{source}: the map has no profile "{profile}", so it gives the roads for cars.'
+        )
     is_shared = profile != USUAL_PROFILE and profile.casefold() not in servers
     if is_shared and roads.server.use_profile(profile):
         log.warning(

@@ -129,6 +129,7 @@ function dropOnTheMap({ door }, { route, door: other }) {
 function drawMap() {
   const { view } = state;
   const kind = view?.depots && JSON.stringify([view.onGlobe, view.hasRoads, view.depots, Boolean(view.timeline)]);
+  if (view?.background) view.background = fetchBackground;
   byId("map").hidden = !kind;
   byId("timeline").hidden = !view?.timeline;
   timeline = view?.timeline && makeTimeline(view, choose);

@@ -6,11 +6,21 @@ import jinja2
 from fastapi import APIRouter, Response
 
 from ...views.page.assets import SHARED_SCRIPTS, SHARED_STYLES, leaflet_asset, own_asset
+from ...views.page.document import NO_SOURCE
 from ...views.page.tiles import tiles_of
 from ..plans.day import Rules
 from ..settings import ServerSettings
 
-SCRIPTS = ("client.js", "home.js", "tables.js", "rules.js", "moving.js", "board.js", "planner.js")
+SCRIPTS = (
+    "client.js",
+    "home.js",
+    "pins.js",
+    "tables.js",
+    "rules.js",
+    "moving.js",
+    "board.js",
+    "planner.js",
+)
 
 
 def _text_of(name: str) -> str:
@@ -36,13 +46,14 @@ def page_routes(settings: ServerSettings) -> APIRouter:
     headers = {
         "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self'; "
         f"style-src 'self' 'unsafe-inline'; img-src data: {tiles.origin if tiles else ''}; "
-        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+        f"object-src {tiles.origin if tiles else NO_SOURCE}; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'",
         "X-Content-Type-Options": "nosniff", "Cache-Control": "no-cache",
     }  # fmt: skip
     own_scripts = "\n".join([*map(own_asset, SHARED_SCRIPTS), *map(_text_of, SCRIPTS)])
     styles = [leaflet_asset("leaflet.css"), *map(own_asset, SHARED_STYLES), _text_of("planner.css")]
     files = {
-        "/": (template.render(fields=_fields(bool(settings.osrm))), "text/html"),
+        "/": (template.render(fields=_fields(bool(settings.osrm or settings.map))), "text/html"),
         "/planner.js": (
             f"{leaflet_asset('leaflet.js')}\n;(() => {{\n{own_scripts}\n}})();",
             "text/javascript",

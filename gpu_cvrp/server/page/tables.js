@@ -50,7 +50,7 @@ function rowOf(kind, titles, { cells, number }) {
   return [
     made(
       "tr", { className: `${messages[0]?.level ?? ""} ${isHeader ? "titles" : ""}` },
-      made("th", { scope: "row", textContent: number }),
+      made("th", { scope: "row" }, ...pinButtons(kind, number), String(number)),
       ...titles.map((title, column) => made("td", {}, cellInput(kind, number, column, isHeader ? "Title" : title, cells[column]))),
       made("td", {}, !isHeader && button("×", remove, `${kind} remove ${number}`, `Remove row ${number}`)),
     ),

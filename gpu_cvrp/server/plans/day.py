@@ -87,6 +87,7 @@ class Day(Strict):
     roles: dict[Kind, dict[str, str]] = {}  # those that the user chose, by the columns' titles
     rules: Rules = Rules()
     problem: str | None = None  # VROOM's JSON, in place of tables and rules
+    pins: dict[str, tuple[float, float]] = {}  # the places that the user gave, by address
     driver_columns: list[str] = []
     routes: list[PlannedRoute] = []
     locked: list[str] = []

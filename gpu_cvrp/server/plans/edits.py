@@ -10,7 +10,7 @@ from ...model.plans.solution import Solution
 from ...model.problems.problem import Problem
 from .day import Cell, Day, Kind
 from .reading import header_row
-from .schemas import AddRow, Cancel, Edit, Lock, Move, RemoveRow, SetCell
+from .schemas import AddRow, Cancel, Edit, Lock, Move, Pin, RemoveRow, SetCell
 from .standing import Standing, planned_routes
 
 
@@ -23,6 +23,8 @@ def edited(day: Day, edit: Edit, stand: Callable[[Day], Standing]) -> Day:
             day = _with_a_move(day, edit, _solution_of(stand(day)))
         case Cancel():
             day = _without_orders(day, edit, _solution_of(stand(day)).problem)
+        case Pin():
+            day = day.model_copy(update={"pins": day.pins | {edit.address: (edit.lat, edit.lon)}})
         case SetCell(sheet=kind, row=number, column=column):
             cells = list(_row(day, kind, number))
             cells += [""] * (column - len(cells))

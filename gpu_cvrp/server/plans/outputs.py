@@ -64,6 +64,7 @@ def sheets_view(standing: Standing) -> dict[str, Any]:
             "name": table.name, "rows": table.rows, "header": header_row(day, kind),
             "roles": standing.reading.roles.get(kind, []), "chosen": day.roles.get(kind, {}),
             "menu": {**SUBJECTS[kind].roles, "note": NOT_USED},
+            "addresses": _addresses_in(standing.reading.placed.get(kind, [])),
         }
         for kind, table in day.tables.items()
     }  # fmt: skip
@@ -73,6 +74,15 @@ def sheets_view(standing: Standing) -> dict[str, Any]:
         else []
     )
     return {"sheets": sheets, "driverColumns": {one: one in day.driver_columns for one in titles}}
+
+
+def _addresses_in(placed: list[Any]) -> dict[int, list[dict[str, Any]]]:
+    """By row, the addresses whose places come from the map or from a pin."""
+    found: dict[int, list[dict[str, Any]]] = {}
+    for row, _, address, match in (one for one in placed if one.match.confidence != "given"):
+        facts = {"address": str(address), "point": match.point, "candidates": match.candidates}
+        found.setdefault(row, []).append(facts)
+    return found
 
 
 def routes_view(standing: Standing, tiles: bool | str) -> dict[str, Any] | None:
@@ -95,10 +105,12 @@ def routes_view(standing: Standing, tiles: bool | str) -> dict[str, Any] | None:
             [name, most, room if math.isfinite(room) else None] for name, most, room in sheet.loads
         ]
         route["violations"] = list(violations_of(schedule))
+    has_streets = view["onGlobe"] and bool(problem.origin.map) and not standing.day.is_example
     return view | {
         "totals": totals_of(solution) if solution.routes else [],
         "remarks": at_most(search.remarks, MOST_CHANGES) if search else [],
         "idle": list(idle_types(solution.schedule)), "isTimed": problem.is_timed,
+        "background": has_streets,
         "canCancel": standing.day.problem is None,
     }  # fmt: skip
 

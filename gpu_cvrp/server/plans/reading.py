@@ -27,7 +27,7 @@ from .wording import message_of
 KEPT_READINGS = 4
 LIMITS_SLACK = 100
 """A sheet may have so many rows of titles, depots and totals beyond the limit on orders."""
-INPUTS = {"tables", "roles", "rules", "problem"}
+INPUTS = {"tables", "roles", "rules", "pins", "problem"}
 KEYWORDS = {"orders": "columns", "fleet": "fleet_columns", "depots": "depots_columns"}
 RESTATED = ("the columns are", "not used for the routes")
 """The menus of the page show what these remarks say."""
@@ -37,6 +37,7 @@ class Reading(NamedTuple):
     problem: Problem | None  # unless there is an error among the messages
     messages: list[Message]
     roles: dict[str, list[str]]  # by sheet, for each column; "" where it is in doubt
+    placed: dict[str, list[Any]]  # by sheet: how the map has placed each address
 
 
 def sheet_of(day: Day, kind: Kind) -> Sheet:
@@ -101,14 +102,16 @@ class Reader:
             message_of("warning" if one.levelno >= logging.WARNING else "note", one.getMessage())
             for one in records if not str(one.getMessage()).partition(": ")[2].startswith(RESTATED)
         ]  # fmt: skip
-        roles = {table.sheet.source.lower(): _roles_in(table) for table in reversed(tables)}
-        return Reading(problem, errors + remarks, roles), is_lasting
+        read = {one.sheet.source.lower(): one for one in reversed(tables) if not one.is_superseded}
+        roles = {kind: _roles_in(table) for kind, table in read.items()}
+        placed = {kind: table.placed for kind, table in read.items()}
+        return Reading(problem, errors + remarks, roles, placed), is_lasting
 
     def _problem_of(self, day: Day) -> Problem:
         if day.problem is not None:
             return read_problem(day.problem, "problem", self.settings)
         keywords = day.rules.model_dump(exclude_defaults=True, exclude={"straight_lines"})
-        keywords["osrm"] = None if day.rules.straight_lines else self.settings.osrm
+        keywords |= {"osrm": self.settings.osrm, "map": self.settings.map}
         for kind in day.tables:
             present = set(map(simplify, titles_of(day, kind)))
             chosen = day.roles.get(kind, {}).items()
@@ -117,7 +120,9 @@ class Reader:
             )
             keywords |= {} if kind == "orders" else {kind: sheet_of(day, kind)}
         orders = sheet_of(day, "orders")
-        problem = read_orders([orders], orders.source, day.name, Options.of(keywords))
+        options = replace(Options.of(keywords), pins=day.pins)
+        options = replace(options, osrm=None) if day.rules.straight_lines else options
+        problem = read_orders([orders], orders.source, day.name, options)
         if (count := len(problem.customers)) > self.settings.max_orders:
             raise too_large(count, "orders", self.settings.max_orders)
         return problem

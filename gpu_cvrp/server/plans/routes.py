@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Response
 
+from ...model.problems.origin import Bounds
 from ..refusals import documented, json_response
 from ..remarks import collected
 from .outputs import MEDIA_TYPES, Format, download, routes_view, sheets_view
@@ -15,7 +16,7 @@ PlanId = Annotated[str, Path(description="The id that creating the plan gave.")]
 
 def plan_routes(planner: Planner) -> APIRouter:
     router = APIRouter(prefix="/api/plans", tags=["Plans"], responses=documented(404, 409, 422))
-    tiles = planner.settings.tiles
+    tiles, extract = planner.settings.tiles, planner.settings.map
 
     @router.get("")
     def list_plans() -> list[Listed]:
@@ -87,7 +88,7 @@ def plan_routes(planner: Planner) -> APIRouter:
         with collected():
             return download(planner.look(id)[1], format, tiles)
 
-    # These two serve the planner's page, and may change with it.
+    # These serve the planner's page, and may change with it.
 
     @router.get("/{id}/page/routes", include_in_schema=False)
     def routes_for_the_page(id: PlanId) -> Response:
@@ -97,6 +98,14 @@ def plan_routes(planner: Planner) -> APIRouter:
 
     @router.get("/{id}/page/sheets", include_in_schema=False)
     def sheets_for_the_page(id: PlanId) -> Response:
-        return json_response(sheets_view(planner.look(id)[1]))
+        bounds = extract and extract.bounds()
+        centre = bounds and [(bounds.south + bounds.north) / 2, (bounds.west + bounds.east) / 2]
+        return json_response(sheets_view(planner.look(id)[1]) | {"mapCentre": centre})
+
+    @router.get("/{id}/page/background", include_in_schema=False)
+    def streets_for_the_page(south: float, west: float, north: float, east: float) -> Response:
+        return json_response(
+            extract.background(Bounds(south, west, north, east)) if extract else []
+        )
 
     return router

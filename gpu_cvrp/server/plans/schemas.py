@@ -48,8 +48,8 @@ class NewPlan(Change):
     example: bool = Field(default=False, description="Start from the grocer's example.")
     like: Text | None = Field(
         default=None,
-        description="The id of a plan whose chosen roles carry over. If the orders have the same "
-        "titles, so do its fleet, depots and rules.",
+        description="The id of a plan whose chosen roles and pins carry over. If the orders have "
+        "the same titles, so do its fleet, depots and rules.",
     )
 
 
@@ -107,7 +107,18 @@ class RemoveRow(Strict):
     row: Number
 
 
-Edit = Annotated[Move | Lock | Cancel | SetCell | AddRow | RemoveRow, Field(discriminator="action")]
+class Pin(Strict):
+    """Put an address at this place, in every row that has no coordinates of its own."""
+
+    action: Literal["pin"]
+    address: str = Field(max_length=1000)
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=180)
+
+
+Edit = Annotated[
+    Move | Lock | Cancel | Pin | SetCell | AddRow | RemoveRow, Field(discriminator="action")
+]
 
 
 class Edits(Strict):

@@ -36,7 +36,7 @@ def new_day(asked: NewPlan, earlier: Day | None, most_orders: int) -> Day:
         day = changed(day.model_copy(update={"is_example": True}), example, most_orders)
     day = changed(day, Change(files=asked.files), most_orders)
     if earlier is not None and day.problem is None:
-        day.roles = earlier.roles
+        day.roles, day.pins = earlier.roles, earlier.pins
         if titles_of(day, "orders") == titles_of(earlier, "orders"):
             kept = {kind: table for kind, table in earlier.tables.items() if kind != "orders"}
             day.tables, day.rules = kept | day.tables, earlier.rules

@@ -31,6 +31,8 @@ def message_of(level: Any, text: str, problem: Problem | None = None) -> Message
         rows = dict(zip(map(str, problem.ids), problem.origin.sheet_rows, strict=False))
         if named_rows := [rows[name] for name in re.findall('"([^"]*)"', text) if name in rows]:
             sheet, row = "orders", named_rows[0]
+    if text.startswith("--depot-at"):
+        text = text.replace("--depot-at", "--depot-at:", 1)
     rules: list[str] = []
     text = _without_flags(_COLUMN_FLAG.sub(_as_a_menu, text), rules)
     return Message(level=level, text=text[:1].upper() + text[1:], sheet=sheet, row=row, rules=rules)

@@ -4,7 +4,7 @@ import re
 from importlib import resources
 from pathlib import Path
 
-SHARED_SCRIPTS = ("details.js", "map.js", "timeline.js")
+SHARED_SCRIPTS = ("details.js", "background.js", "map.js", "timeline.js")
 SHARED_STYLES = ("page.css", "sheets.css")
 
 

@@ -9,14 +9,7 @@ function newMap(plan) {
   });
   map.createPane("chosen").style.zIndex = 450;
   if (plan.onGlobe) L.control.scale({ imperial: false }).addTo(map);
-  const credit = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-  if (plan.hasRoads) map.attributionControl.addAttribution(credit);
-  if (plan.tiles && navigator.onLine) {
-    const tiles = L.tileLayer(plan.tiles, { maxZoom: 19, attribution: credit }).addTo(map);
-    let hasLoaded = false;
-    tiles.on("tileload", () => (hasLoaded = true));
-    tiles.on("load", () => hasLoaded || setTimeout(() => tiles.remove()));
-  }
+  if (plan.hasRoads) map.attributionControl.addAttribution(OSM_CREDIT);
   return map;
 }
 
@@ -170,6 +163,7 @@ function makeMap(plan, choose, drop) {
 
   measure();
   frame(everything);
+  addBackground(map, plan);
   draw();
   map.on("moveend", redrawMarks).on("click", () => choose(null));
   // The map has no size while a sheet covers it, which it may do from the start.
