@@ -31,7 +31,9 @@ def find(towns):
         ("Kyrkogatan 9b", "Kirkkokatu", 9), ("Kirkkokatu 9 B 23", "Kirkkokatu", 9),
         ("Kirkkokatu, 12-16", "Kirkkokatu", 12), ("Kirkkokuja 3 as. 7", "Kirkkokuja", 3),
         ("2. linja 4", "2. linja", 4), ("Ashby, Mill Lane 1", "Mill Lane", 1),
-        ("1 Mill Ln, 01000", "Mill Lane", 1),
+        ("1 Mill Ln, 01000", "Mill Lane", 1), ("Ashby Mill Lane 1", "Mill Lane", 1),
+        ("Kirkkokatu 9B23", "Kirkkokatu", 9), ("Kirkkokatu #7", "Kirkkokatu", 7),
+        ("7 Kirkkokatu #3", "Kirkkokatu", 7), ("Kirkkokatu 7, ovikoodi 1234", "Kirkkokatu", 7),
     ],
 )  # fmt: skip
 def test_an_address_is_found_however_it_is_written(find, text, street, number):
@@ -64,7 +66,7 @@ def test_a_slip_or_a_missing_number_is_placed_with_a_reason(find, text, confiden
         ("Mill Lane 3", 2), ("Kirkkok. 3", 2), ("Königstraße 4, Brackley", 1),
         ("Königstraße 4, Leeds", 1),
         ("Königstraße 4, 99999", 1), ("Mill Lane 3, 01000 Brackley", 2), ("Königstraße 140", 1),
-        ("South Harbour Road 4", 0), ("Alte Königstraße 4", 0), ("4 Königstraße Extension", 1),
+        ("South Harbour Road 4", 0), ("Alte Königstraße 4", 1), ("4 Königstraße Extension", 1),
         ("3. linja 4", 0), ("Kirkkotie 3", 1), ("Ashby", 0), ("?", 0),
     ],
 )  # fmt: skip

@@ -112,7 +112,7 @@ class Geocoder:
                     return doubt
             if numbered and not any(map(str.isdigit, "".join(one.street for one in readings))):
                 break
-        return self._not_found(numbered or readings)
+        return self._behind_other_words(numbered) or self._not_found(numbered or readings)
 
     def _rows(self, query: str, *values: Any) -> list[Any]:
         return self._index.execute(
@@ -182,7 +182,12 @@ class Geocoder:
             candidates = self._candidates(_clusters(local) if len(clusters) == 1 else clusters)
             return Match(DOUBTFUL, reason="there are several such addresses", candidates=candidates)
         label, point = self._candidates(clusters)[0]
-        is_told = reading.postcode or reading.towns or reading.run_on or self._in_town(local, reading.hints)
+        is_told = (
+            reading.postcode
+            or reading.towns
+            or reading.run_on
+            or self._in_town(local, reading.hints)
+        )
         cautions = {
             "the street is spelt otherwise": has_slip,
             "the postcode differs": not agrees,
@@ -313,6 +318,20 @@ class Geocoder:
         return Match(
             DOUBTFUL, reason=reason, candidates=self._candidates([nearest or local], bool(nearest))
         )
+
+    def _behind_other_words(self, readings: list[Reading]) -> Match | None:
+        """The address behind words with no comma. Only the name of its town leaves no doubt."""
+        for reading in (one for one in readings if not one.run_on):
+            words = reading.street.split()
+            for at in range(1, len(words)):
+                if streets := self._spelt_so(" ".join(words[at:])):
+                    lead = " ".join(words[:at])
+                    match = self._on(
+                        streets, reading._replace(run_on=key_of_name(lead) or lead), False
+                    )
+                    reason = f'"{lead}" may be part of the name of another street'
+                    return match if match.point else match._replace(reason=reason)
+        return None
 
     def _not_found(self, readings: list[Reading]) -> Match:
         candidates: list[Candidate] = []

@@ -10,15 +10,18 @@ from .spelling import HouseNumber, folded, house_number_in, key_of_name, key_of_
 
 _UNIT = (
     "apt|apartment|flat|unit|suite|ste|room|floors?|fl|level|stairs?|staircase|entrance|door|as|asunto|"
-    "krs|kerros|rappu|porras|lgh|van|vaning|tr|bst|og|stock|etage|whg|wohnung|top|piso|piano|appt|bus"
+    "krs|kerros|rappu|porras|lgh|van|vaning|tr|bst|og|stock|etage|whg|wohnung|top|piso|piano|appt|bus|"
+    "code|ovikoodi|portkod"
 )
 _SIDE = r"(?:-?\d{1,4}(?:-\d+)?[a-z]?|[a-z]\d{0,3})"
 _WITHIN_A_HOUSE = re.compile(
-    rf"\b\d{{1,2}}(?:st|nd|rd|th|e|eme|er|\.|:e)\s*(?:{_UNIT})\b\.?|(?:\b(?:{_UNIT})\b\.?|#)\s*{_SIDE}\b"
+    rf"\b\d{{1,2}}(?:st|nd|rd|th|e|eme|er|\.|:e)\s*(?:{_UNIT})\b\.?|\b(?:{_UNIT})\b\.?\s*{_SIDE}\b"
     rf"|\b\d{{1,2}}\s*(?:krs|kerros|og|tr)\b\.?"
     r"|\b(?:ground floor|katutaso|sisapiha|eg|hinterhaus)\b"
 )
-"""A flat, a floor or a staircase."""
+"""A flat, a floor, a staircase or a door code."""
+_NUMBERED_FLAT = re.compile(rf"(\d.*?)#\s*{_SIDE}\b")
+"""The sign # names a flat only once the house has its number."""
 _POSTCODE = re.compile(
     r"\b(?:[a-z]{1,2}-)?(\d{4} ?[a-z]{2}(?= [a-z]{3})|\d{2}-\d{3}"
     r"|\d{3} \d{2}(?= [a-z]{3})|\d{4,6})(?:-\d{4})?\b"
@@ -74,10 +77,7 @@ class Reading(NamedTuple):
 
 def readings_of(address: Address) -> list[Reading]:
     """The readings, with the likeliest first. Only an address with no number is read with none."""
-    text = _WITHIN_A_HOUSE.sub(
-        ",", " ".join(folded(address.text[:LONGEST_TEXT]).replace("\n", ",").split())
-    )
-    text, postcode = re.sub(r"\(.*?\)", ",", text), key_of_postcode(address.postcode)
+    text, postcode = _without_asides(address.text), key_of_postcode(address.postcode)
     if codes := [
         one
         for one in _POSTCODE.finditer(text)
@@ -98,6 +98,15 @@ def readings_of(address: Address) -> list[Reading]:
                 Reading(street, number, postcode, towns, _names(parts[:at]), key_of_name(run_on))
             )
     return sorted(found, key=lambda reading: reading.number is None)
+
+
+def _without_asides(typed: str) -> str:
+    """The folded text, with a comma in place of brackets and of whatever lies within the house."""
+    text = " ".join(folded(typed[:LONGEST_TEXT]).replace("\n", ",").split())
+    # In "4B12", a flat follows the house's letter.
+    text = re.sub(r"(?<=\d[a-z])(?=\d)", " ", text)
+    text = _NUMBERED_FLAT.sub(r"\1,", _WITHIN_A_HOUSE.sub(",", text))
+    return re.sub(r"\(.*?\)", ",", text).replace("#", " ")
 
 
 def _names(parts: list[str]) -> list[str]:
