@@ -1,6 +1,8 @@
 """Addresses as people type them."""
 
 import random
+import sqlite3
+from contextlib import closing
 
 import pytest
 from hypothesis import given
@@ -10,6 +12,7 @@ from rough_addresses import absent, houses_in, roughened
 
 from gpu_cvrp.readers.maps.extract import open_extract
 from gpu_cvrp.readers.maps.geocoder import Geocoder
+from gpu_cvrp.readers.maps.indexing import CONCLUSION, SCHEMA
 from gpu_cvrp.readers.maps.parsing import Address
 
 
@@ -97,3 +100,17 @@ def test_real_addresses_are_on_their_streets_and_absent_ones_are_never_sure(hels
             match = find(Address(roughened(house, draw)))
             assert match.point is None or house.metres_from(match.point) < 150
         assert all(find(Address(absent(houses, draw))).reason for _ in range(100))
+
+
+def test_the_work_of_concluding_an_index_grows_in_step_with_its_streets():
+    def steps(streets):
+        with closing(sqlite3.connect(":memory:")) as database:
+            database.executescript(SCHEMA)
+            ids, ticks = [(at,) for at in range(streets)], []
+            database.executemany("INSERT INTO streets (id) VALUES (?)", ids)
+            database.executemany("INSERT INTO addresses (street) VALUES (?)", ids)
+            database.set_progress_handler(lambda: ticks.append(1), 100)
+            database.executescript(CONCLUSION)
+        return len(ticks)
+
+    assert steps(1000) < 15 * steps(100)

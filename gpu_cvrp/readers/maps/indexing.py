@@ -17,7 +17,7 @@ from .spelling import house_number_in, key_of_name, key_of_postcode, slips_of
 
 SCHEMA = """
 PRAGMA journal_mode = OFF;
-CREATE TABLE addresses (street, low, high, letter, postcode, town, north, east);
+CREATE TABLE addresses (street INTEGER, low, high, letter, postcode, town, north, east);
 CREATE TABLE streets (id INTEGER PRIMARY KEY, name, is_drawn, span);
 CREATE TABLE names (key, street, PRIMARY KEY (key, street)) WITHOUT ROWID;
 CREATE TABLE slips (code, key, PRIMARY KEY (code, key)) WITHOUT ROWID;
