@@ -116,7 +116,7 @@ def speed(path: Path, houses: list[House], folder: Path) -> None:
     )
     disk = sum(one.stat().st_size for one in open_extract(path).folder.rglob("*.sqlite"))
     texts = [roughened(house, draw) for house in draw.choices(houses, k=1000)]
-    seconds = min(looked_up(path, texts)[1] for _ in range(3))
+    seconds = min(looked_up(path, texts)[1] for _ in range(5))
     print_row(path.name, path.stat().st_size / 1e6, indexing, peak >> 10, disk / 1e6, seconds)
 
 

@@ -1,6 +1,5 @@
 """Finding an address in the index. A wrong place is worse than none, so a doubt gives none."""
 
-import math
 import re
 import sqlite3
 from collections.abc import Sequence
@@ -10,10 +9,20 @@ from typing import Any, NamedTuple
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA
 
+from .entries import (
+    METRES_PER_DEGREE,
+    NEAR_METRES,
+    ONE_ADDRESS_METRES,
+    Entry,
+    Point,
+    beside,
+    clusters_of,
+    metres_between,
+    middle_of,
+)
+from .localities import Localities
 from .parsing import Address, Reading, forms_of, pattern_of, readings_of
 from .spelling import HouseNumber, key_of_name, slips_of
-
-Point = tuple[float, float]
 
 EXACT, LIKELY, APPROXIMATE, DOUBTFUL, NOT_FOUND = (
     "exact",
@@ -23,13 +32,9 @@ EXACT, LIKELY, APPROXIMATE, DOUBTFUL, NOT_FOUND = (
     "not found",
 )
 REMEMBERED, GIVEN = "remembered", "given"
-ONE_ADDRESS_METRES, TWO_SPELLINGS_METRES = 400, 60
-"""Points of one address lie within the first. Under two names, they must lie within the second."""
-NEAR_NUMBERS, NEAR_METRES = 6, 400
-"""A missing number is placed beside one so near, or between two that lie within so many metres."""
 ONE_STREET_METRES = 6000
 """A name that is spread over more probably belongs to several streets."""
-MOST_CANDIDATES, LEAST_SIMILARITY = 4, 72
+LEAST_SIMILARITY = 72
 
 
 class Candidate(NamedTuple):
@@ -45,57 +50,12 @@ class Match(NamedTuple):
     candidates: Sequence[Candidate] = ()
 
 
-class Entry(NamedTuple):
-    street: int
-    low: int | None
-    high: int | None
-    letter: str
-    postcode: str
-    town: str
-    north: float
-    east: float
-
-    @property
-    def point(self) -> Point:
-        return self.north, self.east
-
-
-def metres_between(one: Point, other: Point) -> float:
-    east = (one[1] - other[1]) * math.cos(math.radians(one[0]))
-    return 111_200 * math.hypot(one[0] - other[0], east)
-
-
-def _middle(entries: Sequence[Entry]) -> Point:
-    north, east = (
-        sum(axis) / len(entries) for axis in zip(*(one.point for one in entries), strict=True)
-    )
-    return round(north, 6), round(east, 6)
-
-
-def _clusters(entries: Sequence[Entry], metres: float = ONE_ADDRESS_METRES) -> list[list[Entry]]:
-    """The entries by where they lie. Only the first few clusters are made, which shows a doubt."""
-    clusters: list[list[Entry]] = []
-    for entry in entries:
-        for cluster in clusters:
-            reach = metres if entry.street == cluster[0].street else TWO_SPELLINGS_METRES
-            if metres_between(entry.point, cluster[0].point) <= reach:
-                cluster.append(entry)
-                break
-        else:
-            clusters += [[entry]] * (len(clusters) < MOST_CANDIDATES)
-    return clusters
-
-
 class Geocoder:
     def __init__(self, index: sqlite3.Connection) -> None:
-        self._index = index
-        self._areas = cache(
-            lambda key: self._rows("SELECT north, east, reach FROM areas WHERE key = ?", key)
-        )
+        self._index, self._localities = index, Localities(index)
         self._street = cache(
             lambda at: self._rows("SELECT name, is_drawn, span FROM streets WHERE id = ?", at)[0]
         )
-        self._town_key = cache(key_of_name)
 
     def find(self, address: Address) -> Match:
         readings, doubt = readings_of(address), None
@@ -115,9 +75,9 @@ class Geocoder:
         return self._behind_other_words(numbered) or self._not_found(numbered or readings)
 
     def _rows(self, query: str, *values: Any) -> list[Any]:
-        return self._index.execute(
-            query.replace("?*", ",".join("?" * len(values))), values
-        ).fetchall()
+        """The query's rows. Its mark ?* takes all the values that its plain marks leave."""
+        marks = ",".join("?" * (len(values) - query.count("?") + 1))
+        return self._index.execute(query.replace("?*", marks), values).fetchall()
 
     def _with_keys(self, keys: Sequence[str]) -> list[int]:
         return [
@@ -146,19 +106,27 @@ class Geocoder:
             if OSA.distance(key, form) <= 1 and re.findall(r"\d", key) == re.findall(r"\d", form)
         ])  # fmt: skip
 
-    def _entries(self, streets: Sequence[int], condition: str = "1") -> list[Entry]:
-        return list(
-            map(
-                Entry._make,
-                self._rows(
-                    f"SELECT * FROM addresses WHERE street IN (?*) AND {condition}", *streets
-                ),
+    def _entries(self, streets: Sequence[int], condition: str = "1", *values: float) -> list[Entry]:
+        query = f"SELECT * FROM addresses WHERE street IN (?*) AND {condition}"
+        return list(map(Entry._make, self._rows(query, *streets, *values)))
+
+    def _numbered(self, streets: Sequence[int], number: int, reading: Reading) -> list[Entry]:
+        """The entries with this number. Where some have the postcode, far ones are left unread."""
+        if reading.postcode and not reading.run_on:
+            query = (
+                "SELECT min(north), max(north) FROM addresses"
+                " WHERE street IN (?*) AND low = ? AND postcode = ?"
             )
-        )
+            ((south, north),) = self._rows(query, *streets, number, reading.postcode)
+            if south is not None:
+                margin = ONE_ADDRESS_METRES / METRES_PER_DEGREE
+                condition = "low = ? AND north BETWEEN ? AND ?"
+                return self._entries(streets, condition, number, south - margin, north + margin)
+        return self._entries(streets, "low = ?", number)
 
     def _on(self, streets: list[int], reading: Reading, has_slip: bool) -> Match:
         number = reading.number
-        entries = self._entries(streets, f"low = {number.low}") if number else []
+        entries = self._numbered(streets, number.low, reading) if number else []
         if (
             number
             and not entries
@@ -172,21 +140,21 @@ class Geocoder:
                 match := self._on(others, reading, True) if others else None
             ) and match.confidence == LIKELY:
                 return match
-        local, agrees = self._where_said(entries, reading)
+        local, agrees = self._localities.where_said(entries, reading)
         if number is None or not local:
-            return self._without_the_number(streets, reading, entries)
+            return self._without_the_number(streets, reading)
         same = [one for one in local if (one.low, one.high, one.letter) == number]
         plain = [one for one in local if not one.letter]
-        clusters = _clusters(same or plain or local)
-        if len(clusters) > 1 or len(_clusters(local)) > 1:
-            candidates = self._candidates(_clusters(local) if len(clusters) == 1 else clusters)
+        clusters = clusters_of(same or plain or local)
+        if len(clusters) > 1 or len(clusters_of(local)) > 1:
+            candidates = self._candidates(clusters_of(local) if len(clusters) == 1 else clusters)
             return Match(DOUBTFUL, reason="there are several such addresses", candidates=candidates)
         label, point = self._candidates(clusters)[0]
         is_told = (
             reading.postcode
             or reading.towns
             or reading.run_on
-            or self._in_town(local, reading.hints)
+            or self._localities.in_town(local, reading.hints)
         )
         cautions = {
             "the street is spelt otherwise": has_slip,
@@ -206,92 +174,22 @@ class Geocoder:
             )
         return Match(LIKELY if reasons else EXACT, label, point, ", and ".join(reasons))
 
-    def _where_said(self, entries: list[Entry], reading: Reading) -> tuple[list[Entry], bool]:
-        """The entries that best fit the town and the postcode, and whether no postcode differs."""
-        code, towns = reading.postcode, reading.towns
-        if reading.run_on:
-            entries = self._in_town(entries, [reading.run_on])
-        with_code = [one for one in entries if code and one.postcode == code]
-        if with_code:
-            # A town that the map knows elsewhere contradicts the postcode. An unknown word does
-            # not.
-            known = [town for town in towns if self._areas(town)]
-            in_town = self._in_town(with_code, towns) or ([] if known else with_code)
-            spots = [cluster[0].point for cluster in _clusters(in_town)]
-            return [
-                one
-                for one in entries
-                if any(metres_between(one.point, at) <= ONE_ADDRESS_METRES for at in spots)
-            ], True
-        entries = (
-            self._in_town(entries, towns)
-            if towns
-            else self._in_town(entries, reading.hints) or entries
-        )
-        if not code:
-            return entries, True
-        near = [one for one in entries if self._is_within(one, code)]
-        # A postcode that the map has elsewhere, or that a whole street lacks, points to another
-        # street.
-        is_unheard = (
-            not self._areas(code)
-            and (towns or reading.run_on)
-            and not any(one.postcode for one in entries)
-        )
-        entries = entries if is_unheard else near
-        return entries, not (is_unheard or any(one.postcode for one in entries))
-
-    def _in_town(self, entries: list[Entry], towns: list[str]) -> list[Entry]:
-        def is_named(entry: Entry) -> bool:
-            own = self._town_key(entry.town)
-            return any(
-                own == town
-                or (len(own) > 5 and OSA.distance(own, town) == 1 and not self._areas(town))
-                for town in towns
-            )
-
-        named = [one for one in entries if one.town and is_named(one)]
-        if named and all(one.town for one in entries):
-            return named
-        return [
-            one
-            for one in entries
-            if one in named or any(self._lies_in(one, town) for town in towns)
-        ]
-
-    def _lies_in(self, entry: Entry, town: str) -> bool:
-        """Whether a place of this name is near, and the address is not of the next town."""
-        own = self._areas(self._town_key(entry.town)) if entry.town else []
-        rivals = [
-            area
-            for area in self._areas(town)
-            if own and area not in own and area[2] >= min(one[2] for one in own)
-        ]
-        return self._is_within(entry, town) and not rivals
-
-    def _is_within(self, entry: Entry, area: str) -> bool:
-        return any(
-            metres_between(entry.point, (north, east)) <= reach
-            for north, east, reach in self._areas(area)
-        )
-
-    def _without_the_number(
-        self, streets: list[int], reading: Reading, elsewhere: list[Entry]
-    ) -> Match:
+    def _without_the_number(self, streets: list[int], reading: Reading) -> Match:
         every, number = self._entries(streets), reading.number
-        local, _ = self._where_said(every, reading)
-        if not local or len(parts := _clusters(local, ONE_STREET_METRES / 2)) > 1:
+        elsewhere = [one for one in every if number and one.low == number.low]
+        local, _ = self._localities.where_said(every, reading)
+        if not local or len(parts := clusters_of(local, ONE_STREET_METRES / 2)) > 1:
             reason = (
                 "there are several such streets"
                 if local
                 else "the map has it only in another town or postcode"
             )
             shown = (
-                _clusters(elsewhere)
+                clusters_of(elsewhere)
                 if elsewhere and not local
                 else parts
                 if local
-                else _clusters(every, ONE_STREET_METRES)
+                else clusters_of(every, ONE_STREET_METRES)
             )
             return Match(
                 DOUBTFUL,
@@ -300,10 +198,10 @@ class Geocoder:
             )
         reason = f"the map has no number {number}" if number else "it has no house number"
         houses = [one for one in local if one.low is not None]
-        if number and (found := _beside(houses, number)):
+        if number and (found := beside(houses, number)):
             label = self._label(found[0], True)
             return Match(APPROXIMATE, f"near {label}", found[1], reason)
-        middle = _middle(local)
+        middle = middle_of(local)
         is_short = max(metres_between(one.point, middle) for one in local) <= NEAR_METRES / 2
         if is_short and not (number and houses):
             return Match(
@@ -351,7 +249,7 @@ class Geocoder:
                     self._entries(streets, f"low = {reading.number.low}") if reading.number else []
                 )
                 candidates += self._candidates(
-                    _clusters(entries or self._entries(streets, "1 LIMIT 1"))[:1], bool(entries)
+                    clusters_of(entries or self._entries(streets, "1 LIMIT 1"))[:1], bool(entries)
                 )
         return Match(
             NOT_FOUND,
@@ -370,42 +268,7 @@ class Geocoder:
     def _candidates(self, clusters: list[list[Entry]], with_number: bool = True) -> list[Candidate]:
         return [
             Candidate(
-                self._label(max(own, key=lambda one: len(one.town)), with_number), _middle(own)
+                self._label(max(own, key=lambda one: len(one.town)), with_number), middle_of(own)
             )
             for own in clusters
         ]
-
-
-def _beside(houses: list[Entry], number: HouseNumber) -> tuple[Entry, Point] | None:
-    """The nearest house by number, and a place for this one, best on its own side of the street."""
-    wanted = number.low
-    for side in ([one for one in houses if (one.low or 0) % 2 == wanted % 2], houses):
-        below = max(
-            (one for one in side if (one.low or 0) <= wanted),
-            key=lambda one: one.low or 0,
-            default=None,
-        )
-        above = min(
-            (one for one in side if (one.low or 0) > wanted),
-            key=lambda one: one.low or 0,
-            default=None,
-        )
-        gaps = {
-            one: min(abs((end or 0) - wanted) for end in (one.low, one.high))
-            for one in (below, above)
-            if one
-        }
-        if not gaps:
-            continue
-        nearest = min(gaps, key=gaps.__getitem__)
-        if below and wanted <= (below.high or 0):
-            return below, below.point
-        if below and above and metres_between(below.point, above.point) <= NEAR_METRES:
-            share = gaps[below] / sum(gaps.values())
-            north, east = (
-                round(a + share * (b - a), 6) for a, b in zip(below.point, above.point, strict=True)
-            )
-            return nearest, (north, east)
-        if gaps[nearest] <= NEAR_NUMBERS:
-            return nearest, nearest.point
-    return None

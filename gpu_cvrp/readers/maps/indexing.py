@@ -25,9 +25,12 @@ CREATE TABLE areas (key, north, east, reach);
 CREATE TABLE features (id INTEGER PRIMARY KEY, class, name, size, points);
 CREATE VIRTUAL TABLE boxes USING rtree(id, south, north, west, east);
 """
-"""An address with no number is a point along its street. An area is a place or a postcode."""
+"""An address with no number is a point along its street. An area is a place or a postcode.
+
+SQLite uses the index of an address's street only if that column has the type of the streets' ids.
+"""
 CONCLUSION = """
-CREATE INDEX by_number ON addresses (street, low);
+CREATE INDEX by_number ON addresses (street, low, postcode, north);
 UPDATE streets SET span = (
     SELECT max(max(north) - min(north), (max(east) - min(east)) / 2) * 111000
     FROM addresses WHERE street = streets.id

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from . import corrections
+from .entries import Point, metres_between
 from .extract import Extract
-from .geocoder import GIVEN, REMEMBERED, Geocoder, Match, Point, metres_between
+from .geocoder import GIVEN, REMEMBERED, Geocoder, Match
 from .parsing import Address
 
 log = logging.getLogger(__name__)
