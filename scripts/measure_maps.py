@@ -18,9 +18,11 @@ from rough_addresses import House, absent, houses_in, roughened
 from suites import print_header, print_row
 
 from gpu_cvrp import solve
+from gpu_cvrp.disk.folders import cache_folder
 from gpu_cvrp.readers.maps.extract import open_extract
 from gpu_cvrp.readers.maps.geocoder import Geocoder, Match
 from gpu_cvrp.readers.maps.parsing import Address
+from gpu_cvrp.readers.maps.router import router_of
 
 SYLLABLES = [a + b for a in "hjklmnprstv" for b in ("a", "e", "i", "o", "u", "ä", "au", "ie")]
 TOWNS, STREETS, NUMBERS = 250, 100, 40
@@ -120,6 +122,14 @@ def speed(path: Path, houses: list[House], folder: Path) -> None:
     print_row(path.name, path.stat().st_size / 1e6, indexing, peak >> 10, disk / 1e6, seconds)
 
 
+def roads(path: Path) -> None:
+    extract, started = open_extract(path), time.perf_counter()
+    router_of(extract, "car").address()
+    seconds = time.perf_counter() - started
+    disk = sum(one.stat().st_size for one in extract.folder.glob("car-*/*"))
+    print(f"\nHelsinki's roads for cars take {seconds:.1f} s and {disk / 1e6:.1f} MB.")
+
+
 def page(path: Path, houses: list[House], folder: Path) -> None:
     chosen = random.Random(0).sample(houses, 200)
     orders = pandas.DataFrame(
@@ -139,7 +149,9 @@ def main(helsinki: Path, seed: int) -> None:
     houses = houses_in(helsinki)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        page(helsinki, houses, folder)
+        # The maps are prepared afresh, while the kernels that are compiled stay in use.
+        for kernels in cache_folder().glob("kernels*"):
+            (folder / kernels.name).symlink_to(kernels)
         os.environ["GPU_CVRP_CACHE"] = name
         print_header(
             "Extract", "MB", "Indexing (s)", "Memory (MB)", "Index (MB)", "1,000 look-ups (s)"
@@ -157,6 +169,8 @@ def main(helsinki: Path, seed: int) -> None:
         )
         for own in range(seed, seed + 3):
             quality(helsinki, houses, own)
+        roads(helsinki)
+        page(helsinki, houses, folder)
 
 
 if __name__ == "__main__":
