@@ -33,7 +33,9 @@ function trialIn(box, door) {
       const parts = await call("POST", "/edits", { ...moveRequest(door, asked), trial: true }).then(
         (plan) => [
           `Cost ${amount(plan.cost ?? 0)} (${difference(plan.cost, state.plan.cost ?? 0)}). `,
-          plan.feasible ? "It keeps every rule." : element("strong", "", plan.violations.slice(0, 3).join("; ")),
+          plan.feasible
+            ? "It keeps every rule."
+            : element("strong", "", `Then ${plan.violations.slice(0, 3).join("; ")}.`),
         ],
         (error) => [element("strong", "", error.message)],
       );
