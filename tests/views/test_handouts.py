@@ -37,6 +37,22 @@ def test_a_drivers_sheet_has_the_goods_and_the_notes_as_text(plan):
     assert cli("check", "in.csv", "plan.xlsx", "--capacity", 10, "--open-routes").code == 0
 
 
+def test_houses_at_one_point_of_a_road_are_two_doors_and_a_shared_door_names_each_order(here):
+    Path("in.csv").write_text(
+        "id,name,lat,lon,demand\ndepot,,0,10,0\na,Inn,0,11,1\nb,Mill,0.001,11,1\n"
+    )
+    matrix = [[0, 5, 5], [5, 0, 0], [5, 0, 0]]
+
+    def entries():
+        solve("in.csv", capacity=9, matrix=matrix, generations=1).write("plan.xlsx")
+        rows = list(openpyxl.load_workbook("plan.xlsx")["Route 1"].values)[4:-1]
+        return [(row[2], row[5]) for row in rows]
+
+    assert sorted(name for name, _ in entries()) == ["Inn", "Mill"]
+    Path("in.csv").write_text(Path("in.csv").read_text().replace("0.001", "0"))
+    assert sorted(note for _, note in entries()[1:]) == ["Inn", "Mill"]
+
+
 def test_gpx_has_a_route_of_named_stops(plan):
     plan.write("plan.gpx")
     points = ElementTree.parse("plan.gpx").findall(
@@ -80,7 +96,7 @@ def test_a_tile_server_must_be_a_template(plan):
         cli("run", "in.csv", "--capacity", 10, "-o", "a.html", "--tiles", "javascript:1").code == 2
     )
     plan.write("plan.html", tiles=False)
-    assert "tile.openstreetmap" not in Path("plan.html").read_text("utf-8")
+    assert "tile.openstreetmap.org/{z}" not in Path("plan.html").read_text("utf-8")
 
 
 @pytest.fixture

@@ -123,6 +123,9 @@ class _SheetMaker:
     def door(self, at: int, label: str, places: list[int], time: str) -> Door:
         problem, contacts = self.problem, [self.contacts.at(place) for place in places]
         names, addresses, phones, notes = zip(*contacts, strict=True)
+        if len(distinct(names)) > 1:
+            # Where customers share a door, each order says whose it is.
+            notes = tuple("; ".join(filter(None, pair)) for pair in zip(names, notes, strict=True))
         orders = [self._order(place, note) for place, note in zip(places, notes, strict=True)]
         windows = (_windows(problem, problem.places.windows[place]) for place in places)
         return Door(
@@ -133,18 +136,25 @@ class _SheetMaker:
 
     def _spans(self, route: RouteSchedule) -> list[list[int]]:
         """The activities of each entry. A break or a wait at the door begins another."""
-        addresses, is_depot = self.problem.addresses, self.problem.places.is_depot
+        is_depot = self.problem.places.is_depot
         spans, places = list[list[int]](), route.places
         pauses = {pause.before for pause in route.pauses}
         for at in route.shown:
             here, last = places[at], places[at - 1]
-            stays = spans and addresses[here] == addresses[last]
+            stays = spans and self._share_a_door(here, last)
             waits = stays and self.problem.has_windows and route.visits[at].wait >= 0.5
             if stays and not (is_depot[here] or is_depot[last] or waits or at in pauses):
                 spans[-1].append(at)
             else:
                 spans.append([at])
         return spans
+
+    def _share_a_door(self, one: int, other: int) -> bool:
+        """Two houses may be reached from one point of a road, and still each needs its entry."""
+        addresses, points = self.problem.addresses, self.problem.profile.coordinates
+        return addresses[one] == addresses[other] and (
+            points is None or np.array_equal(points[one], points[other])
+        )
 
     def _order(self, place: int, note: str) -> SheetOrder:
         problem, goods = self.problem, self._goods([place])

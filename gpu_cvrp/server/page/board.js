@@ -83,7 +83,7 @@ function routeCard(route) {
       made("div", {}, name, element("span", "", route.facts.join(" · ")), ...route.loads.map(loadBar)),
       lockButton(route.doors.filter((door) => door.orders.length), `route ${number}`, title),
     ),
-    ...route.violations.map(([, text]) => element("p", "error", `It ${text}.`)),
+    ...route.violations.map(([, text]) => element("p", "error", `It ${withCustomers(text)}.`)),
     open && made("ol", {}, ...route.doors.filter((door) => door.label || door.kind === "break").map((door) => doorItem(door, route))),
   );
   card.style.setProperty("--colour", route.colour);

@@ -4,6 +4,15 @@ const DRAG_PIXELS = 5, EDGE_PIXELS = 40;
 const idsOf = (door) => door.orders.map((order) => order.id);
 const amount = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
 
+// A broken rule names orders by their ids, and the board shows their customers.
+function withCustomers(text) {
+  const doors = [...state.view.routes.flatMap((route) => route.doors), ...state.view.unserved];
+  return text.replace(/"([^"]*)"/g, (quoted, id) => {
+    const door = doors.find((one) => idsOf(one).includes(id));
+    return door && door.name !== id ? `${door.name} (${id})` : quoted;
+  });
+}
+
 function moveRequest(door, target) {
   return { edits: [{ action: "move", orders: idsOf(door), ...target }], version: state.plan.version };
 }
@@ -35,7 +44,7 @@ function trialIn(box, door) {
           `Cost ${amount(plan.cost ?? 0)} (${difference(plan.cost, state.plan.cost ?? 0)}). `,
           plan.feasible
             ? "It keeps every rule."
-            : element("strong", "", `Then ${plan.violations.slice(0, 3).join("; ")}.`),
+            : element("strong", "", `Then ${withCustomers(plan.violations.slice(0, 3).join("; "))}.`),
         ],
         (error) => [element("strong", "", error.message)],
       );
