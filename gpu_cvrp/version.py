@@ -1,3 +1,3 @@
 """This is the version of the present release."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
