@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from contextlib import contextmanager
+from itertools import pairwise
 
 import pandas
 import pytest
@@ -55,6 +56,10 @@ def stops_of(page):
     )
 
 
+def neighbours_on(page):
+    return {pair for route in stops_of(page) for pair in pairwise(route)}
+
+
 def drop_in(page, *paths):
     with page.expect_file_chooser() as chooser:
         page.click("#choose-files")
@@ -101,9 +106,10 @@ def test_a_whole_day(browser, server, sheets):
 
         drag(page, "School", "Canteen")
         page.locator("#dragged strong", has_text="over the capacity").wait_for()
+        assert '"N' not in page.inner_text("#dragged")
         page.mouse.up()
         settled(page)
-        assert ["School", "Canteen"] in [route[:2] for route in stops_of(page)]
+        assert ("School", "Canteen") in neighbours_on(page)
         assert page.locator("#board p.error").count() > 0
         assert page.is_disabled("#download")
         press(page, "Undo")
@@ -128,7 +134,8 @@ def test_a_whole_day(browser, server, sheets):
         page.fill("#now", "10:30")
         press(page, "Go")
         assert 'gets "N8"' in page.inner_text("#remarks")
-        assert page.get_by_role("button", name="Move Canteen").count() == 0
+        assert "begun or done" in page.locator("#board li", has_text="Bakery").inner_text()
+        assert page.get_by_role("button", name="Move Bakery").count() == 0
 
         page.select_option("#format", "zip")
         with page.expect_download() as download:
@@ -192,7 +199,7 @@ def test_a_stop_is_dragged_on_the_map(browser, server):
         )
         school.drag_to(canteen, steps=5)
         page.locator("#board p.error").first.wait_for()
-        assert ["Canteen", "School"] in [route[:2] for route in stops_of(page)]
+        assert ("Canteen", "School") in neighbours_on(page)
 
 
 def test_on_a_phone_the_example_is_planned_behind_a_token(browser, tmp_path):

@@ -125,7 +125,7 @@ def test_a_day_is_planned_again_with_its_past_fixed(server, courier):
     assert past(noon) == past(morning) != set()
     assert {"N8", "N6"} & {stop for route in noon["routes"] for stop in route} == {"N8"}
     for edit in ({"action": "cancel"}, {"action": "move"}):
-        assert server.edit(courier, orders=["N7"], **edit).status_code == 400
+        assert server.edit(courier, orders=[min(past(noon))[0]], **edit).status_code == 400
     own = route_of(server.get(courier).json(), "N7")
     assert (
         server.edit(courier, action="move", orders=["N8"], route=own, position=0).status_code == 400
