@@ -29,7 +29,7 @@ from .remarks import collected
 from .settings import ServerSettings
 
 SMALLEST_CUSTOMERS = 12
-QUICK_SEARCH: dict[str, Any] = {"generations": 16, "runs": 2, "islands": 4, "steps": 16}
+QUICK_SEARCH: dict[str, Any] = {"generations": 16, "runs": 2, "islands": 16, "steps": 8}
 """With so few customers this almost always reaches the optimum. Each run has a core of its own."""
 ENOUGH_FOR_TINY = 1.0
 """Under a time limit of so many seconds or more, a tiny problem ends as if it had none."""

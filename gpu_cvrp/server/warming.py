@@ -1,5 +1,6 @@
 """Loading the kernels and starting the GPU, before any request needs them."""
 
+import gc
 import logging
 import threading
 import time
@@ -42,6 +43,9 @@ class Warming(threading.Thread):
             if settings.backend == "auto" and not settings.scheduler and cuda_device.find_gpu():
                 self._load("cuda")
                 auto.gpu_is_warm.set()
+            # A full collection of what the libraries hold would stall a request for 0.1 s.
+            gc.collect()
+            gc.freeze()
         except Exception as error:
             self.obstacle = (
                 str(error) if isinstance(error, InputError) else words_for_a_fault(error)
