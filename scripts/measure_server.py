@@ -59,7 +59,7 @@ def ten_jobs(seed: int) -> dict[str, Any]:
 
 
 def tiny(address: str, folder: Path) -> None:
-    """The better of two searches, each about twenty times as long, stands for the optimum."""
+    """The better of two searches, each far longer, stands for the optimum."""
     print_header("Ten tasks", "Optimal", "Median (ms)", "Slowest (ms)")
     for name, make in (
         ("Jobs", ten_jobs),

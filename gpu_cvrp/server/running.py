@@ -1,5 +1,7 @@
 """Checking the flags, opening the port and serving until a signal comes."""
 
+import ctypes
+import platform
 import re
 import socket
 import sys
@@ -19,6 +21,7 @@ SWITCH_SECONDS = 0.001
 """A thread that wants the GIL gets it so soon, so that a short job does not wait behind a reader.
 """
 INTERRUPTED = 130
+M_ARENA_MAX, HEAPS = -8, 2
 
 
 class _Server(uvicorn.Server):
@@ -63,6 +66,12 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _share_heaps() -> None:
+    """glibc gives threads many heaps, and each would grow until it held the largest batch."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, HEAPS)
+
+
 def server_for(settings: ServerSettings) -> uvicorn.Server:
     config = uvicorn.Config(
         make_app(settings), log_level="warning", ws="none", proxy_headers=False,
@@ -72,6 +81,7 @@ def server_for(settings: ServerSettings) -> uvicorn.Server:
 
 
 def run_server(settings: ServerSettings) -> None:
+    _share_heaps()
     settings = _checked(settings)
     with _listen(settings.host, settings.port) as listener:
         server = server_for(settings)
