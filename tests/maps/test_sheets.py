@@ -41,6 +41,16 @@ def test_addresses_give_the_places_of_orders_and_of_the_depot(towns, text):
     assert places_in(text, towns, **depot) == [place_of("Kirkkokatu", 1), FIRST, SECOND]
 
 
+def test_the_report_names_the_address_and_no_column_that_the_sheet_lacks(towns, caplog):
+    with caplog.at_level("INFO"):
+        places_in(
+            "id,Street,kg\nyard,Kirkkokatu 1,0\na,Kirkkokatu 7,1\nb,Kirkkokatu 9,1\n",
+            towns,
+            depot="yard",
+        )
+    assert 'the columns are id "id", address "Street", load "kg".' in caplog.text
+
+
 def test_a_shipment_may_have_two_addresses_in_its_row(towns):
     text = (
         "id,Pickup address,Delivery address,kg\n"

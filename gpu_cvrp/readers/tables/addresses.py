@@ -124,7 +124,7 @@ def located(table: InputTable, options: Options, assignments: Assignments) -> In
         assignments,
         options.ignore_columns,
     )
-    again.placed = placed
+    again.placed, again.added = placed, len(titles) - len(table.columns)
     for old, new in zip(table.columns, again.columns, strict=False):
         if old.contact in ADDRESS_ROLES[1:] or old.index in marks:
             new.role, new.contact = new.role or Role("note"), old.contact

@@ -20,6 +20,7 @@ from ..cells.times import is_blank
 from ..cells.titles import Title, title_of
 from ..cells.words import answer_of, simplify
 from ..roles import (
+    ADDRESS_ROLES,
     CONTACT_ROLES,
     DEPOT_ROLES,
     FLEET_ROLES,
@@ -145,6 +146,8 @@ class InputTable:
         """Titles that another table has too, where --ignore-column would take both columns."""
         self.placed: list[Any] = []
         """How a map has placed the address of each row."""
+        self.added = 0
+        """So many of the last columns are not the user's, but hold what the map has found."""
         self.is_superseded = False
         """Whether a table with coordinates for its addresses has taken its place."""
         self.pickup_roles: dict[Column, Role | None] = {}
@@ -264,8 +267,11 @@ class InputTable:
 
     def report(self) -> None:
         """Say what each column was taken for, and which are not used."""
-        roles = {one: one.role.kind if one.role else "note" for one in self.columns}
-        names = self.subject.roles
+        own, names = self.columns[: len(self.columns) - self.added], self.subject.roles
+        roles = {one: one.role.kind if one.role else "note" for one in own}
+        if self.placed:
+            parts = (one for one in own if one.contact in ADDRESS_ROLES)
+            roles |= {one: str(one.contact).replace("_", " ") for one in parts}
         used = [f"{names.get(role, role)} {one}" for one, role in roles.items() if role != "note"]
         log.info(f"{self.sheet.source}: the columns are {', '.join(used) or 'all unused'}.")
         unused = [one for one, role in roles.items() if role == "note" and (one.text or one.sample)]
