@@ -20,7 +20,6 @@ from ..kernels.ga import stages as ga
 from ..kernels.ga.selection import BLOCK
 from ..kernels.hybrid import islands, workspace
 from ..kernels.hybrid.grouping import Group
-from ..kernels.hybrid.improve import LEAST_PENALTY
 from ..kernels.hybrid.route_crossovers import CREW_WORDS
 from ..kernels.rich.arguments import Arguments as RichArguments
 from ..kernels.rich.data import PackedTables
@@ -246,7 +245,6 @@ def _lookups(
     rows = list(map(tuning.parameters_of, configs, encodings, [found.spacing for found in surveys]))
     backend.write_columns(parameters, **{name: [row[name] for row in rows] for name in rows[0]})
     backend.write_columns(pace, from_progress=islands.WHOLE)
-    # To begin with, a tenth of a load too much costs about as much as one more route.
-    penalties = [max(found.reach >> 12, LEAST_PENALTY) for found in surveys]
+    penalties = list(map(tuning.first_penalty, encodings, surveys))
     neighbours, pairs, thresholds, warmth = map(backend.upload, arrays)
     return islands.Lookups(neighbours, pairs, thresholds, warmth, parameters, pace), penalties

@@ -65,7 +65,7 @@ def _rich_survey(encoded: RichEncoded) -> Neighbourhood:
         nearest[block, :count] = np.take_along_axis(found, order, 1)
         apart[block, :count] = np.take_along_axis(costs, order[:, :8], 1)
     spacing = max(_mean(apart[1:, : max(count, 1)]), 1 << 10)
-    return Neighbourhood(nearest, np.zeros((1, 2), np.uint32), spacing, 4 * spacing << 12)
+    return Neighbourhood(nearest, np.zeros((1, 2), np.uint32), spacing, spacing)
 
 
 def _share_allowed(encoded: RichEncoded, orders: Any, others: Any) -> Any:

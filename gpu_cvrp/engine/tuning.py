@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ..kernels.hybrid.improve import THRESHOLD_BITS
+from ..kernels.hybrid.improve import LEAST_PENALTY, MOST_PENALTY, THRESHOLD_BITS
 from ..kernels.hybrid.islands import WARMTH_BITS
 from ..kernels.hybrid.ruin import MOST_MEAN_REMOVED
+from ..kernels.rich.data import Place
 from ..kernels.rich.recreate import SMALL_GROUP
 from ..model.problems.infeasibility import may_serve_all
 from .config import SearchConfig
@@ -14,6 +15,7 @@ from .encoding.day import DayEncoded
 from .encoding.features import is_mostly_shipments
 from .encoding.fixed_point import Encoded, Integers
 from .encoding.rich import RichEncoded
+from .neighbours import Neighbourhood
 from .population import LONG_STOPS, SHORT_STOPS, how_much
 
 COLDEST = 0.04
@@ -40,6 +42,8 @@ WIDE_SHIPPING_REMOVED, WIDE_SHIPPING_ATTEMPTS = 4, 8
 """A GPU's run of shipments lacks depth, so its steps are small. Their other ends come on top."""
 SQUEEZED_SHARE = 0.08
 """An island squeezes its unserved orders in if they are no more than two and this share."""
+PENALTY_IN_ARCS, PENALTY_IN_SHARES = 4, 2
+"""At first, leaving out a rich order costs so many short arcs, or so many times its overheads."""
 RICH_REMOVED, RICH_PENALTY_GROWTH = 10, 0.1
 RICH_ATTEMPTS, RICH_REACH, WIDE_RICH_ATTEMPTS, WIDE_RICH_REACH = 64, 12, 32, 6
 """A rich step makes so many attempts at a reconnection, and exchanges at most so many stops."""
@@ -76,6 +80,27 @@ def parameters_of(config: SearchConfig, encoded: Encoded, spacing: int) -> dict[
         "exchanges": exchanges, "attempts": exchanges + shifts, "reach": reach,
         "margin": int(spacing * margin),
     }  # fmt: skip
+
+
+def first_penalty(encoded: Encoded, found: Neighbourhood) -> int:
+    """The penalty for excess with which each island begins. It adapts, but only slowly."""
+    if not isinstance(encoded, RichEncoded):
+        # A tenth of a load too much costs about as much as one more route.
+        return max(found.reach >> 12, LEAST_PENALTY)
+    # Below what an order costs to serve, a walk would drop all orders and find nothing.
+    penalty = max(PENALTY_IN_ARCS * found.spacing, PENALTY_IN_SHARES * _overheads(encoded))
+    return min(int(penalty), MOST_PENALTY // 2)
+
+
+def _overheads(encoded: RichEncoded) -> float:
+    """An average order's cost of service, with its share of a vehicle and of the way from a depot."""
+    problem, customers = encoded.problem, max(encoded.customers, 1)
+    fixed = np.mean([one.fixed_cost for one in problem.fleet])
+    by_time = np.mean([one.cost_per_time + one.cost_per_service_time for one in problem.fleet])
+    service = by_time * problem.places.service.sum() / customers
+    round_trip = encoded.columns_of(Place).remoteness.sum(dtype=float) / customers
+    share = min(max(encoded.full_loads, 1) / customers, 1)
+    return float((service + share * fixed) * encoded.scale + share * round_trip)
 
 
 def _large_group(config: SearchConfig, encoded: RichEncoded) -> int:
