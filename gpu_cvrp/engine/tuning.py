@@ -93,7 +93,7 @@ def first_penalty(encoded: Encoded, found: Neighbourhood) -> int:
 
 
 def _overheads(encoded: RichEncoded) -> float:
-    """An average order's cost of service, with its share of a vehicle and of the way from a depot."""
+    """An average order's cost of service, and its share of a vehicle and of the way out."""
     problem, customers = encoded.problem, max(encoded.customers, 1)
     fixed = np.mean([one.fixed_cost for one in problem.fleet])
     by_time = np.mean([one.cost_per_time + one.cost_per_service_time for one in problem.fleet])
