@@ -107,7 +107,7 @@ def quality(path: Path, houses: list[House], seed: int) -> None:
     )
 
 
-def speed(path: Path, houses: list[House], folder: Path) -> None:
+def speed(path: Path, houses: list[House]) -> None:
     """The index is made in a process of its own, whose peak memory is that of the latest child."""
     script = f"from {open_extract.__module__} import *; open_extract({str(path)!r}).bounds()"
     started, draw = time.perf_counter(), random.Random(0)
@@ -156,9 +156,9 @@ def main(helsinki: Path, seed: int) -> None:
         print_header(
             "Extract", "MB", "Indexing (s)", "Memory (MB)", "Index (MB)", "1,000 look-ups (s)"
         )
-        speed(helsinki, houses, folder)
+        speed(helsinki, houses)
         write_region(region := folder / "million.osm.pbf")
-        speed(region, houses_in(region, one_in=499), folder)
+        speed(region, houses_in(region, one_in=499))
         print_header(
             "Seed",
             "Of 300, within 50 m",

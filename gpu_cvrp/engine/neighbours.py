@@ -25,7 +25,7 @@ class Neighbourhood:
     nearest: Any  # [node, k], padded with the depot
     pairs: Any  # [k, 2]: arcs worth joining routes by, best first
     spacing: int  # a typical short arc
-    reach: int  # a typical arc from the depot
+    reach: int = 0  # a typical arc from the depot, which only a plain problem needs
 
 
 def survey(encoded: Encoded) -> Neighbourhood:
@@ -65,7 +65,7 @@ def _rich_survey(encoded: RichEncoded) -> Neighbourhood:
         nearest[block, :count] = np.take_along_axis(found, order, 1)
         apart[block, :count] = np.take_along_axis(costs, order[:, :8], 1)
     spacing = max(_mean(apart[1:, : max(count, 1)]), 1 << 10)
-    return Neighbourhood(nearest, np.zeros((1, 2), np.uint32), spacing, spacing)
+    return Neighbourhood(nearest, np.zeros((1, 2), np.uint32), spacing)
 
 
 def _share_allowed(encoded: RichEncoded, orders: Any, others: Any) -> Any:

@@ -42,8 +42,10 @@ WIDE_SHIPPING_REMOVED, WIDE_SHIPPING_ATTEMPTS = 4, 8
 """A GPU's run of shipments lacks depth, so its steps are small. Their other ends come on top."""
 SQUEEZED_SHARE = 0.08
 """An island squeezes its unserved orders in if they are no more than two and this share."""
-PENALTY_IN_ARCS, PENALTY_IN_SHARES = 4, 2
-"""At first, leaving out a rich order costs so many short arcs, or so many times its overheads."""
+FIRST_PENALTY_ARCS, FIRST_PENALTY_OVERHEADS = 4, 2
+"""A rich problem's first penalty for an unserved order is the larger of so many short arcs, and so
+many times an order's overheads.
+"""
 RICH_REMOVED, RICH_PENALTY_GROWTH = 10, 0.1
 RICH_ATTEMPTS, RICH_REACH, WIDE_RICH_ATTEMPTS, WIDE_RICH_REACH = 64, 12, 32, 6
 """A rich step makes so many attempts at a reconnection, and exchanges at most so many stops."""
@@ -88,12 +90,12 @@ def first_penalty(encoded: Encoded, found: Neighbourhood) -> int:
         # A tenth of a load too much costs about as much as one more route.
         return max(found.reach >> 12, LEAST_PENALTY)
     # Below what an order costs to serve, a walk would drop all orders and find nothing.
-    penalty = max(PENALTY_IN_ARCS * found.spacing, PENALTY_IN_SHARES * _overheads(encoded))
+    penalty = max(FIRST_PENALTY_ARCS * found.spacing, FIRST_PENALTY_OVERHEADS * _overheads(encoded))
     return min(int(penalty), MOST_PENALTY // 2)
 
 
 def _overheads(encoded: RichEncoded) -> float:
-    """An average order's cost of service, and its share of a vehicle and of the way out."""
+    """An average order's cost of service, plus its share of a fixed cost and of a round trip."""
     problem, customers = encoded.problem, max(encoded.customers, 1)
     fixed = np.mean([one.fixed_cost for one in problem.fleet])
     by_time = np.mean([one.cost_per_time + one.cost_per_service_time for one in problem.fleet])

@@ -22,6 +22,7 @@ SWITCH_SECONDS = 0.001
 """
 INTERRUPTED = 130
 M_ARENA_MAX, HEAPS = -8, 2
+"""The first is glibc's number for its limit on heaps, and the second is the server's limit."""
 
 
 class _Server(uvicorn.Server):

@@ -75,7 +75,7 @@ class Geocoder:
         return self._behind_other_words(numbered) or self._not_found(numbered or readings)
 
     def _rows(self, query: str, *values: Any) -> list[Any]:
-        """The query's rows. Its mark ?* takes all the values that its plain marks leave."""
+        """The query's rows. Each ? takes one value, and ?* takes all the others as a list."""
         marks = ",".join("?" * (len(values) - query.count("?") + 1))
         return self._index.execute(query.replace("?*", marks), values).fetchall()
 
@@ -246,7 +246,7 @@ class Geocoder:
             ):
                 streets = self._with_keys([near])
                 entries = (
-                    self._entries(streets, f"low = {reading.number.low}") if reading.number else []
+                    self._entries(streets, "low = ?", reading.number.low) if reading.number else []
                 )
                 candidates += self._candidates(
                     clusters_of(entries or self._entries(streets, "1 LIMIT 1"))[:1], bool(entries)
