@@ -1,3 +1,3 @@
 """This is the version of the present release."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"

@@ -1,14 +1,17 @@
 """The public interface of the installed gpu-cvrp, as a set of facts.
 
-Run it at a release, and keep what it prints in tests/compatibility/released/.
+Run it at a release, with tests/ and scripts/ on the path, and keep what it prints in
+tests/compatibility/released/.
 """
 
 import csv
 import importlib
 import inspect
 import json
+import shutil
 import sys
 import tempfile
+import zipfile
 from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from pathlib import Path
@@ -16,6 +19,7 @@ from unittest.mock import patch
 
 import click
 import openpyxl
+from server_surface import server_facts
 
 import gpu_cvrp
 from gpu_cvrp import cli, operators
@@ -26,6 +30,10 @@ ADDRESSES = (
 )  # fmt: skip
 QUICK = "--generations 2"
 RICH = "grocer --max-stops 4 --allow-unserved"
+TESTS = Path(__file__).resolve().parent
+DAY = "orders.txt --fleet fleet.txt --speed 15"
+AGAIN = "--initial morning.json --now 10:30"
+DAY_FORMATS = ("json", "csv", "xlsx", "geojson", "sol", "html", "gpx", "zip")
 COMMANDS = (
     f"run bakery {QUICK} --json", f"run bakery {QUICK} --json --capacity 1",
     f"run bakery missing.vrp {QUICK} --json", "run missing.vrp", "run bakery --no-such-flag",
@@ -39,6 +47,10 @@ COMMANDS = (
     f"check {RICH} rich.json --json", f"run grocer {QUICK} -o rich.html",
     f"run grocer {QUICK} -o rich.gpx",
     f"run vroom.json {QUICK} --output-format vroom -o reply.json",
+    f"run {DAY} {AGAIN} {QUICK} --backend numpy " + " ".join(f"-o day.{k}" for k in DAY_FORMATS),
+    f"check {DAY} day.json {AGAIN} --json", f"run {DAY} --now 10:30",
+    f"run {DAY} --keep-drivers morning.json --change-cost 1 --generations 0 --backend numpy",
+    "geocode orders.txt --map missing.osm.pbf -o placed.csv",
 )  # fmt: skip
 VROOM = {
     "vehicles": [
@@ -141,8 +153,30 @@ def _rich_facts():
         yield from _keys(f"VROOM's {name}", part)
 
 
-def output_facts():
+def _day_facts():
+    for name in ("day.geojson", "day.json"):
+        yield from _keys(name, document := json.loads(Path(name).read_text()))
+    yield from _keys("a break", document["breaks"][0][0])
+    yield from _keys("a change", document["changes"][0])
+    yield from (f"an activity may be {word}" for own in document["activities"] for word in own)
+    workbook = openpyxl.load_workbook("day.xlsx")
+    yield from (f"a day's workbook has the sheet {name}" for name in workbook.sheetnames)
+    for sheet in workbook.worksheets[:2]:
+        yield from _columns(f"a day's sheet {sheet.title}", next(sheet.values))
+    yield from (f"day.zip has {name}" for name in zipfile.ZipFile("day.zip").namelist())
+
+
+def _write_inputs():
+    """The courier's day has lost its last shipment since the morning's plan."""
     Path("vroom.json").write_text(json.dumps(VROOM))
+    orders = (TESTS / "inputs" / "courier" / "orders.csv").read_text("utf-8").splitlines()
+    Path("orders.txt").write_text("\n".join([*orders[:-2], ""]), "utf-8")
+    shutil.copy(TESTS / "inputs" / "courier" / "fleet.csv", "fleet.txt")
+    shutil.copy(TESTS / "stored" / "courier-3.json", "morning.json")
+
+
+def output_facts():
+    _write_inputs()
     for command in COMMANDS:
         code, lines = _run(command)
         yield f"`{command}` exits {code}"
@@ -155,6 +189,7 @@ def output_facts():
     for sheet in openpyxl.load_workbook("out.xlsx"):
         yield from _columns(f"sheet {sheet.title}", next(sheet.values))
     yield from _rich_facts()
+    yield from _day_facts()
     yield from (f"a study has {path.name}" for path in Path("study").iterdir())
     for path in Path().rglob("*.csv"):
         header = next(csv.reader(path.read_text("utf-8-sig").splitlines()))
@@ -167,4 +202,5 @@ def all_facts():
 
 
 if __name__ == "__main__":
-    print("\n".join(sorted(all_facts())))
+    with tempfile.TemporaryDirectory() as data:
+        print("\n".join(sorted(all_facts() | server_facts(data))))

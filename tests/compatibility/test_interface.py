@@ -4,17 +4,25 @@ import inspect
 from pathlib import Path
 
 import pytest
+from server_surface import PREFIX, server_facts
 from surface import all_facts
 
 import gpu_cvrp
 
 RELEASES = sorted(Path(__file__).with_name("released").glob("*.txt"))
+RELEASED = {line for path in RELEASES for line in path.read_text().splitlines()}
+OF_THE_SERVER = {fact for fact in RELEASED if fact.startswith(PREFIX)}
 
 
 def test_all_that_was_released_still_holds():
-    released = {line for path in RELEASES for line in path.read_text().splitlines()}
-    assert len(released) > 500
-    assert sorted(released - all_facts()) == []
+    assert len(RELEASED - OF_THE_SERVER) > 1500
+    assert sorted(RELEASED - OF_THE_SERVER - all_facts()) == []
+
+
+@pytest.mark.xdist_group("day")
+def test_the_servers_released_routes_and_keys_still_hold(tmp_path):
+    assert len(OF_THE_SERVER) > 500
+    assert sorted(OF_THE_SERVER - server_facts(tmp_path)) == []
 
 
 @pytest.mark.parametrize(

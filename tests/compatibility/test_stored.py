@@ -22,6 +22,7 @@ KINDS = {
     "courier-*.*",
     "day-*.checkpoint",
     "[gh]*.checkpoint",
+    "noon-*.checkpoint",
     "rich-*.checkpoint",
     "plans-*.sqlite",
     "roads-*.sqlite",
@@ -93,6 +94,14 @@ def test_a_days_checkpoint_resumes(here, sample):
     result = solve(
         courier(fewest_vehicles=True), checkpoint="saved", generations=31, backend="numpy"
     )
+    assert result.cost == json.loads((STORED / "courier-3.json").read_text())["cost"]
+
+
+@samples("noon-*.checkpoint")
+def test_the_checkpoint_of_a_day_that_is_under_way_resumes(here, sample):
+    shutil.copy(sample, "saved")
+    earlier = {"initial": STORED / "courier-3.json", "now": "10:30"}
+    result = solve(courier(), checkpoint="saved", generations=6, backend="numpy", **earlier)
     assert result.cost == json.loads((STORED / "courier-3.json").read_text())["cost"]
 
 
