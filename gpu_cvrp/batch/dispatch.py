@@ -52,7 +52,7 @@ def solve_each(
     sequel.require_complete(initial)
     if (initial is not None or sequel.keep_drivers is not None) and isinstance(given[0], Problem):
         try:
-            committed, initial = following(given[0], initial, sequel)
+            committed, initial = following(given[0], initial, sequel, settings.generations == 0)
         except InfeasibleError as error:
             yield 0, error
             return

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..model.plans.solution import Improvement
 from ..model.problems.classic import limits_of
 from ..model.problems.conversion import records_of
+from ..model.problems.duties import Duty
 from ..model.problems.problem import Problem
 from .encoding.features import is_a_day
 from .own_crossover import identify
@@ -68,9 +69,22 @@ def _of_a_day(problem: Problem) -> dict[str, Any]:
     }
     if problem.duties or problem.fewest_vehicles:
         found["duties"] = json.dumps(
-            [list(problem.duties), problem.now, problem.fewest_vehicles], default=_in_order
+            [list(map(_digested, problem.duties)), problem.now, problem.fewest_vehicles],
+            default=_in_order,
         ).encode()
     return found
+
+
+def _digested(duty: Duty | None) -> list[Any] | None:
+    """What of a duty shapes the search. One that has no leftovers keeps its digest."""
+    if duty is None:
+        return None
+    past = duty.past and (
+        duty.past.places, duty.past.visits, duty.past.pauses, duty.past.next_depot,
+        duty.past.free_at, duty.past.breaks, duty.past.aboard,
+    )  # fmt: skip
+    fields = [duty.planned, duty.cancelled, duty.locked, duty.is_closed, past, duty.regulars]
+    return [*fields, *duty.leftovers]
 
 
 def _in_order(value: Any) -> Any:

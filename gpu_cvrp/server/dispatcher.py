@@ -22,7 +22,7 @@ from ..engine.config import TINY_CUSTOMERS, TINY_GENERATIONS
 from ..engine.settings import Settings
 from ..engine.watch import Watch
 from ..errors import InputError
-from ..model.plans.assignment import GivenPlan
+from ..model.plans.given import GivenPlan
 from ..model.plans.solution import Solution
 from ..model.problems.problem import Problem
 from .remarks import collected

@@ -34,10 +34,10 @@ def geojson_of(solution: Solution) -> str:
         else:
             features.append(_feature("MultiLineString", parts, totals))
     rows = [row for route in solution.routes for row in route.places] + solution.schedule.unserved
-    stops = as_dicts(stop_table(solution, with_breaks=False)) + as_dicts(unserved_table(solution))
+    stops = as_dicts(stop_table(solution, stops_only=True)) + as_dicts(unserved_table(solution))
     for row, stop in zip(rows, stops, strict=True):
         features.append(_feature("Point", places[row].tolist(), stop))
-    plan: dict[str, Any] = {"format_version": version_for(problem), "cost": solution.cost}
+    plan: dict[str, Any] = {"format_version": version_for(solution), "cost": solution.cost}
     plan |= {"routes": solution.stop_ids, "distance_unit": problem.distance_unit}
     plan |= vehicle_facts(solution)
     document = {"type": "FeatureCollection", **plan, "features": features}

@@ -10,14 +10,18 @@ from ..model.plans.solution import Solution
 from ..model.problems.duties import Duty, Pause, Visit
 from ..model.problems.problem import Problem
 from ..model.reports.changes import changes_of
+from ..model.reports.setbacks import Carried, late_breaks_of, leftovers_of
 from ..model.reports.tables import has_locks
 
-VERSIONS = PLAIN_VERSION, RICH_VERSION, DAY_VERSION = 1, 2, 3
+VERSIONS = PLAIN_VERSION, RICH_VERSION, DAY_VERSION, LEFTOVERS_VERSION = 1, 2, 3, 4
 """The versions of JSON, GeoJSON and xlsx solutions. Every release can read the first."""
 
 
-def version_for(problem: Problem) -> int:
+def version_for(solution: Solution) -> int:
     """Only a solution that an earlier release would misread has the newest version."""
+    problem = solution.problem
+    if leftovers_of(solution.schedule):
+        return LEFTOVERS_VERSION
     if problem.shipments or problem.has_breaks or has_locks(problem):
         return DAY_VERSION
     return RICH_VERSION if problem.names_vehicles else PLAIN_VERSION
@@ -64,6 +68,7 @@ def vehicle_facts(solution: Solution) -> dict[str, Any]:
         "unserved": solution.unserved_ids,
         "reasons": solution.reasons,
         **_facts_of_a_day(solution),
+        **_facts_for_later(solution),
     }
 
 
@@ -94,6 +99,50 @@ def _facts_of_a_day(solution: Solution) -> dict[str, Any]:
     if (changes := changes_of(solution)) is not None:
         facts["changes"] = [change._asdict() for change in changes]
     return facts
+
+
+def _facts_for_later(solution: Solution) -> dict[str, Any]:
+    """What planning again must know, even of orders that are cancelled by then."""
+    problem, routes = solution.problem, solution.schedule.routes
+    served = [place for route in solution.routes for place in route.places]
+    facts: dict[str, Any] = {
+        key: {
+            name: {
+                str(problem.ids[at]): plain(own)
+                for at, own in zip(served, column, strict=True)
+                if own
+            }
+            for name, column in zip(problem.load_names, amounts[served].T.tolist(), strict=True)
+        }
+        for key, amounts in (("deliveries", problem.delivered), ("pickups", problem.collected))
+    }
+    if problem.is_timed and problem.clock:
+        facts["exact_leaves"] = [problem.shown(one.visits[0].departure, True) for one in routes]
+    if problem.now is None:
+        return facts
+    late = (one for at, route in enumerate(routes, 1) for one in late_breaks_of(route, at))
+    return facts | {
+        "now": problem.shown(problem.now, bool(problem.now % 1)),
+        "leftovers": [_leftover_facts(problem, one) for one in leftovers_of(solution.schedule)],
+        "overdue_breaks": [
+            one._asdict()
+            | {"due": problem.shown(one.due), "begins": one.begins and problem.shown(one.begins)}
+            for one in late
+        ],
+    }
+
+
+def _leftover_facts(problem: Problem, carried: Carried) -> dict[str, Any]:
+    name, amounts, since, back = carried.leftover
+    return {
+        "id": name,
+        "amounts": dict(zip(problem.load_names, map(plain, amounts), strict=True)),
+        "vehicle": carried.vehicle,
+        "start": carried.start,
+        "route": carried.route,
+        "after_stop": since,
+        "back": None if back is None else problem.shown(back, with_seconds=since is None),
+    }
 
 
 def _break_facts(problem: Problem, pause: Pause) -> dict[str, Any]:

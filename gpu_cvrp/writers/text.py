@@ -7,7 +7,7 @@ from ..engine.settings import as_flags
 from ..model.amounts import plain
 from ..model.plans.solution import Solution
 from ..model.reports.summary import has_open_routes
-from ..model.reports.tables import as_dicts, stop_table, unserved_table
+from ..model.reports.tables import as_dicts, stop_table, titles_for_later, unserved_table
 from .csv_text import csv_text
 from .layout import sol_places, vehicle_facts, vehicle_numbers, version_for
 
@@ -18,7 +18,7 @@ def summary(solution: Solution) -> dict[str, Any]:
     """What `--json` prints and a .json file holds."""
     problem = solution.problem
     return {
-        "format_version": version_for(problem), "instance": problem.name, "cost": solution.cost,
+        "format_version": version_for(solution), "instance": problem.name, "cost": solution.cost,
         "feasible": True, "routes": solution.stop_ids, "loads": solution.loads,
         "distances": solution.distances, "best_known": problem.best_known,
         "gap": solution.schedule.gap, "run_costs": solution.run_costs, "backend": solution.backend,
@@ -74,7 +74,8 @@ def json_of(solution: Solution) -> str:
 def csv_of(solution: Solution) -> str:
     table = stop_table(solution)
     if solution.schedule.unserved:
-        header, rows = [*table[0], "unserved"], as_dicts(table) + as_dicts(unserved_table(solution))
+        header, rows = list(table[0]), as_dicts(table) + as_dicts(unserved_table(solution))
+        header.insert(len(header) - len(titles_for_later(solution.problem)), "unserved")
         table = [header, *([row.get(title, "") for title in header] for row in rows)]
     text = csv_text(table)
     return text if text.isascii() else "\ufeff" + text  # or Excel garbles the accents

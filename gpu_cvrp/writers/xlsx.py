@@ -36,7 +36,7 @@ def workbook_of(solution: Solution) -> bytes:
         tables["Unserved"] = unserved_table(solution)
     workbook = openpyxl.Workbook(write_only=True)
     workbook.properties.creator = "gpu-cvrp"
-    workbook.properties.version = str(version_for(solution.problem))
+    workbook.properties.version = str(version_for(solution))
     try:
         _add_sheets(workbook, solution, tables)
         workbook.save(file := io.BytesIO())

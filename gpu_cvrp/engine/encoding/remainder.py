@@ -1,7 +1,9 @@
 """What is left of a day, as the rich problem that holds as much of it as the rich tables can.
 
 Of a vehicle's past only the last order remains. The vehicle starts there, with the goods that it
-has collected, and the rest of its past goes into its fixed cost and comes off its limits.
+has collected or cannot deliver, and the rest of its past goes into its fixed cost and comes off
+its limits. Where an order that is aboard may go unserved, the vehicle starts with those goods too,
+and the order picks up a negative amount. So only serving it makes room.
 """
 
 import math
@@ -11,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...model.plans.route import route_through
-from ...model.plans.route_schedule import route_schedules
+from ...model.plans.route_schedule import RouteSchedule, route_schedules
 from ...model.problems.duties import Past
 from ...model.problems.places import take_rows
 from ...model.problems.problem import Problem
@@ -28,13 +30,21 @@ def remainder_of(problem: Problem) -> tuple[Problem, list[int]]:
     delivery, pickup = problem.orders.delivery.copy(), problem.taken_aboard.copy()
     service = np.min([times.service for times in problem.distinct_task_times], 0)
     release, fleet = problem.orders.release.copy(), list(problem.fleet)
-    for index, past in pasts.items():
-        last, entry = past.places[-1], problem.vehicle_types[index].entry
-        trip = np.flatnonzero(np.append(True, problem.places.is_depot[list(past.places)]))[-1]
-        pickup[last] = problem.taken_aboard[list(past.places[trip:])].sum(0).round(9)
+    begun = [route_through(problem, past.places, index) for index, past in pasts.items()]
+    room_counts = problem.collected.any() or any(
+        min(rest.max_load) < math.inf for vehicle in fleet for rest in vehicle.breaks
+    )
+    for route, past in zip(route_schedules(problem, begun), pasts.values(), strict=True):
+        last, aboard = past.places[-1], sorted(past.aboard)
+        pickup[last] = [route.aboard(load)[-2] for load in range(len(problem.load_names))]
+        optional = [at for at in aboard if problem.allow_unserved or problem.orders.has_prize[at]]
+        unloaded = optional if room_counts else []
+        pickup[unloaded] -= delivery[unloaded]
+        delivery[unloaded] = 0
+        pickup[last] = (pickup[last] - delivery[aboard].sum(0)).round(9)
         delivery[last], service[last], windows[last] = 0, 0, (ALWAYS,)
-        release[[last, *past.aboard]] = 0
-        fleet[entry] = _vehicle_after(problem, index, past)
+        release[[last, *aboard]] = 0
+        fleet[route.vehicle_type.entry] = _vehicle_after(route, past)
     skills, fleet = _with_duties_as_skills(problem, fleet)
     places = replace(problem.places, windows=windows, service=service)
     orders = replace(
@@ -56,9 +66,8 @@ def remainder_of(problem: Problem) -> tuple[Problem, list[int]]:
     return remainder, rows
 
 
-def _vehicle_after(problem: Problem, index: int, past: Past) -> Vehicle:
-    vehicle_type = problem.vehicle_types[index]
-    (route,) = route_schedules(problem, [route_through(problem, past.places, index)])
+def _vehicle_after(route: RouteSchedule, past: Past) -> Vehicle:
+    problem, vehicle_type = route.problem, route.vehicle_type
     vehicle, elapsed = vehicle_type.vehicle, past.free_at - past.visits[0].arrival
     distance, metres, travel = (
         math.fsum(own[:-1]) for own in (route.legs, route.metres, route.travel_times)

@@ -6,8 +6,9 @@ from collections import Counter
 import numpy as np
 
 from ...model.amounts import name_some
-from ...model.plans.assignment import GivenPlan, assign_vehicles
+from ...model.plans.assignment import assign_vehicles
 from ...model.plans.commitments import planned_routes
+from ...model.plans.given import GivenPlan
 from ...model.plans.repair import without_violations
 from ...model.plans.route import Routes, route_through, without_empty_trips
 from ...model.plans.schedule import evaluate

@@ -1,38 +1,18 @@
 """Making routes of a plan that gives ids, and perhaps not the vehicle of each route."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ..problems.problem import Problem
+from .given import Choices
 from .route import Route, Routes
 from .route_schedule import route_schedules
 from .rules import violations_of
 
-Choices = Sequence[int] | None
-"""The vehicle types that a route may have. None allows any."""
 BARRED = 1e4
 """A vehicle type that is not among a route's choices counts as so many broken rules."""
-
-
-class GivenTimes(NamedTuple):
-    """The times that a plan states for one route. Any may be None."""
-
-    leaves: float | None
-    arrivals: Sequence[float | None]
-    departures: Sequence[float | None]
-    breaks: Sequence[float] = ()  # when each begins
-
-
-class GivenPlan(NamedTuple):
-    routes: Sequence[Sequence[Any]]  # ids as the user gave them, whether or not they are known
-    choices: Sequence[Choices]  # for each route
-    cost: float | None = None  # as the plan states it
-    locked: frozenset[str] = frozenset()  # ids as text
-    closed: frozenset[int] = frozenset()  # the indices of the routes that are locked as a whole
-    times: Sequence[GivenTimes] = ()  # for each route
-    points: Mapping[str, Sequence[float]] = {}  # the coordinates of stops, by their ids as text
 
 
 def types_named(problem: Problem, vehicle: Any, start: Any = None) -> Choices:

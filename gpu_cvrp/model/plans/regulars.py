@@ -12,8 +12,9 @@ import numpy as np
 from ..amounts import plain
 from ..problems.duties import Duty
 from ..problems.problem import Problem
-from .assignment import GivenPlan, assign_vehicles
+from .assignment import assign_vehicles
 from .commitments import Commitment, Unit
+from .given import GivenPlan
 from .route import route_through
 from .route_schedule import route_schedules
 

@@ -1,6 +1,8 @@
 """Cutting routes down to what keeps the rules, and saying why a duty cannot be kept."""
 
+import math
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from ...errors import InfeasibleError
 from ..amounts import at_most, name_some
@@ -40,29 +42,63 @@ def without_violations(problem: Problem, route: Route) -> Route:
     return route
 
 
+def _broken_routes(problem: Problem, kept: Collection[int]) -> Iterator[tuple[Route, Violation]]:
+    """The planned routes that break a rule even with just these orders."""
+    is_depot, routes = problem.places.is_depot, []
+    for route in planned_routes(problem):
+        places = enumerate(route.places)
+        others = {at for at, one in places if one not in kept and not is_depot[one]}
+        routes.append(_without(problem, route, others))
+    for schedule in route_schedules(problem, [route for route in routes if route.stops]):
+        if violation := next(violations_of(schedule), None):
+            yield schedule.route, violation
+
+
 def _broken_duties(problem: Problem, kept: Collection[int]) -> Iterator[tuple[str, bool]]:
     """Why the routes with just these orders break a rule, and whether no other route could hold."""
-    is_depot = problem.places.is_depot
-    for route in planned_routes(problem):
-        others = {
-            at for at, one in enumerate(route.places) if one not in kept and not is_depot[one]
-        }
-        route, vehicle_type = (
-            _without(problem, route, others),
-            problem.vehicle_types[route.vehicle_type],
-        )
-        if (violation := _first_violation(problem, route)) is None or vehicle_type.duty is None:
+    for route, violation in _broken_routes(problem, kept):
+        vehicle_type = problem.vehicle_types[route.vehicle_type]
+        if (duty := vehicle_type.duty) is None:
             continue
-        duty, orders = vehicle_type.duty, [at for at in route.places if not is_depot[at]]
         locks = f"the locks on {name_some([problem.ids[at] for at in duty.locked])}"
         what = " and ".join(
             [locks] * bool(duty.locked) + ["what is begun or loaded"] * bool(duty.past)
         )
-        has_choice = vehicle_type.reload_depots or not problem.shipment_at.keys().isdisjoint(orders)
+        has_shipments = not problem.shipment_at.keys().isdisjoint(route.places)
+        needs_room = duty.locked or any(
+            min(rest.max_load) < math.inf for rest in vehicle_type.vehicle.breaks
+        )
+        may_unload = needs_room and duty.past and duty.past.aboard.difference(kept)
+        has_choice = vehicle_type.reload_depots or has_shipments or may_unload
         has_shortcuts = problem.profile.matrix is not None or problem.profile.durations is not None
         name = vehicle_type.vehicle.name
         text = f'{what} cannot hold: with nothing else to do, "{name}" {violation.text}'
         yield text, not (has_choice or has_shortcuts)
+
+
+def with_breaks_missed(problem: Problem, keeps_routes: bool) -> Problem:
+    """An overdue break is missed where it alone keeps a vehicle from the stops that it must serve.
+
+    With `keeps_routes`, those are all the stops of its route.
+    """
+    duties = [
+        duty._replace(past=duty.past.with_breaks_missed()) if duty and duty.past else duty
+        for duty in problem.duties
+    ]
+    if duties == list(problem.duties):
+        return problem
+    kept = range(len(problem.ids)) if keeps_routes else _required(problem)
+    strict, lenient = (
+        {one.vehicle_types[route.vehicle_type].entry for route, _ in _broken_routes(one, kept)}
+        for one in (problem, replace(problem, duties=duties))
+    )
+    pairs = enumerate(zip(problem.duties, duties, strict=True))
+    return replace(problem, duties=[pair[entry in strict - lenient] for entry, pair in pairs])
+
+
+def _required(problem: Problem) -> Collection[int]:
+    """The orders that one certain vehicle has to serve."""
+    return problem.promised if problem.allow_unserved else problem.owners
 
 
 def require_duties_possible(problem: Problem) -> None:
@@ -76,5 +112,4 @@ def require_duties_possible(problem: Problem) -> None:
 
 def likely_broken_duty(problem: Problem) -> str | None:
     """Why a search may have failed, if the earlier plan's bound stops alone break a rule."""
-    kept = problem.promised if problem.allow_unserved else problem.owners
-    return next((text for text, _ in _broken_duties(problem, kept)), None)
+    return next((text for text, _ in _broken_duties(problem, _required(problem))), None)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..problems.duties import Leftover
 from ..problems.places import Activity, ActivityType
 from ..problems.problem import Problem
 
@@ -10,6 +11,7 @@ from ..problems.problem import Problem
 class Route(NamedTuple):
     vehicle_type: int  # an index into the problem's vehicle types
     stops: tuple[Activity, ...]  # the activities between its start and its end
+    leftovers: tuple[Leftover, ...] = ()  # as a plan states them, where no past tells
 
     @property
     def places(self) -> list[int]:

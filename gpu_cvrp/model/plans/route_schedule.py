@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..amounts import exceeds, plain
-from ..problems.duties import Past, Pause, Visit
+from ..problems.duties import Leftover, Past, Pause, Visit
 from ..problems.places import Activity, ActivityType
 from ..problems.problem import Problem
 from ..problems.profile import Profile
@@ -70,6 +70,34 @@ class RouteSchedule:
                 trips[-1].append(place)
         return trips
 
+    def start_of_trip(self, at: int) -> int:
+        """The index of the start or the reload with which an activity's trip begins."""
+        stops = self.route.stops
+        return next((k for k in range(at, 0, -1) if stops[k - 1].type is ActivityType.RELOAD), 0)
+
+    def end_of_trip(self, at: int) -> int:
+        """The index of the first reload after an activity, or else of the end."""
+        later = enumerate(self.route.stops[at:], at + 1)
+        reloads = (k for k, stop in later if stop.type is ActivityType.RELOAD)
+        return next(reloads, len(self.places) - 1)
+
+    @cached_property
+    def leftovers(self) -> list[Leftover]:
+        """The goods that it carries and does not deliver, be their orders cancelled or unserved."""
+        past, duty = self.past, self.vehicle_type.duty
+        if past is None or duty is None:
+            return list(self.route.leftovers)
+        known = [one for one in duty.leftovers if one.since is not None]
+        return known + self.goods_of(past.aboard, len(past.places))
+
+    def goods_of(self, loaded: frozenset[int], at: int) -> list[Leftover]:
+        """The goods of the orders that were loaded for an activity's trip, and are not served."""
+        ids, delivery = self.problem.ids, self.problem.orders.delivery
+        return [
+            Leftover(ids[place], tuple(delivery[place].tolist()), self.start_of_trip(at))
+            for place in sorted(loaded.difference(self.places))
+        ]
+
     def aboard(self, load: int) -> list[float]:
         """The amount of one load on board as the vehicle leaves each activity."""
         problem, amounts = self.problem, list[float]()
@@ -77,7 +105,10 @@ class RouteSchedule:
             delivery, pickup = problem.orders.delivery[trip, load], problem.taken_aboard[trip, load]
             to_deliver = reversed(list(accumulate(delivery[::-1].tolist(), initial=0.0)))
             amounts += map(operator.add, to_deliver, accumulate(pickup.tolist(), initial=0.0))
-        if problem.shipments:  # whose amounts come and go, and may leave some noise
+        for leftover in self.leftovers:
+            for at in range(leftover.since or 0, self.end_of_trip(leftover.since or 0)):
+                amounts[at] += leftover.amounts[load]
+        if problem.shipments or self.leftovers:  # whose amounts may leave some noise
             amounts = [round(amount, 9) + 0.0 for amount in amounts]
         return [*amounts, 0.0]
 
@@ -158,13 +189,22 @@ class RouteSchedule:
         if past is None:
             has_morning = self.problem.clock is None or self.vehicle_type.start_window[0] > 0
             return timetable(tasks, self.breaks, minds_duration, has_morning)
-        done, last = len(past.places), past.visits[-1]
-        leaves = past.free_at if done + 1 in self.shown else last.departure
+        done = len(past.places)
+        goes_on = done + 1 in self.shown
+        leaves = past.free_at if goes_on else past.visits[-1].departure
         tasks[: done + 1] = [Task(0.0, [(leaves, leaves)], 0.0)]
-        visits, pauses = timetable(tasks, self.breaks, minds_duration, True)
+        (_, first, *later), pauses = timetable(tasks, self.breaks, minds_duration, True)
+        if past.reached is not None and later:
+            first = first._replace(
+                arrival=past.reached, wait=first.wait + first.arrival - past.reached
+            )
+        # A break at the last stop of an open route lies after that route, unless it goes on.
+        taken = [
+            one._replace(before=one.before + (one.before > done and not goes_on))
+            for one in past.pauses
+        ]
         pauses = [pause._replace(before=pause.before + done) for pause in pauses]
-        last = last._replace(departure=leaves)
-        return Timetable([*past.visits[:-1], last, *visits[1:]], [*past.pauses, *pauses])
+        return Timetable([*past.visits, first, *later], [*taken, *pauses])
 
     @property
     def visits(self) -> list[Visit]:

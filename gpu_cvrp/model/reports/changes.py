@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from ..amounts import name_some
 from ..plans.solution import Solution
 from ..problems.duties import Duty
+from .setbacks import setbacks_in_words
 
 
 class Change(NamedTuple):
@@ -49,7 +50,7 @@ def changes_of(solution: Solution) -> list[Change] | None:
 def changes_in_words(solution: Solution) -> list[str]:
     if (changes := changes_of(solution)) is None:
         return []
-    lines = []
+    lines = setbacks_in_words(solution.schedule)
     for vehicle, route, added, removed, cancelled, reordered in changes:
         lists = {"gets": added, "gives up": removed, "drops the cancelled": cancelled}
         parts = [f"{verb} {name_some(ids)}" for verb, ids in lists.items() if ids]

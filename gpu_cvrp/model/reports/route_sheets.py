@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..amounts import name_some
 from ..labels import is_filled, shown_cell
 from ..plans.route_schedule import RouteSchedule
 from ..plans.solution import Solution
@@ -16,6 +17,7 @@ from ..problems.places import ActivityType
 from ..problems.problem import Problem
 from ..problems.records import ALWAYS
 from .contacts import Contacts, distinct, link_to_call
+from .setbacks import late_breaks_of
 from .summary import figure, hours, stops_in_words
 
 NAVIGATION = "https://www.google.com/maps/dir/?api=1&travelmode=driving&destination={:.6f},{:.6f}"
@@ -97,7 +99,9 @@ class _SheetMaker:
         self.chosen = [one for one in solution.driver_columns if one not in self.contacts.titles]
         titles = problem.origin.load_titles
         names = titles if len(titles) == len(problem.load_names) else problem.load_names
-        carried = np.flatnonzero((problem.delivered + problem.collected).any(0)).tolist()
+        leftovers = (one.amounts for duty in problem.duties if duty for one in duty.leftovers)
+        amounts = np.vstack([problem.delivered + problem.collected, *leftovers])
+        carried = np.flatnonzero(amounts.any(0)).tolist()
         self.loads = {load: names[load] for load in carried}
 
     def sheet(self, number: int, route: RouteSchedule) -> RouteSheet:
@@ -111,7 +115,8 @@ class _SheetMaker:
                 label = f"{at}" + f"\N{EN DASH}{span[-1]}" * (len(span) > 1)
                 doors.append(self.door(at, label, route.places[at : span[-1] + 1], times[at]))
             else:
-                goods = self._amounts("Load", [own[at] for own in aboard])
+                loaded = self._amounts("Load", [own[at] for own in aboard])
+                goods = "; ".join(filter(None, [*self._brought_back(route, at), loaded]))
                 doors.append(self._depot(route, at, times[at])._replace(goods=goods))
         doors += (self._pause(at + 1, one) for one in route.pauses if one.before not in route.shown)
         peaks = [
@@ -135,7 +140,10 @@ class _SheetMaker:
         )  # fmt: skip
 
     def _spans(self, route: RouteSchedule) -> list[list[int]]:
-        """The activities of each entry. A break or a wait at the door begins another."""
+        """The activities of each entry. A break or a wait at the door begins another.
+
+        So does the delivery of a shipment that was collected at the same door.
+        """
         is_depot = self.problem.places.is_depot
         spans, places = list[list[int]](), route.places
         pauses = {pause.before for pause in route.pauses}
@@ -143,7 +151,9 @@ class _SheetMaker:
             here, last = places[at], places[at - 1]
             stays = spans and self._share_a_door(here, last)
             waits = stays and self.problem.has_windows and route.visits[at].wait >= 0.5
-            if stays and not (is_depot[here] or is_depot[last] or waits or at in pauses):
+            pickup = self.problem.ends_with(here)[0]
+            is_apart = waits or at in pauses or (stays and pickup in (places[k] for k in spans[-1]))
+            if stays and not (is_depot[here] or is_depot[last] or is_apart):
                 spans[-1].append(at)
             else:
                 spans.append([at])
@@ -173,6 +183,11 @@ class _SheetMaker:
             f"{kind.capitalize()}: {self.contacts.name_at(place)}", time, place,
             self.contacts.at(place).address, navigation=self._navigation(place),
         )  # fmt: skip
+
+    def _brought_back(self, route: RouteSchedule, at: int) -> Iterator[str]:
+        for name, amounts, since, _ in route.leftovers:
+            if route.end_of_trip(since or 0) == at:
+                yield f"{self._amounts('Bring back', amounts)} ({shown_cell(name)})"
 
     def _pause(self, at: int, pause: Any) -> Door:
         begins, ends = (_shown(self.problem, time) for time in (pause.begins, pause.ends))
@@ -210,6 +225,11 @@ def _facts(route: RouteSchedule, times: list[str]) -> Iterator[str]:
         yield f"{times[0]} to {last}"
     for pause in route.pauses:
         yield f"break {_shown(problem, pause.begins)} to {_shown(problem, pause.ends)}"
+    yield from ("a break is missed" for one in late_breaks_of(route, 0) if one.begins is None)
+    duty = route.vehicle_type.duty
+    earlier = [one for one in duty.leftovers if one.since is None] if duty else []
+    if names := [shown_cell(one.id) for one in earlier + route.leftovers if any(one.amounts)]:
+        yield f"carries {name_some(names)} undelivered"
     if route.vehicle_type.end is None:
         yield "open route: it ends at the last stop"
     notes = problem.origin.vehicle_notes.get(str(route.vehicle.name), {})

@@ -11,8 +11,18 @@ from ..plans.solution import Solution
 from ..problems.duties import Duty, Pause
 from ..problems.places import ActivityType
 from ..problems.problem import Problem
+from .setbacks import Carried, leftovers_of
 
 Rows = list[list[Any]]
+
+ABOARD, DEMAND, COLLECTED = "{} aboard", "{} demand", "{} collected"
+LEAVES, RETURNS, PLANNED_FROM, COMES_BACK = (
+    "route leaves",
+    "route returns",
+    "planned again from",
+    "comes back",
+)
+"""These are the titles by which the table of stops is read again. A load's name fills the gap."""
 
 
 def has_locks(problem: Problem) -> bool:
@@ -26,21 +36,31 @@ def has_several_activities(problem: Problem) -> bool:
     )
 
 
-def stop_table(solution: Solution, with_breaks: bool = True) -> Rows:
+def titles_for_later(problem: Problem) -> list[str]:
+    """The last columns of the table of stops. They hold what planning again must know."""
+    if not problem.is_timed:
+        return []
+    titles = [LEAVES, RETURNS, *map(DEMAND.format, problem.load_names[1:])]
+    titles += map(COLLECTED.format, problem.load_names if problem.collected.any() else ())
+    return titles + [PLANNED_FROM, COMES_BACK] * (problem.now is not None)
+
+
+def stop_table(solution: Solution, stops_only: bool = False) -> Rows:
     """A row for each stop. `load` and `distance` are running totals up to and with the stop.
 
-    A break has a row too, with no number.
+    A break has a row too, with no number. Goods that come back have the last rows, with no route.
     """
     problem = solution.problem
     header = ["route", "stop", "id", "demand", "load", "distance"]
     if problem.names_vehicles:
         header += ["vehicle", "start", *["arrival", "wait", "departure"] * problem.is_timed]
-        header += [f"{name} aboard" for name in problem.load_names]
+        header += [ABOARD.format(name) for name in problem.load_names]
         header += ["activity"] * has_several_activities(problem) + ["shipment"] * bool(
             problem.shipments
         )
         header += ["locked"] * has_locks(problem)
-    table = [_with_own_columns(problem, header)]
+    later = titles_for_later(problem)
+    table: Rows = [[*_with_own_columns(problem, header), *later]]
     for number, route in enumerate(solution.schedule.routes, 1):
         places = route.places[1:-1]
         demands = problem.delivered[places, 0].tolist()
@@ -50,13 +70,49 @@ def stop_table(solution: Solution, with_breaks: bool = True) -> Rows:
             *(map(plain, amounts) for amounts in totals),
             *(_vehicle_columns(route) if problem.names_vehicles else ()),
             *([cells[at] for at in places] for cells in problem.columns.values()),
+            *map(_columns_for_later(route).__getitem__, later),
         ]  # fmt: skip
         rows = list(map(list, zip(*columns, strict=True)))
-        for pause in reversed(route.pauses) if with_breaks else ():
+        for pause in () if stops_only else reversed(route.pauses):
             cells = _break_cells(route, pause) | {"route": number}
             rows.insert(pause.before - 1, [cells.get(title) for title in table[0]])
         table += rows
+    for carried in () if stops_only else leftovers_of(solution.schedule):
+        cells = _leftover_cells(problem, carried)
+        table.append([cells.get(title) for title in table[0]])
     return table
+
+
+def _columns_for_later(route: RouteSchedule) -> dict[str, list[Any]]:
+    problem, places = route.problem, route.route.places
+    if not problem.is_timed:
+        return {}
+    cells = {
+        LEAVES: problem.shown(route.visits[0].departure, with_seconds=True),
+        RETURNS: problem.shown(route.visits[-1].departure),
+        PLANNED_FROM: None
+        if problem.now is None
+        else problem.shown(problem.now, bool(problem.now % 1)),
+        COMES_BACK: None,
+    }
+    columns = {title: [cell] * len(places) for title, cell in cells.items()}
+    for title, amounts in ((DEMAND, problem.delivered), (COLLECTED, problem.collected)):
+        for name, own in zip(problem.load_names, amounts[places].T.tolist(), strict=True):
+            columns[title.format(name)] = list(map(plain, own))
+    return columns
+
+
+def _leftover_cells(problem: Problem, carried: Carried) -> dict[str, Any]:
+    name, amounts, since, back = carried.leftover
+    whence = "an earlier trip" if since is None else f"stop {since}" if since else "the start"
+    titles = ["demand", *map(DEMAND.format, problem.load_names[1:])]
+    return dict(zip(titles, map(plain, amounts), strict=True)) | {
+        "id": name,
+        "vehicle": carried.vehicle,
+        "start": carried.start,
+        "arrival": None if back is None else problem.shown(back, with_seconds=since is None),
+        COMES_BACK: f"route {carried.route}, " * bool(carried.route) + f"from {whence}",
+    }
 
 
 def _vehicle_columns(route: RouteSchedule) -> Iterator[list[Any]]:
@@ -112,7 +168,7 @@ def as_dicts(table: Rows) -> list[dict[str, Any]]:
 
 def _with_own_columns(problem: Problem, header: list[str]) -> list[str]:
     """The header with the titles of the user's columns, changed where they would clash."""
-    taken = ["unserved"] * problem.names_vehicles + ["locked"]
+    taken = ["unserved"] * problem.names_vehicles + ["locked", *titles_for_later(problem)]
     for name in problem.columns:
         while name.casefold() in map(str.casefold, header + taken):
             name = f"input_{name}"

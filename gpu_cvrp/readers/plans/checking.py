@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ...model.amounts import name_some, plain
-from ...model.plans.assignment import GivenPlan, assign_vehicles
+from ...model.plans.assignment import assign_vehicles
+from ...model.plans.given import GivenPlan
 from ...model.plans.route import Routes, route_through
 from ...model.plans.schedule import evaluate
 from ...model.problems.problem import Problem
@@ -70,6 +71,12 @@ def routes_of(problem: Problem, plan: GivenPlan) -> tuple[Routes, list[str]]:
     violations += [f"route {number} names no vehicle of the fleet" for number in unknown]
     known = ([place_of[str(one)] for one in stops if str(one) in place_of] for stops in plan.routes)
     routes = [route_through(problem, places) for places in known]
+    for at, leftovers in plan.leftovers.items():
+        own = (one for one in leftovers if one.since is not None)
+        stops = len(routes[at].stops)
+        routes[at] = routes[at]._replace(
+            leftovers=tuple(one._replace(since=min(one.since or 0, stops)) for one in own)
+        )
     return assign_vehicles(problem, routes, plan.choices), violations
 
 

@@ -1,5 +1,6 @@
 """Binding a problem to earlier plans: today's, with its locks and its past, and another day's."""
 
+import logging
 import math
 from collections.abc import Iterable
 from numbers import Real
@@ -8,16 +9,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import InputError, errors_about
-from ...model.plans.assignment import GivenPlan
 from ...model.plans.commitments import commitments_of, committed
+from ...model.plans.given import GivenPlan
 from ...model.plans.regulars import with_regulars
+from ...model.plans.repair import with_breaks_missed
 from ...model.plans.solution import Solution
 from ...model.problems.problem import Problem
 from ..cells.sheets import sheet_of
 from ..overrides.applying import with_named_vehicles
-from .details import Wants, time_of
+from .details import TimeReader, Wants
 from .solutions import plan_of, read_solution
 from .stop_tables import read_stop_table
+
+log = logging.getLogger(__name__)
 
 
 class Sequel(NamedTuple):
@@ -37,10 +41,23 @@ class Sequel(NamedTuple):
             raise InputError(f"--change-cost must be zero or more, not {cost}.")
 
 
-def following(problem: Problem, initial: Any, sequel: Sequel) -> tuple[Problem, GivenPlan | None]:
-    """The problem with the duties that the earlier plans give, and the initial plan as read."""
+def following(
+    problem: Problem, initial: Any, sequel: Sequel, as_it_stands: bool = False
+) -> tuple[Problem, GivenPlan | None]:
+    """The problem with the duties that the earlier plans give, and the initial plan as read.
+
+    A plan that is only to be written `as_it_stands` keeps the past with which it was made.
+    """
     now = moment_in(problem, sequel.now)
-    plan = None if initial is None else _plan_from(initial, problem, Wants(times=now is not None))
+    plan = None if initial is None else _plan_from(initial, problem, Wants(past=now is not None))
+    if plan is not None and now is None:
+        if as_it_stands and plan.now is not None and problem.is_timed:
+            now, plan = plan.now, _plan_from(initial, problem, Wants(past=True))
+        elif plan.leftovers:
+            log.warning(
+                "The plan has goods aboard that come back. Without --now the day starts anew, "
+                "with all goods at the depot."
+            )
     usual = None
     if sequel.keep_drivers is not None:
         usual = _plan_from(sequel.keep_drivers, problem, Wants(points=True))
@@ -56,7 +73,7 @@ def moment_in(problem: Problem, now: Any) -> float | None:
             "--now needs travel times. Add --speed KMH, --osrm URL or --durations FILE."
         )
     with errors_about("--now"):
-        return time_of(problem, now)
+        return TimeReader(problem).time(now)
 
 
 def bound_to(
@@ -71,12 +88,14 @@ def bound_to(
     commitments = {} if plan is None else commitments_of(problem, plan, now)
     if usual is not None:
         commitments = with_regulars(problem, commitments, usual, change_cost)
-    return committed(problem, commitments, now)
+    is_the_same_time = plan is not None and plan.now == now
+    return with_breaks_missed(committed(problem, commitments, now), is_the_same_time)
 
 
 def _plan_from(source: Any, problem: Problem, wants: Wants) -> GivenPlan:
     if isinstance(source, GivenPlan):
-        return source._replace(locked=frozenset(), closed=frozenset())  # which the problem has now
+        # The problem has its locks and its past already.
+        return source._replace(locked=frozenset(), closed=frozenset(), leftovers={}, now=None)
     if isinstance(source, Solution):
         return plan_of(source, problem)
     if isinstance(source, str | PathLike):

@@ -3,22 +3,23 @@
 import logging
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...disk.archive import is_archive
 from ...disk.text import decode, read_bytes
-from ...errors import InputError, errors_about
+from ...errors import InputError
 from ...model.labels import is_number
-from ...model.plans.assignment import Choices, GivenPlan, GivenTimes
+from ...model.plans.given import Choices, GivenPlan
 from ...model.plans.solution import Solution
 from ...model.problems.problem import Problem
-from ...writers.layout import PLAIN_VERSION, VERSIONS, locks_of, sol_places, vehicle_numbers
-from ..cells.json_text import parse_json, starts_like_json
+from ...model.reports.setbacks import leftovers_of
+from ...writers.layout import locks_of, sol_places, vehicle_numbers
+from ..cells.json_text import starts_like_json
 from ..cells.sheets import read_sheets
-from ..vroom.names import name_of_step
-from .details import NOTHING_MORE, Wants, choices_of, times_of
+from .details import NOTHING_MORE, Wants, choices_of, exact_times, with_leftovers
+from .goods import amounts_of, goods_at, goods_of
+from .json_plans import read_json_plan
 from .stop_tables import read_stop_table
 
 log = logging.getLogger(__name__)
@@ -39,22 +40,30 @@ class Stranger(NamedTuple):
 
 def plan_of(solution: Solution, problem: Problem) -> GivenPlan:
     """An earlier solution, as a plan for this problem."""
-    choices = choices_of(problem, len(solution.routes), solution.vehicles, solution.starts)
     earlier, routes, locks = solution.problem, solution.schedule.routes, locks_of(solution)
-    times = [
-        GivenTimes(
-            route.visits[0].departure, [visit.arrival for visit in route.visits[1:-1]],
-            [visit.departure for visit in route.visits[1:-1]], [one.begins for one in route.pauses],
-        )
-        for route in routes if earlier.is_timed
-    ]  # fmt: skip
     points = earlier.profile.coordinates
-    return GivenPlan(
-        solution.stop_ids, choices, solution.cost, frozenset(map(str, locks.get("locked", ()))),
-        frozenset(number - 1 for number in locks.get("locked_routes", ())), times,
-        {} if points is None
-        else dict(zip(map(str, earlier.ids), points[:, :2].tolist(), strict=True)),
-    )  # fmt: skip
+    plan = GivenPlan(
+        routes=solution.stop_ids,
+        choices=choices_of(problem, len(routes), solution.vehicles, solution.starts),
+        cost=solution.cost,
+        locked=frozenset(map(str, locks.get("locked", ()))),
+        closed=frozenset(number - 1 for number in locks.get("locked_routes", ())),
+        times={at: exact_times(route) for at, route in enumerate(routes) if earlier.is_timed},
+        goods={
+            at: goods_of(problem, *goods_at(earlier, one.places))
+            for at, one in enumerate(solution.routes)
+        },
+        now=earlier.now,
+    )
+    if points is not None:
+        names = map(str, earlier.ids)
+        plan = plan._replace(points=dict(zip(names, points[:, :2].tolist(), strict=True)))
+    carried = []
+    for one in leftovers_of(solution.schedule):
+        stated = dict(zip(earlier.load_names, one.leftover.amounts, strict=True))
+        leftover = one.leftover._replace(amounts=amounts_of(problem, stated))
+        carried.append(one._replace(leftover=leftover))
+    return with_leftovers(plan, problem, carried)
 
 
 def read_solution(path: Path, problem: Problem, wants: Wants = NOTHING_MORE) -> GivenPlan:
@@ -62,16 +71,11 @@ def read_solution(path: Path, problem: Problem, wants: Wants = NOTHING_MORE) -> 
     if is_archive(data) or path.suffix.lower() in (".csv", ".tsv"):
         stored = read_stop_table(read_sheets(data, source), source, problem, wants)
     elif starts_like_json(data, "{"):
-        stored = _from_json(decode(data, source), source, problem, wants)
+        stored = read_json_plan(decode(data, source), source, problem, wants)
     else:
         stored = _from_sol(decode(data, source), source, problem)
-    kept = [at for at, route in enumerate(stored.routes) if route]
-    return stored._replace(
-        routes=_by_id([stored.routes[at] for at in kept], problem),
-        choices=[stored.choices[at] for at in kept],
-        closed=frozenset(new for new, at in enumerate(kept) if at in stored.closed),
-        times=[stored.times[at] for at in kept if stored.times],
-    )  # fmt: skip
+    stored = stored.without_idle_vehicles()
+    return stored._replace(routes=_by_id(stored.routes, problem))
 
 
 def _by_id(routes: Sequence[Sequence[Any]], problem: Problem) -> Sequence[Sequence[Any]]:
@@ -115,94 +119,3 @@ def _from_sol(text: str, source: str, problem: Problem) -> GivenPlan:
             f'{source}, line 1: this is not a solution; no line reads "Route #1: ...".'
         )
     return GivenPlan(routes, choices, cost)
-
-
-def _from_json(text: str, source: str, problem: Problem, wants: Wants) -> GivenPlan:
-    document = parse_json(text, source)
-    version = document.get("format_version", PLAIN_VERSION)
-    if str(version) not in map(str, VERSIONS):
-        raise InputError(f"{source} has format version {version}. Upgrade gpu-cvrp to read it.")
-    with suppress(KeyError, TypeError):  # unless it is a reply of VROOM's
-        document = _from_reply(document, problem)
-    routes, cost, vehicles = map(document.get, ("routes", "cost", "vehicles"))
-    is_nested = isinstance(routes, list) and all(isinstance(route, list) for route in routes)
-    if not is_nested or any(isinstance(stop, list | dict) for route in routes for stop in route):
-        raise InputError(f'{source} needs "routes": a list of lists of customer ids.')
-    cost = cost if isinstance(cost, int | float) and abs(cost) < 1e300 else None
-    choices = choices_of(problem, len(routes), vehicles, document.get("starts"))
-    plan = GivenPlan(routes, choices, cost, *_json_locks(document, source))
-    try:
-        with errors_about(source):
-            times = _json_times(document, problem) if wants.times else ()
-        return plan._replace(
-            times=times, points=_json_points(document, problem) if wants.points else {}
-        )
-    except (KeyError, TypeError, ValueError, IndexError):
-        raise InputError(f'{source}: its times or places do not match its "routes".') from None
-
-
-def _from_reply(reply: dict[str, Any], problem: Problem) -> dict[str, Any]:
-    """VROOM's reply under the keys of a solution."""
-    routes, types = reply["routes"], ("job", "pickup", "delivery")
-    tasks = [[one for one in route["steps"] if one["type"] in types] for route in routes]
-    found = {
-        "routes": [[name_of_step(one["type"], one["id"]) for one in own] for own in tasks],
-        "vehicles": [route["vehicle"] for route in routes],
-        "arrivals": [[one.get("arrival") for one in own] for own in tasks],
-    }
-    if all("location" in one for own in tasks for one in own):
-        way = -1 if problem.profile.is_on_globe else 1
-        found["locations"] = [[one["location"][::way] for one in own] for own in tasks]
-    return reply | found
-
-
-def _json_locks(document: dict[str, Any], source: str) -> tuple[frozenset[str], frozenset[int]]:
-    """The key "locked" lists ids, or has a list for each route with true or false for each stop."""
-    routes, locked, closed = (
-        document["routes"],
-        document.get("locked") or [],
-        document.get("locked_routes") or [],
-    )
-    if isinstance(locked, list) and list(map(_length, locked)) == list(map(len, routes)):
-        pairs = (
-            pair for own in zip(routes, locked, strict=True) for pair in zip(*own, strict=True)
-        )
-        locked = [
-            stop if mark is True else mark for stop, mark in pairs if mark not in (False, None)
-        ]
-    stops = {str(stop) for route in routes for stop in route}
-    if not isinstance(locked, list) or not stops.issuperset(map(str, locked)):
-        raise InputError(f'{source}: "locked" must be a list of ids that are on its routes.')
-    if not isinstance(closed, list) or not all(one in range(1, len(routes) + 1) for one in closed):
-        raise InputError(f'{source}: "locked_routes" must be a list of route numbers, from 1.')
-    return frozenset(map(str, locked)), frozenset(int(number) - 1 for number in closed)
-
-
-def _length(value: Any) -> int | None:
-    return len(value) if isinstance(value, list) else None
-
-
-def _json_times(document: dict[str, Any], problem: Problem) -> list[GivenTimes]:
-    found = []
-    for at, route in enumerate(document["routes"]):
-        leaves, arrivals, departures, breaks = (
-            (document.get(key) or [None] * (at + 1))[at]
-            for key in ("leaves", "arrivals", "departures", "breaks")
-        )
-        stops = [own or [None] * len(route) for own in (arrivals, departures)]
-        if {len(own) for own in stops} != {len(route)}:
-            raise ValueError
-        found.append(
-            times_of(problem, leaves, stops[0], stops[1], [one["begins"] for one in breaks or ()])
-        )
-    return found
-
-
-def _json_points(document: dict[str, Any], problem: Problem) -> dict[str, tuple[float, float]]:
-    way, points = -1 if problem.profile.is_on_globe else 1, {}
-    for feature in document.get("features", ()):
-        if feature["geometry"]["type"] == "Point":
-            points[feature["properties"]["id"]] = feature["geometry"]["coordinates"][:2][::way]
-    for route, own in zip(document["routes"], document.get("locations") or (), strict=False):
-        points.update(zip(route, own, strict=True))
-    return {str(name): (float(point[0]), float(point[1])) for name, point in points.items()}

@@ -1,5 +1,6 @@
 """Shipments as two rows, a pickup and a delivery, that have one shipment id."""
 
+import logging
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ from ..cells.words import answer_of
 from ..roles import Role
 from .axes import AXES
 from .table import Column, InputTable
+
+log = logging.getLogger(__name__)
 
 NO_SHIPMENT_ID = ("load", "vague load", "time", "window", "duration", "service", "address", "money")
 
@@ -34,7 +37,7 @@ def pickup_rows(table: InputTable) -> list[int]:
 
 
 def find_shipment_ids(table: InputTable) -> None:
-    """Find the column in which a pickup and a delivery at different places share a value."""
+    """Find the column in which a pickup and a delivery share a value."""
     if table.having("shipment", "pickup_lat", "pickup_x", "pickup_coordinates"):
         return
     pickups = set(pickup_rows(table))
@@ -89,8 +92,8 @@ def _lie_apart(table: InputTable, rows: list[int]) -> bool:
 def _pairs_in(column: Column, pickups: set[int]) -> list[list[int]]:
     def is_a_pair(rows: list[int]) -> bool:
         is_mixed = 0 < len(pickups.intersection(rows)) < len(rows)
-        is_few = len(rows) == 2 or column.title.has("shipment", "pair")
-        return is_mixed and is_few and _lie_apart(column.table, rows)
+        is_named = column.title.has("shipment", "pair")
+        return is_mixed and (is_named or (len(rows) == 2 and _lie_apart(column.table, rows)))
 
     return list(filter(is_a_pair, _rows_by_value(column).values()))
 
@@ -108,6 +111,11 @@ def ends_of_shipments(table: InputTable) -> dict[int, End]:
         collected = len(pickups.intersection(rows))
         if len(rows) == 2 and collected == 1 and (is_strict or _lie_apart(table, rows)):
             found.update({at: End(name, at in pickups) for at in rows})
+        elif len(rows) == 2 and collected == 1:
+            log.warning(
+                f'{table.sheet.source}: the two rows of "{name}" are at one place, so they are '
+                f"taken for two orders. For a shipment, add {table.flag('shipment', column)}."
+            )
         elif (
             is_strict or (0 < collected < len(rows) and _lie_apart(table, rows))
         ) and not _is_a_depot(table, rows):

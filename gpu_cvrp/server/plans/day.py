@@ -58,7 +58,7 @@ class Table(Strict):
 
 
 class PlannedRoute(Strict):
-    """A route with its times, from which the past follows when the day is planned again."""
+    """A route with its times and goods, from which the past follows when it is planned again."""
 
     vehicle: str | int | None
     start: str | int | None
@@ -66,7 +66,23 @@ class PlannedRoute(Strict):
     leaves: float | None = None
     arrivals: list[float] = []
     departures: list[float] = []
-    breaks: list[float] = []
+    breaks: list[float] = []  # when each begins
+    returns: float | None = None
+    deliveries: dict[str, list[float | None]] = {}  # by load and stop; none in a store of version 1
+    pickups: dict[str, list[float | None]] = {}
+    shipments: list[str | int | None] = []
+
+
+class StoredLeftover(Strict):
+    """Goods that a vehicle carries and does not deliver."""
+
+    id: str | int
+    amounts: dict[str, float]
+    vehicle: str | int
+    start: str | int | None
+    route: int | None
+    after_stop: int | None
+    back: float | None
 
 
 class SearchRecord(Strict):
@@ -90,6 +106,7 @@ class Day(Strict):
     pins: dict[str, tuple[float, float]] = {}  # the places that the user gave, by address
     driver_columns: list[str] = []
     routes: list[PlannedRoute] = []
+    leftovers: list[StoredLeftover] = []
     locked: list[str] = []
     now: str | None = None
     search: SearchRecord | None = None  # if one gave these routes, and nothing has changed since

@@ -11,7 +11,8 @@ from ...model.problems.problem import Problem
 from .day import Cell, Day, Kind
 from .reading import header_row
 from .schemas import AddRow, Cancel, Edit, Lock, Move, Pin, RemoveRow, SetCell
-from .standing import Standing, planned_routes
+from .standing import Standing
+from .stored_routes import fields_of
 
 
 def edited(day: Day, edit: Edit, stand: Callable[[Day], Standing]) -> Day:
@@ -57,7 +58,7 @@ def _places_of(problem: Problem, orders: Iterable[Any]) -> list[int]:
 def _with_a_move(day: Day, move: Move, solution: Solution) -> Day:
     places = _places_of(solution.problem, move.orders)
     schedule = moved(solution.schedule, places, move.route, move.vehicle, move.position)
-    return day.model_copy(update={"routes": planned_routes(schedule)})
+    return day.model_copy(update=fields_of(schedule))
 
 
 def _with_locks(day: Day, lock: Lock) -> Day:

@@ -20,6 +20,7 @@ from .schemas import Change, Edits, NewPlan, Plan, RouteSummary, Search, Status
 from .searches import PlanSearch
 from .standing import Standing, bound_problem, standing_of
 from .store import Store, Stored
+from .stored_routes import with_goods
 from .uploads import changed, new_day
 
 MOST_USUAL_SECONDS = 60
@@ -84,7 +85,7 @@ class Planner:
                 raise InputError(
                     "Planning again from a time needs the routes that are being driven."
                 )
-            problem = bound_problem(day.model_copy(update={"now": now}), reading.problem)
+            problem = bound_problem(day, reading.problem, now)
             usual = min(SECONDS_PER_CUSTOMER * len(problem.customers), MOST_USUAL_SECONDS)
             budget = self.dispatcher.budget_for(problem, asked.time_limit, usual)
             save = partial(self.store.save, plan, replaces=True)
@@ -129,7 +130,12 @@ class Planner:
         with lock:
             if self._running(plan):
                 raise HTTPException(409, "The plan's search is running. Stop it first.")
-            yield self.store.load(plan)
+            stored = self.store.load(plan)
+            if not all(route.deliveries for route in stored.day.routes) and (
+                problem := self._reader.read(stored.day).problem
+            ):
+                stored = stored._replace(day=with_goods(stored.day, problem))
+            yield stored
 
 
 def _summary(stored: Stored, standing: Standing, status: Status) -> Plan:

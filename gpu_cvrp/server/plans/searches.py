@@ -17,7 +17,7 @@ from ...model.reports.changes import changes_in_words
 from ..dispatcher import Budget, Job
 from ..refusals import words_for_a_fault
 from .day import Day, SearchRecord
-from .standing import given_plan, planned_routes
+from .stored_routes import fields_of, given_plan
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ class PlanSearch:
         schedule = evaluate(self.job.problem, best_routes())
         if not schedule.violations and (self._best is None or schedule.rank < self._best):
             self._best = schedule.rank
-            self._keep(routes=planned_routes(schedule), now=self._now)
+            self._keep(**fields_of(schedule), now=self._now)
         self._due = began + max(PREVIEW_SECONDS, (time.perf_counter() - began) / PREVIEW_SHARE)
 
     def _finish(self, answer: Future[Solution]) -> None:
@@ -61,7 +61,7 @@ class PlanSearch:
                 state="solved", remarks=changes_in_words(solution),
                 **{name: getattr(solution, name) for name in facts},
             )  # fmt: skip
-            self._keep(routes=planned_routes(solution.schedule), now=self._now, search=record)
+            self._keep(**fields_of(solution.schedule), now=self._now, search=record)
         except Exception as error:
             is_foreseen = isinstance(error, InputError | InfeasibleError)
             text = str(error) if is_foreseen else words_for_a_fault(error)

@@ -4,19 +4,18 @@ import math
 from typing import NamedTuple
 
 from ...errors import InfeasibleError, InputError
-from ...model.plans.assignment import GivenPlan, GivenTimes
 from ...model.plans.route import Routes
-from ...model.plans.schedule import Schedule, evaluate
+from ...model.plans.schedule import evaluate
 from ...model.plans.solution import Solution
 from ...model.problems.problem import Problem
 from ...model.reports.contacts import own_columns
 from ...readers.plans.checking import routes_of
-from ...readers.plans.details import choices_of
 from ...readers.plans.earlier import bound_to, moment_in
 from ..remarks import collected
-from .day import Day, PlannedRoute, SearchRecord
+from .day import Day, SearchRecord
 from .reading import Reading
 from .schemas import Message
+from .stored_routes import given_plan
 from .wording import message_of
 
 
@@ -35,36 +34,9 @@ class Standing(NamedTuple):
         return self.solution is not None and is_planned and not self.violations
 
 
-def given_plan(day: Day, problem: Problem) -> GivenPlan:
-    routes = day.routes
-    vehicles, starts = [one.vehicle for one in routes], [one.start for one in routes]
-    times = [GivenTimes(one.leaves, one.arrivals, one.departures, one.breaks) for one in routes]
-    return GivenPlan(
-        [one.stops for one in routes], choices_of(problem, len(routes), vehicles, starts),
-        locked=frozenset(day.locked), times=times if all(one.arrivals for one in routes) else (),
-    )  # fmt: skip
-
-
-def bound_problem(day: Day, problem: Problem) -> Problem:
-    """The problem in which the plan's locks and its past are rules."""
-    return bound_to(problem, given_plan(day, problem), moment_in(problem, day.now))
-
-
-def planned_routes(schedule: Schedule) -> list[PlannedRoute]:
-    problem, planned = schedule.problem, []
-    for route in schedule.routes:
-        one = PlannedRoute(
-            vehicle=route.vehicle.name if problem.names_vehicles else None,
-            start=problem.id_of(route.vehicle_type.start),
-            stops=[problem.ids[place] for place in route.route.places],
-        )
-        if problem.is_timed and math.isfinite(route.cost):
-            first, *visits, _ = route.visits
-            one.leaves, one.breaks = first.departure, [pause.begins for pause in route.pauses]
-            one.arrivals = [visit.arrival for visit in visits]
-            one.departures = [visit.departure for visit in visits]
-        planned.append(one)
-    return planned
+def bound_problem(day: Day, problem: Problem, now: str | None) -> Problem:
+    """The problem in which the plan's locks, and its past at that time, are rules."""
+    return bound_to(problem, given_plan(day, problem), moment_in(problem, now))
 
 
 def standing_of(day: Day, reading: Reading) -> Standing:
@@ -75,7 +47,7 @@ def standing_of(day: Day, reading: Reading) -> Standing:
         return Standing(day, reading, None, [], messages)
     try:
         with collected():
-            problem = bound_problem(day, reading.problem)
+            problem = bound_problem(day, reading.problem, day.now)
     except (InputError, InfeasibleError) as error:
         messages.insert(0, message_of("error", str(error), reading.problem))
         return Standing(day, reading, None, [], messages)
