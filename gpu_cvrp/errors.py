@@ -17,6 +17,10 @@ class RoutingError(InputError):
     """The road server failed, or has no road near some place."""
 
 
+class TooLargeError(InputError):
+    """The input would take more memory than it may."""
+
+
 class InfeasibleError(Exception):
     """No feasible solution exists (`proved`), or the search found none."""
 

@@ -9,6 +9,8 @@ MOST_FILE_BYTES = 1 << 30
 MOST_LINE_BYTES = 256 << 20
 MOST_UNPACKED_BYTES = 256 << 20
 MOST_CELLS = 10_000_000
+MOST_ELEMENTS = 4_000_000
+"""So many tags and attributes of a workbook may be held at once, as in one row or its styles."""
 LARGEST_NUMBER = 1e18
 """No coordinate, demand or capacity may be larger. An arc this long counts as forbidden."""
 

@@ -179,7 +179,7 @@ def _with_addresses_gathered(problem: Problem, outcome: Outcome, initial: Routes
     if (routes := gathered(problem, outcome.routes)) is outcome.routes:
         return outcome
     schedule = evaluate(problem, routes)
-    is_worse = initial is not None and evaluate(problem, initial).rank < schedule.rank
+    is_worse = initial is not None and evaluate(problem, initial).beats(schedule)
     if schedule.violations or is_worse:
         return outcome
     low, high = outcome.cost, max(schedule.cost, outcome.cost)

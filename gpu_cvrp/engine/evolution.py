@@ -161,13 +161,14 @@ def _outcomes(pack: Pack, search: Search, pacer: Pacer, stopped_by: str) -> Iter
         index, seed = search.runs[run]
         problem, history = pack.problems[index], search.histories[run]
         generations, reason = search.ending(run) or (search.generation, stopped_by)
-        # Fixed point may misjudge a near-tie, so the initial plan competes in the user's units too.
-        candidates = [routes] if pack.initial is None else [routes, pack.initial]
         if generations == 0 and pack.initial is not None and pack.keeps_initial:
-            candidates = [pack.initial]
-        schedule, routes = min(
-            ((evaluate(problem, one), one) for one in candidates), key=lambda one: one[0].rank
-        )
+            routes = pack.initial
+        schedule = evaluate(problem, routes)
+        # Fixed point may misjudge a near-tie, so the initial plan competes in the user's units too.
+        if pack.initial is not None and (initial := evaluate(problem, pack.initial)).beats(
+            schedule
+        ):
+            schedule, routes = initial, pack.initial
         cost = None if schedule.violations else schedule.cost
         if cost is not None:
             last = history[-1] if history else Improvement(generations, pacer.elapsed, cost)

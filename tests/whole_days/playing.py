@@ -170,7 +170,11 @@ class Day:
             own = [stops[end] for end in ends if end in stops]
             is_begun = any(one.arrival < now <= one.departure for one in own)
             is_served = bool(own) and own[-1].departure < now
-            if not is_begun and self.kept.isdisjoint(ends) and (not is_served or draw.random() < 0.3):
+            if (
+                not is_begun
+                and self.kept.isdisjoint(ends)
+                and (not is_served or draw.random() < 0.3)
+            ):
                 self.listed = [one for one in self.listed if one not in ends]
         for _ in range(draw.choice([0, 1, 1, 2])):
             self.add_an_order(now, pickups=0.8 if self.allow_unserved else 1)

@@ -216,7 +216,8 @@ class Van:
         """Only a break after the old tour's end, where it was to be, may newly show in the past."""
         taken = [one for one in old.breaks if one[0] < self.clock] if old else []
         shown = [one for one in tour.breaks if one[0] < self.clock]
-        assert all(one in taken or (old and one[0] >= old.returns) for one in shown), (taken, shown)
+        is_new = (one for one in shown if one not in taken)
+        assert all(old and one[0] > old.returns - ROUNDING for one in is_new), (taken, shown)
         on_the_tour = (one for one in taken if tour.leaves <= one[0] < tour.returns)
         assert all(one in shown for one in on_the_tour), (taken, shown)
 

@@ -24,6 +24,8 @@ from .rich import RichEncoded
 from .scales import DEAREST, scaled, scaled_rates
 
 MOST_EXCESS = 2**61
+LONGEST_HEAD_START = 1e-3
+"""A start may be earlier by so much of the user's unit of time. The scorer has the last word."""
 
 
 def encode_day(problem: Problem, target: float | None) -> DayEncoded:
@@ -98,10 +100,23 @@ def _start_from_now(encoded: RichEncoded, types: list[VehicleType], nodes: dict[
     windows, vehicles = encoded.columns_of(rich.Window), encoded.columns_of(rich.VehicleType)
     depots = windows.opens[encoded.customers + 1 :]
     depots[:] = np.maximum(depots, scaled(now, encoded.scales.time, True))
-    for at, past in ((at, one.past) for at, one in enumerate(types, 1) if one.past):
-        time = scaled(past.free_at, encoded.scales.time, True)
-        vehicles.start_opens[at] = vehicles.start_closes[at] = time
-        windows[nodes[past.places[-1]]] = time, time
+    for at, one in enumerate(types, 1):
+        if one.duty and (past := one.duty.past):
+            time = _start_of(past.free_at, len(one.duty.planned), encoded.scales.time)
+            vehicles.start_opens[at] = vehicles.start_closes[at] = time
+            windows[nodes[past.places[-1]]] = time, time
+
+
+def _start_of(free_at: float, stops: int, scale: float) -> int:
+    """A time in fixed point from which the planned stops are still on time.
+
+    A vehicle leaves as late as it can, so it often reaches a stop just as its window closes. Each
+    leg and each service rounds up by less than a unit, which an earlier start makes up for.
+    """
+    earlier, later = (int(scaled(free_at, scale, up)) for up in (False, True))
+    if earlier == later or 2 * stops > LONGEST_HEAD_START * scale:
+        return later
+    return max(earlier - 2 * stops, 0)
 
 
 class _Tables:

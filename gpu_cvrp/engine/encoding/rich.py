@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -31,13 +31,9 @@ class Pools:
 
     @classmethod
     def of(cls, problem: Problem) -> "Pools":
-        alike: dict[Any, list[int]] = defaultdict(list)
-        for entry, vehicle in enumerate(problem.fleet):
-            breaks = tuple(replace(rest, name="") for rest in vehicle.breaks)
-            duty = problem.duties[entry] if problem.duties else None
-            own = entry if duty and (duty.bound or duty.regulars) else None
-            times = id(problem.task_times.get(vehicle.name))
-            alike[replace(vehicle, name="", count=1, breaks=breaks), own, times].append(entry)
+        alike: dict[int, list[int]] = defaultdict(list)
+        for entry, kind in enumerate(problem.fleet_kinds):
+            alike[kind].append(entry)
         members = [[], *alike.values()]
         pool_of = {entry: pool for pool, entries in enumerate(members) for entry in entries}
         types: dict[tuple[int, int | None], dict[int, int]] = defaultdict(dict)

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from ...garbage import collecting_seldom
 from ...model.amounts import name_some
 from ...model.plans.assignment import assign_vehicles
 from ...model.plans.commitments import planned_routes
@@ -22,6 +23,7 @@ MOST_INSERTIONS = 200
 """Beyond this many, new customers start on routes of their own and the search places them."""
 
 
+@collecting_seldom()
 def initial_routes(problem: Problem, plan: GivenPlan) -> Routes:
     """The plan without its unknown and repeated stops, and repaired as its kernels need.
 

@@ -34,32 +34,36 @@ def _allowed(problem: Problem, route: Route, choices: Choices) -> Sequence[int]:
     if not owners:
         return choices
     wanted = {owners[place] for place in route.places if place in owners}
-    wanted = wanted or set(range(len(problem.fleet))).difference(owners.values())
+    wanted = wanted or {at for at, duty in enumerate(problem.duties) if not (duty and duty.bound)}
     return [index for index in choices if types[index].entry in wanted] or choices
+
+
+def _kinds(problem: Problem) -> list[int]:
+    """For each vehicle type, the first that differs from it only in its name."""
+    first: dict[Any, int] = {}
+    return [
+        first.setdefault((problem.fleet_kinds[one.entry], one.start), index)
+        for index, one in enumerate(problem.vehicle_types)
+    ]
 
 
 def assign_vehicles(problem: Problem, routes: Routes, choices: Sequence[Choices]) -> list[Route]:
     """The routes that have stops, on the vehicles that break the fewest rules and cost least."""
     types = problem.vehicle_types
     pairs = zip(routes, choices, strict=True)
-    options = [
-        [route._replace(vehicle_type=index) for index in _allowed(problem, route, own)]
-        for route, own in pairs
-        if route.stops
-    ]
-    if all(len(own) == 1 for own in options):
-        return [own[0] for own in options]
+    options = [(route, _allowed(problem, route, own)) for route, own in pairs if route.stops]
+    if all(len(own) == 1 for _, own in options):
+        return [route._replace(vehicle_type=own[0]) for route, own in options]
     from scipy.optimize import linear_sum_assignment
 
     faults = np.full((len(options), len(types)), BARRED)
     costs = np.zeros((len(options), len(types)))
-    for number, own in enumerate(options):
-        for tried in route_schedules(problem, own):
-            cell = number, tried.route.vehicle_type
-            faults[cell], costs[cell] = (
-                len(list(violations_of(tried))),
-                tried.cost + tried.change_cost,
-            )
+    kinds = np.array(_kinds(problem))
+    for number, (route, own) in enumerate(options):
+        _, firsts, which = np.unique(kinds[own], return_index=True, return_inverse=True)
+        tried = route_schedules(problem, [route._replace(vehicle_type=own[at]) for at in firsts])
+        faults[number, own] = np.array([len(list(violations_of(one))) for one in tried])[which]
+        costs[number, own] = np.array([one.cost + one.change_cost for one in tried])[which]
     costs = np.nan_to_num(costs, posinf=0)
     badness = faults + costs / (1 + costs.max(1).sum())
     entries = np.array([vehicle_type.entry for vehicle_type in types])
@@ -71,4 +75,6 @@ def assign_vehicles(problem: Problem, routes: Routes, choices: Sequence[Choices]
     numbers, vehicles = linear_sum_assignment(np.take_along_axis(badness, by_vehicle, 1))
     for number, index in zip(numbers, by_vehicle[numbers, vehicles], strict=True):
         chosen[number] = index if faults[number, index] < BARRED else chosen[number]
-    return [own[0]._replace(vehicle_type=int(at)) for own, at in zip(options, chosen, strict=True)]
+    return [
+        one._replace(vehicle_type=int(at)) for (one, _), at in zip(options, chosen, strict=True)
+    ]

@@ -5,8 +5,10 @@ orders. So this follows the earlier plan's own stops and amounts, not only today
 """
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,7 +46,16 @@ class _Hold:
         self.activity_of = {index: at for at, index in enumerate(course.kept, 1)}
         self.done = len(course.past.places) if course.past else 0
         self.aboard, self.leftovers, self.doubts = set[int](), list[Leftover](), list[str]()
-        self.nothing = np.zeros(len(problem.load_names))
+        self.nothing, self.as_loaded = np.zeros(len(problem.load_names)), self._as_loaded()
+
+    def _as_loaded(self) -> set[int]:
+        """The indices of the stops that still ask for just what the plan had for them."""
+        course, goods = self.course, self.given.goods
+        if goods is None:
+            return set(course.kept)
+        stated, wanted = goods.delivered[course.kept], self.problem.delivered[course.places]
+        differs = (abs(stated - wanted) > NOISE * wanted).any(1).tolist()
+        return {index for index, other in zip(course.kept, differs, strict=True) if not other}
 
     def follow(self, trip: range) -> None:
         own = [self.activity_of[index] for index in trip if index in self.activity_of]
@@ -57,6 +68,8 @@ class _Hold:
         past, since = self.course.past, own[0] - 1
         is_open = own[-1] >= self.done and past is not None and past.next_depot is None
         back = None if is_open else self._end_of(own[-1] + 1)
+        later = [self._place_at(at) for at in own if at > self.done]
+        self.aboard.update(compress(later, self.problem.orders.delivery[later].any(1).tolist()))
         loaded, collected = self._goods_on(trip)
         for name, (order, amounts) in loaded.items():
             place = self.free.get(name) if is_open else None
@@ -65,7 +78,7 @@ class _Hold:
             if place is not None and (wanted := self.problem.orders.delivery[place]).any():
                 self._doubt_any_shortage(order.id, amounts, wanted)
                 amounts = np.where(amounts > wanted * (1 + NOISE), amounts - wanted, 0)
-                self.aboard.update([place] * (at is None or at > self.done))
+                self.aboard.update([place] * (at is None))
             if amounts.any():
                 self.leftovers.append(Leftover(order.id, _plain(amounts), since, back))
         for index, name, amounts in collected:
@@ -99,7 +112,10 @@ class _Hold:
     def _goods_on(self, trip: range) -> tuple["_Loaded", list[tuple[int, Any, Any]]]:
         """What a trip has loaded and not handed over, and what it has collected in vain."""
         loaded, collected, unknown = _Loaded(), list[tuple[int, Any, Any]](), list[Any]()
+        brought = {str(one.id) for one in self.given.leftovers}
         for index in trip:
+            if index in self.as_loaded and str(self.given.stops[index]) not in brought:
+                continue
             name, at = self.given.stops[index], self.activity_of.get(index)
             delivered, taken = self._stated_at(index)
             if at is not None:
@@ -144,7 +160,7 @@ class _Hold:
         """Whether the vehicle has served and left a stop that is gone."""
         if (departure := self._stated_times(index)[1]) is not None:
             return departure < self.now and self._last_left(index) < self.now
-        onward = 1 + sum(other < index for other in self.course.kept)
+        onward = 1 + bisect_left(self.course.kept, index)
         return onward < len(self.visits) and self.visits[onward].arrival < self.now
 
     def _stated_times(self, index: int) -> tuple[float | None, float | None]:
@@ -156,8 +172,8 @@ class _Hold:
     def _last_left(self, index: int) -> float:
         """When the vehicle leaves the last order before this stop that is still on its route."""
         is_depot = self.problem.places.is_depot
-        earlier = (at for other, at in self.activity_of.items() if other < index)
-        at = max((at for at in earlier if not is_depot[self._place_at(at)]), default=0)
+        earlier = range(bisect_left(self.course.kept, index), 0, -1)
+        at = next((at for at in earlier if not is_depot[self._place_at(at)]), 0)
         return 0.0 if at == 0 else self.visits[at].departure if at <= self.done else math.inf
 
     def _place_at(self, at: int) -> int:

@@ -24,6 +24,10 @@ DECIMALS = 6
 """Other times are rounded to so many decimals."""
 QUICKEST_DRIVE = 0.75
 """A stated break was not taken if it leaves less than this share of the time for its leg."""
+LENGTH_WEIGHT = 10
+"""A break that is late keeps its length, so that tells more of which it is than its time does."""
+
+Pairs = tuple[tuple[int, int], ...]
 
 
 class Driven(NamedTuple):
@@ -194,7 +198,7 @@ class _Walk:
         )
         return [
             (index, self._with_its_length(breaks[index], stated[at]), stated[at].begins)
-            for at, index in _matches(breaks, [one.begins for one in stated])
+            for at, index in _matches(breaks, stated[: 2 * len(breaks)])
         ]
 
     def _with_its_length(self, rest: Break, stated: GivenBreak) -> Break:
@@ -214,17 +218,22 @@ def _pause_outside(rest: Break, before: int, clock: float) -> Pause | None:
     return earliest_pauses([rest], before, clock, 0.0)[0]
 
 
-def _matches(breaks: Sequence[Break], times: Sequence[float]) -> tuple[tuple[int, int], ...]:
-    """As many pairs of a time and a break as can be, in order, and nearest to the windows."""
+def _misfit(rest: Break, stated: GivenBreak) -> float:
+    """How far a stated break is from the windows and from the length of one of the vehicle's."""
+    begins, ends = stated
+    off = min(max(opens - begins, begins - closes, 0) for opens, closes in rest.windows)
+    return off + (0 if ends is None else LENGTH_WEIGHT * abs(ends - begins - rest.duration))
+
+
+def _matches(breaks: Sequence[Break], stated: Sequence[GivenBreak]) -> Pairs:
+    """As many pairs of a stated break and a vehicle's as can be, in order, that fit best."""
 
     @cache
-    def best(at: int, index: int) -> tuple[int, float, tuple[tuple[int, int], ...]]:
-        if at == len(times) or index == len(breaks):
+    def best(at: int, index: int) -> tuple[int, float, Pairs]:
+        if at == len(stated) or index == len(breaks):
             return 0, 0.0, ()
-        time, (count, apart, pairs) = times[at], best(at + 1, index + 1)
-        off = min(max(opens - time, time - closes, 0) for opens, closes in breaks[index].windows)
-        paired = count - 1, apart + off, ((at, index), *pairs)
+        count, misfit, pairs = best(at + 1, index + 1)
+        paired = count - 1, misfit + _misfit(breaks[index], stated[at]), ((at, index), *pairs)
         return min(paired, best(at + 1, index), best(at, index + 1))
 
-    times = times[: 2 * len(breaks)]
     return best(0, 0)[2]

@@ -13,6 +13,7 @@ from .route_schedule import Violation, route_schedules
 from .rules import violations_of
 
 MOST_NAMED = 5
+CAREFUL_ROUNDS = 2
 
 
 def _first_violation(problem: Problem, route: Route) -> Violation | None:
@@ -25,20 +26,31 @@ def _without(problem: Problem, route: Route, indices: Collection[int]) -> Route:
 
 
 def without_violations(problem: Problem, route: Route) -> Route:
-    """Drop the stop at which a rule is first broken, until none is. Bound stops go last."""
-    past = problem.vehicle_types[route.vehicle_type].past
+    """Drop the stops at which a rule is first broken, until none is. Bound stops go last.
+
+    After the first few rounds each drops twice as many as the last, so that a long route needs few.
+    """
+    past, rounds = problem.vehicle_types[route.vehicle_type].past, 0
     done = len(past.places) if past else 0
+    begun = {
+        end
+        for at in route.places[:done]
+        if at in problem.shipment_at
+        for end in problem.ends_with(at)
+    }
     while violation := _first_violation(problem, route):
         places, at = route.places, min(max(violation.at - 1, 0), len(route.stops) - 1)
-        begun = set(places[:done])
-        free = [
-            k for k in range(done, len(places)) if begun.isdisjoint(problem.ends_with(places[k]))
-        ]
+        free = [k for k in range(done, len(places)) if places[k] not in begun]
         if not free:
             return route._replace(stops=())
-        chosen = min(free, key=lambda k: (places[k] in problem.owners, k > at, abs(k - at)))
-        ends = problem.ends_with(places[chosen]) if places[chosen] in problem.shipment_at else ()
-        route = _without(problem, route, {chosen, *(k for k in free if places[k] in ends)})
+        loose = [k for k in free if places[k] not in problem.owners] or free
+        chosen = sorted(loose, key=lambda k: (k > at, abs(k - at)))[
+            : 1 << max(rounds - CAREFUL_ROUNDS, 0)
+        ]
+        pairs = (places[k] for k in chosen if places[k] in problem.shipment_at)
+        ends = {end for place in pairs for end in problem.ends_with(place)}
+        route = _without(problem, route, {*chosen, *(k for k in free if places[k] in ends)})
+        rounds += 1
     return route
 
 

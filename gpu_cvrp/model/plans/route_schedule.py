@@ -92,10 +92,12 @@ class RouteSchedule:
 
     def goods_of(self, loaded: frozenset[int], at: int) -> list[Leftover]:
         """The goods of the orders that were loaded for an activity's trip, and are not served."""
-        ids, delivery = self.problem.ids, self.problem.orders.delivery
+        places, since = sorted(loaded.difference(self.places)), self.start_of_trip(at)
         return [
-            Leftover(ids[place], tuple(delivery[place].tolist()), self.start_of_trip(at))
-            for place in sorted(loaded.difference(self.places))
+            Leftover(self.problem.ids[place], tuple(amounts), since)
+            for place, amounts in zip(
+                places, self.problem.orders.delivery[places].tolist(), strict=True
+            )
         ]
 
     def aboard(self, load: int) -> list[float]:
@@ -105,9 +107,12 @@ class RouteSchedule:
             delivery, pickup = problem.orders.delivery[trip, load], problem.taken_aboard[trip, load]
             to_deliver = reversed(list(accumulate(delivery[::-1].tolist(), initial=0.0)))
             amounts += map(operator.add, to_deliver, accumulate(pickup.tolist(), initial=0.0))
+        carried = defaultdict[int, float](float)
         for leftover in self.leftovers:
-            for at in range(leftover.since or 0, self.end_of_trip(leftover.since or 0)):
-                amounts[at] += leftover.amounts[load]
+            carried[leftover.since or 0] += leftover.amounts[load]
+        for since, amount in carried.items():
+            for at in range(since, self.end_of_trip(since)):
+                amounts[at] += amount
         if problem.shipments or self.leftovers:  # whose amounts may leave some noise
             amounts = [round(amount, 9) + 0.0 for amount in amounts]
         return [*amounts, 0.0]

@@ -69,9 +69,17 @@ class Schedule:
 
     @property
     def rank(self) -> Rank:
+        return self.rank_if_feasible._replace(is_infeasible=bool(self.violations))
+
+    @property
+    def rank_if_feasible(self) -> Rank:
+        """A bound on the rank, which takes no timetable unless time is paid for."""
         vehicles = len(self.routes) * self.problem.fewest_vehicles
         cost = self.cost + math.fsum(route.change_cost for route in self.routes)
-        return Rank(bool(self.violations), self.shortfall, vehicles, cost)
+        return Rank(False, self.shortfall, vehicles, cost)
+
+    def beats(self, other: "Schedule") -> bool:
+        return self.rank_if_feasible < other.rank and self.rank < other.rank
 
     @property
     def gap(self) -> float | None:

@@ -153,15 +153,14 @@ def _tests(
 
 def _tests_of_duties(problem: Problem, vehicle_type: VehicleType, places: Any) -> Iterator[Test]:
     duty, past, entry = vehicle_type.duty, vehicle_type.past, vehicle_type.entry
-    free = -1 if duty and duty.is_closed else entry
-    owners = np.array([problem.owners.get(place, free) for place in places.tolist()], int)
-    yield owners != entry, lambda _: "every vehicle that might serve it is locked to other stops"
+    owners, now = problem.owner_at[places], problem.shown(problem.now or 0)
+    is_free = (owners < 0) & (not (duty and duty.is_closed))
+    yield (
+        (owners != entry) & ~is_free,
+        lambda _: "every vehicle that might serve it is locked to other stops",
+    )
     if past and not vehicle_type.reload_depots:
-        is_new, now = (
-            np.array([at not in problem.owners for at in places.tolist()], bool),
-            problem.shown(problem.now or 0),
-        )
-        yield is_new & problem.orders.delivery[places].any(1), lambda _: (
+        yield is_free & problem.orders.delivery[places].any(1), lambda _: (
             f"its goods are at the depot, and no vehicle that may serve it loads there after {now}"
         )  # fmt: skip
 

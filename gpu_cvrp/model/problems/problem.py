@@ -166,6 +166,13 @@ class Problem:
         return {end: entry for at, entry in pairs if not is_depot[at] for end in self.ends_with(at)}
 
     @cached_property
+    def owner_at(self) -> Any:
+        """The same as an array by place, with -1 where any vehicle may serve it."""
+        entries = np.full(len(self.ids), -1)
+        entries[list(self.owners)] = list(self.owners.values())
+        return entries
+
+    @cached_property
     def promised(self) -> frozenset[int]:
         """The orders that some duty does not allow to be left out."""
         places = (at for duty in self.duties if duty for at in duty.promised if at in self.owners)
@@ -176,6 +183,20 @@ class Problem:
         """For each regular customer, its usual entry of the fleet and the cost of a change."""
         duties = ((entry, duty) for entry, duty in enumerate(self.duties) if duty)
         return {at: (entry, cost) for entry, duty in duties for at, cost in duty.regulars.items()}
+
+    @cached_property
+    def fleet_kinds(self) -> list[int]:
+        """For each entry of the fleet, the first that differs only in its name and its count."""
+        first: dict[Any, int] = {}
+        kinds = []
+        for entry, vehicle in enumerate(self.fleet):
+            breaks = tuple(replace(rest, name="") for rest in vehicle.breaks)
+            duty = self.duties[entry] if self.duties else None
+            own = entry if duty and (duty.bound or duty.regulars) else None
+            times = id(self.task_times.get(vehicle.name))
+            kind = replace(vehicle, name="", count=1, breaks=breaks), own, times
+            kinds.append(first.setdefault(kind, entry))
+        return kinds
 
     @cached_property
     def has_skills(self) -> bool:

@@ -66,7 +66,7 @@ def setbacks_in_words(schedule: Schedule) -> list[str]:
             lines.append(f"The times of {whose} miss the window of {name_some(late_stops)}.")
         if rushed := _rushed_stops(route):
             lines.append(
-                f"By the plan's times, {whose} reached {name_some(rushed)} much sooner than it can. "
+                f"By the plan's times, {whose} reached {name_some(rushed)} sooner than it can. "
                 "Empty any time that is not the real one."
             )
     goods: dict[str, list[Leftover]] = {}

@@ -5,7 +5,8 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,11 +14,12 @@ from ...disk.archive import is_archive, require_modest
 from ...disk.text import decode
 from ...errors import InputError
 from ...limits import MOST_CELLS, MOST_UNPACKED_BYTES
-from .empty_rows import without_empty_rows
+from .thinning import thinned
 
 DELIMITERS = "\t;,|"
 _ESCAPE = re.compile("_x(005F|000[9AD])_")
 _TOO_MANY_CELLS = f"is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy."
+MOST_SHEET_ROWS = 1 << 20
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -43,6 +45,11 @@ class Sheet:
 
 def read_sheets(data: bytes, source: str, encoding: str | None = None) -> list[Sheet]:
     """The sheets of a CSV or xlsx file, which is told by what it holds and not by its name."""
+    return list(each_sheet(data, source, encoding))
+
+
+def each_sheet(data: bytes, source: str, encoding: str | None = None) -> Iterable[Sheet]:
+    """The same sheets, of which each is read only when it is asked for."""
     if data.startswith(OLD_EXCEL):
         raise InputError(
             f"{source} is an old or encrypted Excel file. Save it as plain xlsx or CSV."
@@ -106,24 +113,35 @@ def _find_delimiter(text: str) -> str:
     return best if regularity(best) else " "
 
 
-def _read_workbook(data: bytes, source: str) -> list[Sheet]:
+def _read_workbook(data: bytes, source: str) -> Iterator[Sheet]:
     import openpyxl
 
-    try:
+    with _reading_a_workbook(source):
         require_modest(data, source, MOST_UNPACKED_BYTES)
+        file = io.BytesIO(thinned(data, source))
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        with _reading_a_workbook(source):
+            sheet.reset_dimensions()  # some programs declare too few rows
+            rows = make_rows(_values_in(sheet.iter_rows(), source), source)
+        label = source if len(book.worksheets) == 1 else f'{source}, sheet "{sheet.title}"'
+        yield Sheet(label, rows, sheet.title)
+
+
+def _values_in(rows: Iterable[Any], source: str) -> Iterator[tuple[int, Any]]:
+    for number, cells in enumerate(rows, 1):
+        if number > MOST_SHEET_ROWS:
+            raise InputError(f"{source} has more rows than a sheet can have.")
+        if cells:
+            yield number, map(_shown, cells)
+
+
+@contextmanager
+def _reading_a_workbook(source: str) -> Iterator[None]:
+    try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that are not needed
-            file = io.BytesIO(without_empty_rows(data))
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheets = []
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs declare too few rows
-                values = (
-                    (k, map(_shown, row)) for k, row in enumerate(sheet.iter_rows(), 1) if row
-                )
-                label = source if len(book.worksheets) == 1 else f'{source}, sheet "{sheet.title}"'
-                sheets.append(Sheet(label, make_rows(values, source), sheet.title))
-            return sheets
+            yield
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error class of its own for a damaged file

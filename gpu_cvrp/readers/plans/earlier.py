@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import InputError, errors_about
+from ...garbage import collecting_seldom
 from ...model.plans.commitments import commitments_of, committed
 from ...model.plans.given import GivenPlan
 from ...model.plans.regulars import with_regulars
@@ -41,6 +42,7 @@ class Sequel(NamedTuple):
             raise InputError(f"--change-cost must be zero or more, not {cost}.")
 
 
+@collecting_seldom()
 def following(
     problem: Problem, initial: Any, sequel: Sequel, as_it_stands: bool = False
 ) -> tuple[Problem, GivenPlan | None]:

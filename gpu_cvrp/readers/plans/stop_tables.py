@@ -4,7 +4,8 @@ import math
 import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from contextlib import suppress
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ from ..tables.table import ORDERS, InputTable
 from .details import TimeReader, Wants, choices_of, with_leftovers
 from .goods import amounts_of, goods_of
 
+NAMES = ("id", "vehicle", "start")
 ENDS = ("pickup", "delivery")
 _NUMBER = re.compile(r"\d{1,9}([.,]\d+)?")
 _COMES_BACK = re.compile(
@@ -43,7 +45,9 @@ _COMES_BACK = re.compile(
 )
 
 
-def read_stop_table(sheets: list[Sheet], source: str, problem: Problem, wants: Wants) -> GivenPlan:
+def read_stop_table(
+    sheets: Iterable[Sheet], source: str, problem: Problem, wants: Wants
+) -> GivenPlan:
     for sheet in sheets:
         for at, header in enumerate(sheet.rows[:50]):
             titles = [simplify(cell) for cell in header.cells]
@@ -62,30 +66,37 @@ class _Rows(NamedTuple):
 
 def _readings(cell: Any) -> list[float]:
     """A cell's value as the solver writes it, or else as a spreadsheet has saved it."""
-    with suppress(TypeError, ValueError):
+    try:
         return [float(cell)]
-    return list(readings_of(cell).values())
+    except (TypeError, ValueError):
+        return list(readings_of(cell).values())
 
 
 class _StopTable:
     def __init__(self, sheet: Sheet, header: int, titles: list[str], problem: Problem) -> None:
         self.sheet, self.header, self.problem = sheet, header, problem
-        self.titles = ["locked" if one == "lock" or means(one, "locked") else one for one in titles]
+        titles = ["locked" if one == "lock" or means(one, "locked") else one for one in titles]
+        self.columns = {title: at for at, title in reversed(list(enumerate(titles)))}
         self.time_reader = TimeReader(problem)
         titles = [text_of(cell) for cell in sheet.rows[header].cells]
         ending = ABOARD.format("")
         aboard = (one.removesuffix(ending) for one in titles if one.endswith(ending))
         self.loads = [one for one in aboard if not one.startswith("input_")] or ["load"]
         self.known = {*map(str, problem.ids), *(str(vehicle.name) for vehicle in problem.fleet)}
-        # As a CSV file has them once it is read: marked as text, trimmed, and with plain line ends.
+
+    @cached_property
+    def written(self) -> dict[str, str]:
+        """The names as a CSV file gives them: marked as text, trimmed, and with plain line ends."""
         forms = ((form, name) for name in self.known for form in (name, inert(name)))
-        self.written = {re.sub("\r\n?", "\n", writable(form)).strip(): name for form, name in forms}
+        return {re.sub("\r\n?", "\n", writable(form)).strip(): name for form, name in forms}
 
     def raw(self, row: Row, title: str) -> Any:
-        return row.cell(self.titles.index(title)) if title in self.titles else ""
+        return row.cell(self.columns[title]) if title in self.columns else ""
 
     def cell(self, row: Row, title: str) -> str:
         text = text_of(self.raw(row, title))
+        if title not in NAMES:
+            return text.removeprefix("'")
         return text if text in self.known else self.written.get(text, text.removeprefix("'"))
 
     def plan(self, wants: Wants) -> GivenPlan:
@@ -124,7 +135,7 @@ class _StopTable:
         stops, breaks = (defaultdict[float, list[tuple[float, Row]]](list) for _ in range(2))
         for row in rows:
             route = self.cell(row, "route")
-            place = self.cell(row, "stop") if "stop" in self.titles else str(row.number)
+            place = self.cell(row, "stop") if "stop" in self.columns else str(row.number)
             if not route and self.cell(row, "unserved"):
                 continue
             is_a_break = not self.cell(row, "stop") and self.cell(row, "activity") == "break"
@@ -143,7 +154,7 @@ class _StopTable:
         }
 
     def _locks_route(self, row: Row) -> bool:
-        return "locked" in self.titles and means(self.raw(row, "locked"), "route")
+        return "locked" in self.columns and means(self.raw(row, "locked"), "route")
 
     def _is_locked(self, row: Row) -> bool:
         if (cell := self.raw(row, "locked")) == "":
@@ -172,7 +183,7 @@ class _StopTable:
         amounts, key = [], simplify(title)
         for row in rows:
             readings = _readings(cell := self.raw(row, key))
-            if is_filled(cell) and not readings:
+            if not readings and is_filled(cell):
                 raise self.sheet.error(row, f'"{text_of(cell)[:40]}" under "{title}" is no amount.')
             amounts.append(readings[0] if readings else math.nan)
         return amounts
@@ -186,7 +197,7 @@ class _StopTable:
     def _goods(self, rows: list[Row]) -> GivenGoods:
         """Where a table has no column for some goods, the change in what is aboard tells them."""
         delivered, collected = self._demands(rows), {}
-        is_whole = simplify(LEAVES) in self.titles
+        is_whole = simplify(LEAVES) in self.columns
         for name in self.loads:
             if is_whole:
                 collected[name] = np.nan_to_num(
