@@ -9,8 +9,10 @@ MOST_FILE_BYTES = 1 << 30
 MOST_LINE_BYTES = 256 << 20
 MOST_UNPACKED_BYTES = 256 << 20
 MOST_CELLS = 10_000_000
-MOST_ELEMENTS = 4_000_000
-"""So many tags and attributes of a workbook may be held at once, as in one row or its styles."""
+MOST_SHEET_ROWS, MOST_SHEET_COLUMNS = 1 << 20, 1 << 14
+"""These are the limits of the format xlsx itself."""
+MOST_ELEMENTS = 500_000
+"""So many XML elements of a workbook may be held at once, as in one row or in its styles."""
 LARGEST_NUMBER = 1e18
 """No coordinate, demand or capacity may be larger. An arc this long counts as forbidden."""
 

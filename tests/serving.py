@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import requests
-from helpers import wait_until
+from helpers import spawn, wait_until
 
 from gpu_cvrp.server.running import server_for
 from gpu_cvrp.server.settings import ServerSettings
@@ -71,6 +71,16 @@ def served(folder, **settings):
             thread.join()
 
 
+@contextmanager
+def process_on(folder):
+    """A server in a process of its own, which is killed at the end."""
+    with spawn("serve", "--port", 0, "--data", folder) as process:
+        try:
+            yield process, Client(process.stdout.readline().split()[-1].rstrip("/"))
+        finally:
+            process.kill()
+
+
 def line_problem(jobs, **options):
     """Jobs at 1, 2 and so on along a line, so that the best round trip costs twice their number."""
     places = range(jobs + 1)
@@ -79,4 +89,14 @@ def line_problem(jobs, **options):
         "vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
         "matrices": {"car": {"durations": [[abs(a - b) for b in places] for a in places]}},
         "options": options,
+    }
+
+
+def many_profiles(profiles, jobs):
+    """A small request whose matrices grow to a row for each job, for each profile."""
+    names = [f"profile {k}" for k in range(profiles)]
+    return {
+        "vehicles": [{"id": k, "start_index": 0, "profile": one} for k, one in enumerate(names)],
+        "jobs": [{"id": k, "location_index": 1} for k in range(jobs)],
+        "matrices": {name: {"durations": [[0, 5], [5, 0]]} for name in names},
     }

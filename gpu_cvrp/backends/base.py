@@ -1,6 +1,5 @@
 """What the loop needs from a back end, and the part that all host back ends share."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.common.tables import Row, Table, columns, words
+from ..memory import available_bytes
 
 Work = Callable[[Any, int, int, int, int], None]
 """A stage's work is called as work(args, run, task, generation, thread)."""
@@ -59,10 +59,7 @@ class Backend:
         return self.threads
 
     def free_bytes(self) -> int:
-        try:
-            return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-        except (AttributeError, ValueError):
-            return 1 << 40
+        return available_bytes()
 
     def zeros(self, shape: tuple[int, ...], dtype: type, interleaved: bool = False) -> Any:
         """`interleaved` says that neighbouring threads walk their rows in step."""

@@ -49,6 +49,8 @@ AT_LEAST_ONE = click.IntRange(1)
            help=f"The largest body of a request. Default: {Usual.max_megabytes}."),
     option("--max-orders", type=AT_LEAST_ONE, metavar="N",
            help=f"The most orders, or vehicles, in a problem. Default: {Usual.max_orders}."),
+    option("--max-memory", type=click.FloatRange(0, min_open=True), metavar="GB",
+           help=f"The most memory that one problem may take. Default: {Usual.max_memory:g}."),
     option("--max-seconds", type=AT_LEAST_ONE, metavar="N",
            help=f"The longest time limit of a search. Default: {Usual.max_seconds}."),
     option("--max-queue", type=AT_LEAST_ONE, metavar="N",
@@ -57,7 +59,7 @@ AT_LEAST_ONE = click.IntRange(1)
 @options.machine_options
 def serve(**flags: Any) -> None:
     """Serve the planner's page, VROOM's problems and plans as jobs, until Ctrl-C."""
-    if not all(map(importlib.util.find_spec, ("fastapi", "uvicorn"))):
+    if not all(map(importlib.util.find_spec, ("fastapi", "filelock", "uvicorn"))):
         raise InputError('The server needs its extra. In the clone, run: pip install ".[serve]"')
     from ..server.running import run_server
 

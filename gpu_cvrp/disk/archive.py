@@ -3,7 +3,7 @@
 import io
 import zipfile
 
-from ..errors import InputError
+from ..errors import TooLargeError
 
 
 def is_archive(data: bytes) -> bool:
@@ -15,7 +15,7 @@ def require_modest(data: bytes, source: str, most_bytes: int) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
     if size > most_bytes:
-        raise InputError(
+        raise TooLargeError(
             f"{source} unpacks to {size >> 20:,} MiB, over the limit of {most_bytes >> 20} MiB. "
             "Remove what is not needed, or save it as CSV."
         )

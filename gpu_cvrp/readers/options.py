@@ -20,11 +20,16 @@ RICH_KEYWORDS = (
 )  # fmt: skip
 TIME_UNITS = ("seconds", "minutes", "hours")
 MAP_PROFILES = {
+    None: "hgv|truck|lorry|lkw|camion|heavy|bus\\b|coach|trailer"
+    "|motor ?[-_]?(cycl|bik)|moped|scooter",
     "bicycle": "bike|cycl",
-    "foot": "foot|walk|pedestrian",
-    "car": "^$|car|van|driv|auto",
+    "foot": "foot|walk|pedestrian|hik",
+    "car": "^$|car(?!go)|van|driv|auto",
 }
-"""OSRM's profiles, each with the words that a vehicle's profile may have for it."""
+"""OSRM's profiles, each with the words that a vehicle's profile may have for it.
+
+The first words name vehicles for which it has none, whatever else their names hold.
+"""
 KEYWORDS = (
     *PROBLEM_KEYWORDS, *RICH_KEYWORDS, "matrix", "osrm", "osrm_rate", "map",
     "split_orders", "depot", "depot_at",

@@ -29,6 +29,9 @@ LAST_SECONDS = 10
 class Health(BaseModel):
     version: str
     queue: int = Field(description="The problems that wait or run.")
+    warnings: list[str] = Field(
+        default=[], description="What is wrong with the plans' store, such as a damaged file."
+    )
 
 
 def make_app(settings: ServerSettings) -> FastAPI:
@@ -55,8 +58,9 @@ def make_app(settings: ServerSettings) -> FastAPI:
     async def health() -> Health:
         """Answer with 200 once the server can solve."""
         if not warming.can_solve.is_set():
-            raise HTTPException(503, warming.obstacle, {"Retry-After": "5"})
-        return Health(version=__version__, queue=dispatcher.load)
+            text = " ".join([warming.obstacle, *store.warnings()])
+            raise HTTPException(503, text, {"Retry-After": "5"})
+        return Health(version=__version__, queue=dispatcher.load, warnings=store.warnings())
 
     app.include_router(vroom_routes(settings, dispatcher))
     app.include_router(plan_routes(Planner(settings, store, dispatcher)))

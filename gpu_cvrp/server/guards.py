@@ -9,6 +9,7 @@ from fastapi import HTTPException, Response
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ..memory import limited_to
 from .refusals import refusal, refusal_for
 from .settings import ServerSettings, address_of, is_loopback
 
@@ -55,17 +56,19 @@ class SiteGuard:
 
 
 class RequestGuard:
-    """Asks for the token, bounds the body, and turns any fault into an answer."""
+    """Asks for the token, bounds the body and its memory, and turns any fault into an answer."""
 
     def __init__(self, app: ASGIApp, settings: ServerSettings) -> None:
         self.app, self.token, self.most = app, settings.token, settings.max_megabytes << 20
+        self.gigabytes = settings.max_memory
         self.too_long = f"The body is over this server's limit of {settings.max_megabytes} MB."
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
         try:
-            await (self._refusal(scope) or self.app)(scope, self._bounded(receive), send)
+            with limited_to(self.gigabytes, "the server's --max-memory"):
+                await (self._refusal(scope) or self.app)(scope, self._bounded(receive), send)
         except Exception as error:
             await refusal_for(error)(scope, receive, send)
 

@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException as AnyRefusal
 
-from ..errors import InfeasibleError, InputError, RoutingError
+from ..errors import InfeasibleError, InputError, RoutingError, TooLargeError
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +57,10 @@ def refusal_for(error: Exception) -> Response:
         return refusal(422, "; ".join(faults[:MOST_FAULTS]))
     if isinstance(error, RoutingError):
         return refusal(500, str(error), code=ROUTING)
+    if isinstance(error, TooLargeError):
+        return refusal(413, str(error))
+    if isinstance(error, MemoryError):
+        return refusal(413, "The server ran out of memory on this request.")
     if isinstance(error, InputError | InfeasibleError):
         return refusal(400, str(error))
     return refusal(500, words_for_a_fault(error))

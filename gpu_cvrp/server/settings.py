@@ -24,6 +24,7 @@ class ServerSettings:
     tiles: bool | str = True
     max_megabytes: int = 64
     max_orders: int = 5000
+    max_memory: float = 4
     max_seconds: int = 600
     max_queue: int = 64
     backend: str = "auto"

@@ -21,6 +21,7 @@ from .fonts import add_fallbacks
 
 MOST_MARKED = 3000
 """With more places than this, arrows would only hide the routes."""
+MAP_CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors"
 
 
 def plot_routes(solution: Solution, path: Path) -> None:
@@ -59,6 +60,9 @@ def draw_routes(solution: Solution, given_axes: Any = None) -> Any:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     totals = f"{len(colours)} routes, cost {solution.cost:.8g}"
     axes.set_title(f"{literal(problem.name)}: {totals}\n{mileage(solution)}")
+    if problem.origin.map is not None or problem.origin.roads is not None:
+        style = {"ha": "right", "va": "bottom", "fontsize": 7, "color": "#444444", "zorder": 5}
+        axes.text(0.995, 0.005, MAP_CREDIT, transform=axes.transAxes, **style)
     add_fallbacks(figure)
     if len(places) <= MOST_MARKED:
         settle_layout(figure)

@@ -10,7 +10,7 @@ from ..model.plans.solution import Solution
 from ..model.problems.duties import Duty, Pause, Visit
 from ..model.problems.problem import Problem
 from ..model.reports.changes import changes_of
-from ..model.reports.setbacks import Carried, late_breaks_of, leftovers_of
+from ..model.reports.setbacks import Carried, LateBreak, late_breaks_of, leftovers_of
 from ..model.reports.tables import has_locks
 
 VERSIONS = PLAIN_VERSION, RICH_VERSION, DAY_VERSION, LEFTOVERS_VERSION = 1, 2, 3, 4
@@ -121,15 +121,24 @@ def _facts_for_later(solution: Solution) -> dict[str, Any]:
     if problem.now is None:
         return facts
     late = (one for at, route in enumerate(routes, 1) for one in late_breaks_of(route, at))
-    return facts | {
-        "now": problem.shown(problem.now, bool(problem.now % 1)),
-        "leftovers": [_leftover_facts(problem, one) for one in leftovers_of(solution.schedule)],
-        "overdue_breaks": [
-            one._asdict()
-            | {"due": problem.shown(one.due), "begins": one.begins and problem.shown(one.begins)}
-            for one in late
-        ],
-    }
+    return (
+        facts
+        | past_facts(solution)
+        | {"overdue_breaks": [_late_facts(problem, one) for one in late]}
+    )
+
+
+def past_facts(solution: Solution) -> dict[str, Any]:
+    """The time from which a plan was made again, and the goods that come back."""
+    if (now := (problem := solution.problem).now) is None:
+        return {}
+    leftovers = [_leftover_facts(problem, one) for one in leftovers_of(solution.schedule)]
+    return {"now": problem.shown(now, with_seconds=bool(now % 1)), "leftovers": leftovers}
+
+
+def _late_facts(problem: Problem, late: LateBreak) -> dict[str, Any]:
+    begins = None if late.begins is None else problem.shown(late.begins)
+    return late._asdict() | {"due": problem.shown(late.due), "begins": begins}
 
 
 def _leftover_facts(problem: Problem, carried: Carried) -> dict[str, Any]:

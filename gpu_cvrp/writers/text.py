@@ -1,15 +1,19 @@
 """A solution as JSON, CSV or CVRPLIB's .sol."""
 
 import json
+import logging
 from typing import Any
 
 from ..engine.settings import as_flags
 from ..model.amounts import plain
 from ..model.plans.solution import Solution
+from ..model.reports.setbacks import leftovers_of
 from ..model.reports.summary import has_open_routes
 from ..model.reports.tables import as_dicts, stop_table, titles_for_later, unserved_table
 from .csv_text import csv_text
 from .layout import sol_places, vehicle_facts, vehicle_numbers, version_for
+
+log = logging.getLogger(__name__)
 
 MOST_EMPTY_ROUTES = 5000
 
@@ -52,6 +56,8 @@ def _balance(solution: Solution) -> dict[str, Any]:
 
 def sol_of(solution: Solution) -> str:
     """Where vehicles differ, a route has its vehicle's number, and an idle vehicle an empty one."""
+    if leftovers_of(solution.schedule):
+        log.warning("A .sol file cannot hold the goods that come back. Plan again from another.")
     stops = {place: number for number, place in enumerate(sol_places(solution.problem))}
     routes = {number: route.places for number, route in enumerate(solution.routes, 1)}
     if numbers := vehicle_numbers(solution.problem):

@@ -14,8 +14,10 @@ from ..model.problems.duties import Pause
 from ..model.problems.origin import VroomRequest
 from ..model.problems.places import Activity, ActivityType
 from ..model.problems.problem import Problem
+from .layout import past_facts
 
 SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority")
+NOISE = 1e-6
 
 
 def reply_of(solution: Solution) -> str:
@@ -40,11 +42,13 @@ def reply_to(solution: Solution) -> dict[str, Any]:
         _place(solution.problem, request, solution.problem.activities[place]) | {"reason": reason}
         for place, reason in zip(schedule.unserved, solution.reasons, strict=True)
     ]
-    return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+    reply = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+    return reply | past_facts(solution)
 
 
 def _whole(amounts: Any) -> Any:
-    rounded = np.floor(np.add(amounts, 0.5, dtype=float))
+    """VROOM rounds its times and its costs down."""
+    rounded = np.floor(np.add(amounts, NOISE, dtype=float))
     return int(rounded) if rounded.ndim == 0 else list(map(_whole, rounded))
 
 
@@ -128,7 +132,7 @@ def _route(route: RouteSchedule, request: VroomRequest) -> dict[str, Any]:
     problem, steps = route.problem, list(_steps(route, request))
     tasks = [place for trip in route.trips for place in trip]
     found = {
-        "vehicle": route.vehicle.name, "cost": _whole(route.cost),
+        "vehicle": request.vehicle_ids[route.vehicle.name], "cost": _whole(route.cost),
         "duration": steps[-1]["duration"],
         **{key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")},
         "priority": int(problem.orders.priority[tasks].sum()), "steps": steps, "violations": [],

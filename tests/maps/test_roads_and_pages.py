@@ -129,3 +129,22 @@ def test_a_vroom_request_gets_the_maps_roads(helsinki, tmp_path):
         (route,) = server.post("/", problem).json()["routes"]
     assert 550 < route["distance"] < 1200
     assert len(route["geometry"]) > 20
+
+
+@pytest.mark.parametrize(("orders", "kilometres"), [("estate", 3.3), ("facing-houses", 8.5)])
+def test_an_estate_behind_a_gate_and_facing_houses_are_reached(helsinki, orders, kilometres):
+    folder = ROOT / "tests" / "inputs" / "roads"
+    result = solve(
+        folder / f"{orders}.csv", map=folder / "country.osm.pbf", capacity=5, generations=5
+    )
+    assert result.cost == pytest.approx(kilometres, abs=0.1)
+    assert any("OpenStreetMap" in one.get_text() for one in result.plot().axes[0].texts)
+
+
+@pytest.mark.parametrize("profile", ["motorcycle", "driving-hgv", "Motor bike"])
+def test_a_profile_that_the_map_lacks_gets_a_cars_roads_and_a_warning(helsinki, towns, profile):
+    Path("in.csv").write_text(ORDERS, "utf-8")
+    Path("fleet.csv").write_text(f"name,capacity,profile\none,5,{profile}\n")
+    done = cli("run", "in.csv", "--fleet", "fleet.csv", "--map", towns, *DEPOT, "--json")
+    assert done.json[0]["cost"] == pytest.approx(1.28, rel=0.3)
+    assert f'The profile "{profile}" has the usual distances' in done.err

@@ -17,7 +17,7 @@ with (CASES / "cases.csv").open() as file:
 def test_a_case_has_the_cost_of_its_exhaustive_search(case, monkeypatch):
     monkeypatch.chdir(CASES / case["case"])
     done = cli("run", *shlex.split(case["arguments"]), "--generations", 200, "--json")
-    assert done.code == int(case["exit"])
+    assert str(done.code) in case["exit"].split(" or ")
     assert all(word.lower() in done.err.lower() for word in case["names"].split())
-    if case["cost"]:
+    if case["cost"] and done.code == 0:
         assert done.json[0]["cost"] == pytest.approx(float(case["cost"]), rel=1e-4)

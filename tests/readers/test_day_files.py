@@ -125,3 +125,24 @@ def test_vrooms_steps_start_the_search(here):
     instance = read(written("in.json", json.dumps(problem)))
     assert solve(instance, generations=0).routes == [[2, 1, 3]]
     assert solve(instance, generations=10).cost == 6
+
+
+@pytest.mark.parametrize(("title", "is_a_shipment"), [("shipment", True), ("order", False)])
+def test_two_ends_at_one_place_keep_their_order_or_are_said_to_be_no_shipment(
+    here, title, is_a_shipment
+):
+    rows = ["depot,,depot,0,0,", "b,S,delivery,4,0,6", "a,S,pickup,4,0,6"]
+    rows += [] if is_a_shipment else ["c,T,pickup,2,0,1", "d,T,delivery,3,0,1"]
+    Path("in.csv").write_text("\n".join([f"id,{title},type,x,y,weight", *rows, ""]))
+    done = cli("run", "in.csv", "--capacity", 10, "--generations", 20, "--json")
+    assert (done.json[0]["routes"] == [["a", "b"]]) == is_a_shipment
+    assert ('"S" are at one place' in done.err) != is_a_shipment
+
+
+@pytest.mark.parametrize("title", ["Overtime after (h)", "Überstunden ab", "OT after (hours)"])
+@pytest.mark.parametrize("cell", ["8", "16:00"])
+def test_a_time_after_which_overtime_begins_is_no_shift(here, title, cell):
+    Path("in.csv").write_text("id,x,y,weight\ndepot,0,0,\na,1,1,1\n")
+    Path("fleet.csv").write_text(f"name,capacity,{title}\nvan,10,{cell}\n", "utf-8")
+    done = cli("run", "in.csv", "--fleet", "fleet.csv", "--speed", 30)
+    assert (done.code, title in done.err) == (2, True)

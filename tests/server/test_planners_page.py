@@ -230,3 +230,40 @@ def test_two_thousand_orders_make_few_elements(browser, server, here):
         page.get_by_role("button", name="Move 1777").wait_for()
         page.get_by_role("tab", name="Orders").click()
         assert page.locator("*").count() < 4000
+
+
+def test_a_cell_is_saved_when_it_is_left_and_not_when_its_table_is_drawn_again(browser, server):
+    plan = server.create(COURIER / "orders.csv", COURIER / "fleet.csv", rules={"speed": 15})
+
+    def names():
+        rows = server.get(f"{plan}/page/sheets").json()["sheets"]["orders"]["rows"]
+        return [row[1] for row in rows[2:4]]
+
+    with visit(browser, server, address_of(plan)) as page:
+        settled(page)
+        held = []
+        page.route("**/edits", lambda route: held.append(route), times=1)
+        page.get_by_label("name, row 3").fill("Mill")
+        page.get_by_label("name, row 4").select_text()
+        page.keyboard.type("Tea r")
+        held[0].continue_()
+        settled(page)
+        assert names() == ["Mill", "Bakery café"]
+        page.get_by_label("name, row 5").focus()
+        settled(page)
+        assert names() == ["Mill", "Tea r"]
+
+
+def test_replacing_an_edited_sheet_asks_first(browser, server):
+    plan = server.create(COURIER / "orders.csv", COURIER / "fleet.csv", rules={"speed": 15})
+    server.edit(plan, action="set", sheet="orders", row=3, column=2, value="Mill")
+    with visit(browser, server, address_of(plan)) as page:
+        for answer, name in (("Close", "Mill"), ("Replace", "Bakery")):
+            with page.expect_file_chooser() as chooser:
+                page.get_by_role("button", name="Replace the file…").first.click()
+            chooser.value.set_files(COURIER / "orders.csv")
+            page.locator("#ask", has_text="1 change").get_by_role("button", name=answer).click()
+            page.wait_for_function(
+                "name => document.querySelector('[aria-label=\"name, row 3\"]').value === name",
+                arg=name,
+            )

@@ -1,18 +1,14 @@
 """Plans as jobs, through the API."""
 
 import io
-import json
-import shutil
-import sqlite3
 import zipfile
-from contextlib import closing, contextmanager
 from datetime import time
 
 import openpyxl
 import pytest
 from day_problems import COURIER, COURIER_FLAGS
-from helpers import ROOT, cli, spawn, wait_until
-from serving import Client, line_problem, served, upload
+from helpers import cli, wait_until
+from serving import line_problem, process_on, served
 
 pytestmark = pytest.mark.xdist_group("day")
 
@@ -208,17 +204,8 @@ def test_deleting_a_plan_ends_its_search(server):
     assert server.get(plan).status_code == 404
 
 
-@contextmanager
-def process_on(folder):
-    with spawn("serve", "--port", 0, "--data", folder) as process:
-        try:
-            yield Client(process.stdout.readline().split()[-1].rstrip("/"))
-        finally:
-            process.kill()
-
-
 def test_plans_and_the_best_so_far_survive_a_kill(server, tmp_path):
-    with process_on(tmp_path) as doomed:
+    with process_on(tmp_path) as (_, doomed):
         plan = begin_a_long_search(doomed)
         before = doomed.get(plan).json()
     with served(tmp_path) as again:
@@ -226,14 +213,3 @@ def test_plans_and_the_best_so_far_survive_a_kill(server, tmp_path):
         assert (after["state"], after["feasible"]) == ("interrupted", True)
         assert after["cost"] <= before["cost"]
         assert again.solve(plan, time_limit=0.1)["state"] == "solved"
-
-
-def test_a_store_of_a_later_version_or_a_damaged_one_is_refused(tmp_path):
-    shutil.copy(ROOT / "tests" / "stored" / "plans-1.sqlite", path := tmp_path / "plans.sqlite")
-    with closing(sqlite3.connect(path)) as database:
-        database.execute("PRAGMA user_version = 99")
-    assert "Upgrade" in cli("serve", "--port", 0, "--data", tmp_path).err
-    path.write_text(json.dumps(upload(SHEETS[0])))
-    done = cli("serve", "--port", 0, "--data", tmp_path)
-    assert done.code == 2
-    assert "--data" in done.err

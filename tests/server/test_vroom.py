@@ -13,7 +13,7 @@ from clusters import local_cluster
 from helpers import wait_until
 from openrouteservice.optimization import Job, Shipment, ShipmentStep, Vehicle
 from services import free_port, road_server
-from serving import line_problem, served
+from serving import line_problem, many_profiles, served
 from vroom_days import checked_rank, generate_day
 
 from gpu_cvrp.batch import dispatch
@@ -174,3 +174,58 @@ def test_with_a_scheduler_the_work_goes_to_dask(tmp_path):
     ):  # fmt: skip
         assert server.post("/", line_problem(10)).json()["summary"]["cost"] == 20
         assert server.solve(server.create(example=True), time_limit=1)["feasible"]
+
+
+def test_a_request_that_would_take_too_much_memory_gets_413(server):
+    problem = many_profiles(10, 4000)
+    for reply in (server.post("/", problem), server.post("/api/plans", {"problem": problem})):
+        assert (reply.status_code, "limit of 4 GB" in reply.json()["error"]) == (413, True)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"options": {"t": "4"}},
+        {"options": {"l": []}},
+        {"vehicles": [{"id": 1, "start_index": 0, "speed_factor": 1e-320}]},
+        {"vehicles": [{"id": 1, "start_index": 0, "steps": [{"type": "\ud800"}]}]},
+        {"jobs": [{"id": "\ud800", "location_index": 1, "service_per_type": "\ud800"}]},
+    ],
+)
+def test_a_value_of_the_wrong_kind_is_the_clients_fault(server, change):
+    assert server.post("/", line_problem(2) | change).status_code == 400
+
+
+def test_half_a_character_is_refused_where_it_would_be_stored(server):
+    ends = {key: {"id": "\ud800", "location_index": 1} for key in ("pickup", "delivery")}
+    reply = server.post("/api/plans", {"problem": line_problem(2) | {"shipments": [ends]}})
+    plan = f"/api/plans/{server.post('/api/plans', {'example': True}).json()['id']}"
+    edit = server.edit(plan, action="add", cells=["\ud800"])
+    assert (reply.status_code, edit.status_code) == (400, 422)
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "cost", "duration"),
+    [
+        ({"speed_factor": 3}, 866, 858),
+        ({"speed_factor": 1.5}, 1733, 1742),
+        ({"speed_factor": 0.7, "costs": {"per_hour": 1234}}, 1273, 3718),
+        ({"speed_factor": 3, "time_window": [0, 30000]}, 858, 858),
+        ({"speed_factor": 0.7, "costs": {"per_hour": 1234}, "time_window": [0, 9000]}, 1274, 3718),
+        ({"profile": ""}, 2600, 2600),
+    ],
+)
+def test_costs_are_rounded_as_vroom_rounds_them(server, vehicle, cost, duration):
+    """The figures are those of pyvroom 1.15.2."""
+    problem = line_problem(1) | {"matrices": {"car": {"durations": [[0, 1300], [1300, 0]]}}}
+    problem["vehicles"][0] |= vehicle
+    summary = server.post("/", problem).json()["summary"]
+    assert (summary["cost"], summary["duration"]) == (cost, duration)
+
+
+def test_vehicles_may_share_an_id(server):
+    problem = line_problem(2)
+    vehicle = problem["vehicles"][0] | {"max_tasks": 1}
+    problem["vehicles"] = [vehicle | {"description": text} for text in "ab"]
+    routes = server.post("/", problem).json()["routes"]
+    assert [(one["vehicle"], one["description"]) for one in routes] == [(1, "a"), (1, "b")]

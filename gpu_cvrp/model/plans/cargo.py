@@ -54,7 +54,7 @@ class _Hold:
         if goods is None:
             return set(course.kept)
         stated, wanted = goods.delivered[course.kept], self.problem.delivered[course.places]
-        differs = (abs(stated - wanted) > NOISE * wanted).any(1).tolist()
+        differs: Any = (abs(stated - wanted) > NOISE * wanted).any(1)
         return {index for index, other in zip(course.kept, differs, strict=True) if not other}
 
     def follow(self, trip: range) -> None:
@@ -69,7 +69,8 @@ class _Hold:
         is_open = own[-1] >= self.done and past is not None and past.next_depot is None
         back = None if is_open else self._end_of(own[-1] + 1)
         later = [self._place_at(at) for at in own if at > self.done]
-        self.aboard.update(compress(later, self.problem.orders.delivery[later].any(1).tolist()))
+        has_goods: Any = self.problem.orders.delivery[later].any(1)
+        self.aboard.update(compress(later, has_goods))
         loaded, collected = self._goods_on(trip)
         for name, (order, amounts) in loaded.items():
             place = self.free.get(name) if is_open else None

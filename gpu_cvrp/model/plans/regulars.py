@@ -5,6 +5,7 @@ import math
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -66,20 +67,34 @@ def with_regulars(
 
 
 def _matches(problem: Problem, plan: GivenPlan) -> list[list[int]]:
-    """Today's orders at the stops of each route. A place that two routes served goes to the first.
+    """Today's orders at the stops of each route.
 
-    Stops are matched by their coordinates, and by their ids only where those are not known.
+    Stops are matched by their coordinates, and by their ids only where those are not known. At a
+    door that several routes served, an order with the id of a stop goes with that stop. Each other
+    stop there takes one order in turn, and the first takes any that are left.
     """
-    by_address = defaultdict(list)
-    for place in problem.customers.tolist():
-        by_address[problem.addresses[place]].append(place)
-    nearest = dict(_nearest_orders(problem, plan))
+    nearest, address_of = dict(_nearest_orders(problem, plan)), problem.addresses
     by_id = {str(problem.ids[place]): place for place in problem.customers.tolist()}
-    routes = []
-    for stops in plan.routes:
-        places = (nearest.get(name, by_id.get(name)) for name in map(str, stops))
-        addresses = (problem.addresses[place] for place in places if place is not None)
-        routes.append([place for address in addresses for place in by_address.pop(address, ())])
+    stops, waiting = defaultdict(list), defaultdict[int, dict[str, int]](dict)
+    for name, place in by_id.items():
+        waiting[address_of[place]][name] = place
+    for number, route in enumerate(plan.routes):
+        for at, name in enumerate(map(str, route)):
+            if (near := nearest.get(name, by_id.get(name))) is not None:
+                stops[address_of[near]].append((number, at, name))
+    matches = list[tuple[int, int, int]]()
+    for address, own in stops.items():
+        orders, unmatched = waiting[address], []
+        for number, at, name in own:
+            if name in orders:
+                matches.append((number, at, orders.pop(name)))
+            else:
+                unmatched.append((number, at))
+        takers = chain(unmatched, repeat(own[0][:2]))
+        matches += ((*stop, place) for place, stop in zip(orders.values(), takers, strict=False))
+    routes: list[list[int]] = [[] for _ in plan.routes]
+    for number, _, place in sorted(matches):
+        routes[number].append(place)
     return routes
 
 

@@ -59,7 +59,8 @@ class VroomRequest:
     has_matrices: bool
     has_distances: bool
     task_ids: Sequence[Any]  # [place]: a job, a pickup and a delivery may share one
-    descriptions: Mapping[Any, Any]  # by a vehicle's id, or by the pair of that and a break's
+    descriptions: Mapping[Any, Any]  # by a vehicle's name, or by the pair of that and a break's
+    vehicle_ids: Mapping[Any, Any]  # by the vehicles' names, which are distinct
 
 
 @dataclass(frozen=True, kw_only=True)

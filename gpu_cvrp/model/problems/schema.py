@@ -32,9 +32,12 @@ def converted(data: Any, schema: type[Schema]) -> Schema:
         if not isinstance(data, dict):
             raise InputError("it must be an object.") from None
         name = re.findall(r"`(?:\$\.)?(\w+)", str(error))[-1]
-        wanted = _description(get_type_hints(schema, include_extras=True)[name])
+        fields = {one.encode_name: one.name for one in msgspec.structs.fields(schema)}  # type: ignore[arg-type]
+        wanted = _description(get_type_hints(schema, include_extras=True)[fields[name]])
         given = f", not {data[name]!r:.40}" if name in data else ""
         raise InputError(f"{name} must be {wanted}{given}.") from None
+    except UnicodeError:
+        raise InputError("some text in it has half of a character.") from None
 
 
 def _description(annotation: Any) -> str:

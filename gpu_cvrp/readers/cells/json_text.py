@@ -5,10 +5,13 @@ import re
 from typing import Any
 
 from ...errors import InputError
+from ...memory import require_memory
 
 COMMENTS = r"(?:\s*(?:(?://|#)[^\n]*|/\*.*?\*/))*\s*"
 """Comments are no part of JSON, but some stand at the head of a file that was edited by hand."""
 EXACT_FLOATS = 2**53
+BYTES_BY_SIGN = {",": 36, "[": 64, "{": 64, ":": 100}
+"""Once it is parsed, JSON takes about so much memory for each of these signs."""
 
 
 def starts_like_json(data: bytes, openings: str) -> bool:
@@ -29,6 +32,8 @@ def _number(text: str) -> float:
 
 
 def parse_json(text: str, source: str) -> Any:
+    size = sum(text.count(sign) * taken for sign, taken in BYTES_BY_SIGN.items())
+    require_memory(size + 2 * len(text), source, "Make it smaller")
     body = _without_comments(text)
     lines_before = text.count("\n", 0, len(text) - len(body))
     try:

@@ -12,14 +12,13 @@ from typing import Any, NamedTuple
 
 from ...disk.archive import is_archive, require_modest
 from ...disk.text import decode
-from ...errors import InputError
-from ...limits import MOST_CELLS, MOST_UNPACKED_BYTES
+from ...errors import InputError, TooLargeError
+from ...limits import MOST_CELLS, MOST_SHEET_COLUMNS, MOST_SHEET_ROWS, MOST_UNPACKED_BYTES
 from .thinning import thinned
 
 DELIMITERS = "\t;,|"
 _ESCAPE = re.compile("_x(005F|000[9AD])_")
 _TOO_MANY_CELLS = f"is over the limit of {MOST_CELLS:,} cells. A matrix can be .npy."
-MOST_SHEET_ROWS = 1 << 20
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -78,7 +77,12 @@ def _filled_rows(numbered: Iterable[tuple[int, list[Any]]], source: str) -> list
     for number, cells in numbered:
         total += len(cells) + 1
         if total > MOST_CELLS:
-            raise InputError(f"{source} {_TOO_MANY_CELLS}")
+            raise TooLargeError(f"{source} {_TOO_MANY_CELLS}")
+        if len(cells) > MOST_SHEET_COLUMNS and any(cell != "" for cell in cells):
+            raise TooLargeError(
+                f"{source}, row {number}: {len(cells):,} columns are over the limit of "
+                f"{MOST_SHEET_COLUMNS:,}."
+            )
         if cells and (cells[0] != "" or any(cell != "" for cell in cells)):
             rows.append(Row(number, cells))
     return rows
@@ -88,7 +92,7 @@ def _read_csv(text: str, source: str) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     delimiter = declared[1] if declared and declared[1] in DELIMITERS else _find_delimiter(text)
     if text.count(delimiter) > MOST_CELLS:
-        raise InputError(f"{source} {_TOO_MANY_CELLS}")
+        raise TooLargeError(f"{source} {_TOO_MANY_CELLS}")
     body = "\n" + text[declared.end() :] if declared else text
     if '" ' in body:  # the csv module takes no spaces after a closing quote
         mark = re.escape(delimiter)
@@ -119,7 +123,7 @@ def _read_workbook(data: bytes, source: str) -> Iterator[Sheet]:
     with _reading_a_workbook(source):
         require_modest(data, source, MOST_UNPACKED_BYTES)
         file = io.BytesIO(thinned(data, source))
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         with _reading_a_workbook(source):
             sheet.reset_dimensions()  # some programs declare too few rows
@@ -131,7 +135,7 @@ def _read_workbook(data: bytes, source: str) -> Iterator[Sheet]:
 def _values_in(rows: Iterable[Any], source: str) -> Iterator[tuple[int, Any]]:
     for number, cells in enumerate(rows, 1):
         if number > MOST_SHEET_ROWS:
-            raise InputError(f"{source} has more rows than a sheet can have.")
+            raise TooLargeError(f"{source} has more rows than a sheet can have.")
         if cells:
             yield number, map(_shown, cells)
 
@@ -142,7 +146,7 @@ def _reading_a_workbook(source: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that are not needed
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error class of its own for a damaged file
         raise InputError(f"{source} is not a readable xlsx workbook ({error}).") from None

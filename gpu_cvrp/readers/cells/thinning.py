@@ -9,51 +9,52 @@ import re
 import zipfile
 
 from ...errors import TooLargeError
-from ...limits import MOST_CELLS, MOST_ELEMENTS
+from ...limits import MOST_CELLS, MOST_ELEMENTS, MOST_SHEET_ROWS
 
 WORTH_THINNING = 1 << 20
 """A workbook that unpacks to fewer bytes is left as it is."""
-MARKS_OF_A_CELL = 10
-"""A cell with a text in it has at most so many tags and attributes."""
+LONGEST_RECORD = 16 << 20
+"""The end of a row or of a shared text is sought within so many bytes."""
+ATTRIBUTES_FOR_AN_ELEMENT = 4
+"""So many attributes take as much memory as an element."""
 
 _BODY = re.compile(rb"<((?:\w+:)?)sheetData>")
 _NUMBERED = re.compile(rb"[^>]*\sr\s*=")
-_RECORD_END = re.compile(rb"</(?:\w+:)?(?:row|si)>")
+_UNUSED = re.compile(r"calcChain|pivotCache/pivotCacheRecords|[cC]omments\d*\.xml$|media/")
+_RECORD = re.compile(rb"<(?:\w+:)?(?:row|si)[ >]")
 
 
 def thinned(workbook: bytes, source: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
         if sum(member.file_size for member in archive.infolist()) < WORTH_THINNING:
             return workbook
-        file, marks, held = io.BytesIO(), 0, 0
-        with zipfile.ZipFile(file, "w") as target:
+        with zipfile.ZipFile(file := io.BytesIO(), "w") as target:
             for name in dict.fromkeys(archive.namelist()):
-                content = archive.read(name)
-                if content.lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n")[:1] == b"<":
+                content = b"" if _UNUSED.search(name) else archive.read(name)
+                if content[:100].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n")[:1] in b"<":
+                    if _is_too_large(content):
+                        raise TooLargeError(
+                            f'{source} would take too much memory: its part "{name[:60]}" has too '
+                            "many cells or styles. Remove what is not needed, or save it as CSV."
+                        )
                     content = _without_empty_rows(content)
-                    marks, held = marks + _marks_in(content), max(held, _held_at_once(content))
-                if marks > MARKS_OF_A_CELL * MOST_CELLS or held > MOST_ELEMENTS:
-                    raise TooLargeError(
-                        f'{source} would take too much memory: its part "{name[:60]}" has too many '
-                        "cells or styles. Remove what is not needed, or save it as CSV."
-                    )
                 target.writestr(name, content)
     return file.getvalue()
 
 
-def _marks_in(xml: bytes, start: int = 0, end: int | None = None) -> int:
-    """The tags and attributes, each of which takes about a hundred bytes once it is parsed."""
-    return xml.count(b"<", start, end) + xml.count(b"=", start, end)
-
-
-def _held_at_once(xml: bytes) -> int:
-    """About how many marks openpyxl holds together. It drops each row and shared text once read."""
-    most = start = 0
+def _is_too_large(xml: bytes) -> bool:
+    """openpyxl drops each row and each shared text once it is read, and holds all else together."""
+    start = held = 0
     while start < len(xml):
-        found = _RECORD_END.search(xml, start + WORTH_THINNING)
-        end = found.end() if found else len(xml)
-        most, start = max(most, _marks_in(xml, start, end)), end
-    return most
+        found = _RECORD.search(xml, start + WORTH_THINNING, start + LONGEST_RECORD)
+        end = found.start() if found else start + LONGEST_RECORD
+        held += xml.count(b"<", start, end) - xml.count(b"</", start, end)
+        held += xml.count(b"=", start, end) // ATTRIBUTES_FOR_AN_ELEMENT
+        if held > MOST_ELEMENTS:
+            return True
+        start, held = end, 0 if found else held
+    values = xml.count(b"/v>") + xml.count(b"/is>") + xml.count(b"/si>")
+    return values > MOST_CELLS or xml.count(b"/row>") > MOST_SHEET_ROWS
 
 
 def _without_empty_rows(xml: bytes) -> bytes:

@@ -20,9 +20,16 @@ from .programs import Programs, find_programs
 log = logging.getLogger(__name__)
 
 IDLE_SECONDS = 300
-SMALL_COMPONENT = 100
-"""Islands of fewer roads are passed over. OSRM's default leaves much of a small map out of reach.
+ROADS_VERSION = 2
+"""Roads that were prepared in another way are prepared again, and their legs asked for again."""
+SMALL_SHARE = 4
+"""OSRM moves a place on a network of under 1,000 roads to the nearest larger one.
+
+A small map has no larger one. There, a network is small if it has under a quarter of all roads.
 """
+_SMALL_MAP = re.compile(rb"Generated (\d+) nodes .*SCC \(0 large", re.DOTALL)
+KEPT_OUTPUT = 1 << 16
+_DECORATION = re.compile(r"\x1b\[\d*m|\[[^\]]*\] ?")
 _PERCENTAGE = re.compile(rb"(\d+)%")
 
 
@@ -58,7 +65,8 @@ class _Router:
         self.extract.bounds()  # indexing finds a damaged file, and says so more clearly
         version = Path(programs.path_of("osrm-extract")).stat().st_size  # each has its own format
         folder = prepared(
-            self.extract.folder / f"{self.profile}-{version}", partial(self._prepare, programs)
+            self.extract.folder / f"{self.profile}-{version}-{ROADS_VERSION}",
+            partial(self._prepare, programs),
         )
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
@@ -83,39 +91,29 @@ class _Router:
         except OSError:
             shutil.copyfile(self.extract.path, source)
         profile = programs.profiles / f"{self.profile}.lua"
-        stages: tuple[Any, ...] = (
-            (
-                "osrm-extract",
-                "--small-component-size",
-                SMALL_COMPONENT,
-                "--profile",
-                profile,
-                source,
-            ),
-            ("osrm-contract", draft / "map.osrm"),
-        )
-        for done, stage in enumerate(stages):
-            with programs.start(
-                *stage, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, cwd=draft
-            ) as process:
-                said, share = b"", 0.0
-                while process.stdout and (more := process.stdout.read1()):  # type: ignore[attr-defined]
-                    said = (said + more)[-2000:]
-                    share = max(
-                        [share, *(min(int(one), 100) / 100 for one in _PERCENTAGE.findall(more))]
-                    )
-                    report((done + share) / len(stages), f"preparing the {self.profile} roads")
-                if process.wait() != 0:
-                    last = (
-                        re.sub(r"\x1b\[\d*m|\[[^\]]*\] ?", "", said.decode(errors="replace"))
-                        .strip()
-                        .splitlines()
-                    )
-                    raise InputError(
-                        f"{stage[0]} failed on {name}, perhaps for want of memory or of "
-                        f"{self.profile} roads: {''.join(last[-1:])[:200]}"
-                    )
+        extract = "osrm-extract", "--profile", profile, source
+        if small := _SMALL_MAP.search(self._run(programs, extract, draft, 0)):
+            size = min(max(int(small[1]) // SMALL_SHARE, 1), 1000)
+            self._run(programs, (*extract, "--small-component-size", size), draft, 0)
+        self._run(programs, ("osrm-contract", draft / "map.osrm"), draft, 1)
         source.unlink()
+
+    def _run(self, programs: Programs, command: tuple[Any, ...], draft: Path, done: int) -> bytes:
+        """Run one of the two stages of the preparation, and return the last of what it said."""
+        streams: Any = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        with programs.start(*command, cwd=draft, **streams) as process:
+            said, share = b"", 0.0
+            while process.stdout and (more := process.stdout.read1()):  # type: ignore[attr-defined]
+                said = (said + more)[-KEPT_OUTPUT:]
+                share = max([share, *(int(one) / 100 for one in _PERCENTAGE.findall(more))])
+                report((done + min(share, 1)) / 2, f"preparing the {self.profile} roads")
+            if process.wait() == 0:
+                return said
+        lines = _DECORATION.sub("", said.decode(errors="replace")).strip().splitlines()
+        raise InputError(
+            f"{command[0]} failed on {self.extract.path.name}, perhaps for want of memory or of "
+            f"{self.profile} roads: {''.join(lines[-1:])[:200]}"
+        )
 
 
 router_of = cache(_Router)

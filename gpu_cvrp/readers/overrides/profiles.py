@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, errors_about
+from ...memory import require_room_for_matrices
 from ...model.amounts import name_some
 from ...model.problems.problem import Problem
 from ...model.problems.profile import Profile, checked_matrix
@@ -29,10 +30,17 @@ def with_profiles(problem: Problem, options: Options) -> Problem:
         raise InputError('profiles gives each name a dict with a "matrix", "durations" or both.')
     wanted = dict.fromkeys(one.profile for one in problem.fleet)
     profiles, networks = dict(problem.profiles), dict(problem.origin.roads_by_profile)
+    own_roads = [
+        name
+        for name in filter(None, wanted)
+        if name.casefold() in servers or options.map_profile(name) not in (None, "car")
+    ]
+    if count := len({*own_roads, *given.keys() & wanted.keys()}):
+        require_room_for_matrices(len(problem.ids), 2 * (1 + count), 1 + count)
     for name in filter(None, wanted):
         if name in given:
             profiles[name] = _of_matrices(problem, given[name], name, options)
-        elif name.casefold() in servers or options.map_profile(name) not in (None, "car"):
+        elif name in own_roads:
             from ..roads.network import measure_places
 
             matrix, minutes, networks[name] = measure_places(problem, options, name)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InputError, errors_about
 from ...limits import LARGEST_NUMBER, MOST_MATRIX_NODES
+from ...memory import require_room_for_matrices
 from ...model.problems.clock import Clock
 from ...model.problems.metrics import ROUNDINGS, look_like_degrees
 from ...model.problems.problem import Problem
@@ -32,6 +33,10 @@ def require_few_nodes(count: int, options: Options, source: str) -> None:
     if has_matrix and count > MOST_MATRIX_NODES:
         most = f"a matrix may have at most {MOST_MATRIX_NODES:,}"
         raise InputError(f"{source} has {count:,} nodes, and {most}.")
+    if has_matrix:
+        has_times = options.osrm or "durations" in options.rich
+        with errors_about(source):
+            require_room_for_matrices(count, 2 if has_times else 1)
 
 
 def with_distances(problem: Problem, options: Options, source: str) -> tuple[Problem, Any]:

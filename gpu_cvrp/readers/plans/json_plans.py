@@ -1,6 +1,8 @@
 """Reading a plan from JSON: a solution, its GeoJSON, or a reply of VROOM's."""
 
+import math
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 from ...errors import InputError, errors_about
@@ -9,11 +11,12 @@ from ...model.problems.duties import Leftover
 from ...model.problems.problem import Problem
 from ...writers.layout import PLAIN_VERSION, VERSIONS
 from ..cells.json_text import parse_json
-from ..vroom.names import name_of_step
+from ..vroom.names import name_of_step, names_of_vehicles
 from .details import TimeReader, Wants, choices_of, with_leftovers
 from .goods import amounts_of, goods_of
 
 Document = dict[str, Any]
+TASKS = ("job", "pickup", "delivery")
 
 
 def read_json_plan(text: str, source: str, problem: Problem, wants: Wants) -> GivenPlan:
@@ -61,12 +64,12 @@ def _with_details(plan: GivenPlan, document: Document, problem: Problem, wants: 
 
 def _from_reply(reply: Document, problem: Problem) -> Document:
     """VROOM's reply under the keys of a solution."""
-    routes, types = reply["routes"], ("job", "pickup", "delivery")
-    tasks = [[one for one in route["steps"] if one["type"] in types] for route in routes]
+    routes = reply["routes"]
+    tasks = [[one for one in route["steps"] if one["type"] in TASKS] for route in routes]
     rests = [[one for one in route["steps"] if one["type"] == "break"] for route in routes]
     found = {
         "routes": [[name_of_step(one["type"], one["id"]) for one in own] for own in tasks],
-        "vehicles": [route["vehicle"] for route in routes],
+        "vehicles": names_of_vehicles(route["vehicle"] for route in routes),
         "arrivals": [[one.get("arrival") for one in own] for own in tasks],
         "breaks": [
             [
@@ -76,12 +79,34 @@ def _from_reply(reply: Document, problem: Problem) -> Document:
             ]
             for own in rests
         ],
-        "loads": [next(iter(route.get("delivery") or ()), None) for route in routes],
+        **_goods_in_reply(routes, problem),
     }
     if all("location" in one for own in tasks for one in own):
         way = -1 if problem.profile.is_on_globe else 1
         found["locations"] = [[one["location"][::way] for one in own] for own in tasks]
     return reply | found
+
+
+def _goods_in_reply(routes: list[Document], problem: Problem) -> Document:
+    """A reply gives only the load after each step, so the change tells the goods of a job.
+
+    That is taken only for a job that is gone, since one that is left may both deliver and collect.
+    """
+    known, changes = set(map(str, problem.ids)), dict[str, list[float]]()
+    for before, step in (pair for route in routes for pair in pairwise(route["steps"])):
+        if step["type"] in TASKS:
+            name = str(name_of_step(step["type"], step["id"]))
+            changes[name] = [math.nan] * len(problem.load_names)
+            if step["type"] == "job" and name not in known:
+                loads = zip(before.get("load", ()), step.get("load", ()), strict=False)
+                changes[name][: len(step.get("load", ()))] = [new - old for old, new in loads]
+    return {
+        key: {
+            name: {stop: max(sign * own[load], 0) for stop, own in changes.items()}
+            for load, name in enumerate(problem.load_names)
+        }
+        for key, sign in (("deliveries", -1), ("pickups", 1))
+    }
 
 
 def _locks(document: Document, source: str) -> tuple[frozenset[str], frozenset[int]]:

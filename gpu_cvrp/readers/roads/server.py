@@ -28,6 +28,8 @@ SHARED_RATE = 1.0
 """The requests a second that public servers allow each of their users."""
 FARTHEST = 1e8
 """No real leg has so many metres or seconds."""
+MOST_NOISE = 100
+"""Between places that meet a road at nearly one point, OSRM's legs may be a little below zero."""
 
 
 def _is_loopback(host: str) -> bool:
@@ -100,7 +102,7 @@ class Server:
             is_sound = metres.shape == seconds.shape == (len(moved), len(destinations))
             is_sound = is_sound and len(moved) == len(origins) and np.isfinite(moved).all()
             is_sound = is_sound and not any(
-                ((m < -1) | (m > FARTHEST)).any() for m in (metres, seconds)
+                ((m < -MOST_NOISE) | (m > FARTHEST)).any() for m in (metres, seconds)
             )
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
             is_sound = False

@@ -32,6 +32,7 @@ MAY_REPEAT = (
 NUMBER_ROLES = ("capacity", "count", "max_duration", "max_distance", "max_stops", "fixed_cost")
 TIME_ROLES = ("shift_start", "shift_end", "max_duration")
 """The roles that are offered for numbers, and for times, under a title that is not understood."""
+SHIFT_SENSES = ("start", "shift", "time", "time unit", "available", "vehicle", "driver", "depot")
 CAPACITY_WORDS = {"capacity", "cap", "max", "maximum", "limit", "payload", "load", "vehicle", "in"}
 """A load's name is its capacity's title without these, and without the words of the same sense."""
 
@@ -54,6 +55,8 @@ def _has_lengths(column: Column) -> bool:
 
 def _has_moments(column: Column) -> bool:
     """A plain number is a time only under a title that says so, since a depot may be a number."""
+    if "after" in column.title.words and not column.title.is_only(*SHIFT_SENSES):
+        return False  # something else begins after that time, such as overtime or a surcharge
     is_titled = column.title.has("time", "shift", "window", "available", "opening hour")
     return column.mostly(moment_of if is_titled else is_clock_time) and not column.holds_answers
 
@@ -97,6 +100,7 @@ ANYTHING, ANSWERS = bool, operator.attrgetter("holds_answers")
 COST, NO_COST = "money|currency", "other time|max"
 TIME = "duration|time|time unit"
 NO_LIMIT_ON_TIME = "start|end|service|loading|setup|other time|money|min|speed|distance unit"
+NO_SHIFT = "past|other time|duration|money|service|setup"
 PER_ROUTE = "vehicle|date|route|shift"
 RULES = (
     Rule("end_lat", Pattern("lat + end|return"), _has_degrees),
@@ -119,8 +123,8 @@ RULES = (
     Rule("fixed_cost", Pattern("fixed", lacks="depot|setup", only="")),
     Rule("shift", Pattern(""), lambda column: column.mostly(is_clock_window)),
     Rule("shift", Pattern("shift|window|time|available"), lambda one: one.mostly(windows_of)),
-    Rule("shift_start", Pattern("start", lacks="end|past"), _has_moments),
-    Rule("shift_end", Pattern("end|return", lacks="start|past"), _has_moments),
+    Rule("shift_start", Pattern("start", lacks=f"end|{NO_SHIFT}"), _has_moments),
+    Rule("shift_end", Pattern("end|return", lacks=f"start|{NO_SHIFT}"), _has_moments),
     Rule("max_driving_time", Pattern(f"travel + {TIME}", lacks=NO_LIMIT_ON_TIME), _has_lengths),
     Rule("max_duration", Pattern(f"max + {TIME}|shift", lacks=NO_LIMIT_ON_TIME), _has_lengths),
     Rule("max_duration", Pattern(f"shift|available + {TIME}|size", NO_LIMIT_ON_TIME), _has_lengths),
@@ -210,6 +214,8 @@ def _judge_unknown(column: Column, orders: InputTable | None) -> None:
         return
     elif title.has("shift", "window") and title.is_only("shift", "window", "time"):
         column.role = Role("shift")  # whose reader says what a shift looks like
+    elif title.has("other time") and (_has_numbers(column) or column.mostly(is_clock_time)):
+        table.refuse_column(column, "is a time, such as overtime, for which the solver has no rule")
     elif _has_numbers(column) or column.mostly(is_clock_time) or title.has("coordinates"):
         likely = NUMBER_ROLES if _has_numbers(column) else TIME_ROLES
         table.refuse_column(column, "is not understood", *likely)

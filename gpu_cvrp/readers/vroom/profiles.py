@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...limits import MOST_MATRIX_NODES
+from ...memory import require_room_for_matrices
 from ...model.problems.metrics import Floats
 from ...model.problems.problem import Problem
 from ...model.problems.profile import Profile, checked_matrix
@@ -78,6 +79,9 @@ def travel_of(
     ends = [*{end.index: end for end in bases}.values(), *tasks]
     if len(ends) > MOST_MATRIX_NODES:
         raise InputError(f"a matrix may have at most {MOST_MATRIX_NODES:,} nodes.")
+    # The search keeps a profile's times apart from its costs, even where they are the same.
+    count = sum(max(len(given[name]) + (name in roads), 2) for name in names)
+    require_room_for_matrices(len(ends), count, len(names))
     cells, matrices = np.ix_(*[[end.index for end in ends]] * 2), {}
     for name in names:
         own = matrices[name] = {key: matrix[cells] for key, matrix in given[name].items()}

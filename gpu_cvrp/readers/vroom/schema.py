@@ -23,7 +23,7 @@ Object = Annotated[dict[str, Any], Meta(description="an object")]
 HOUR = 3600
 USUAL_PROFILE = "car"
 ByType = Annotated[dict[str, Number], Meta(description="an object with a time for each type")]
-Factor = Annotated[float, Meta(gt=0, le=5, description="a number above 0 and at most 5")]
+Factor = Annotated[float, Meta(ge=1e-3, le=5, description="a number from 0.001 to 5")]
 
 
 class Document(Struct):

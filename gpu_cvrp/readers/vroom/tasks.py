@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...limits import MOST_MATRIX_NODES
+from ...memory import require_memory
 from ...model.amounts import name_some
 from ...model.problems.places import TaskTimes
 from ...model.problems.records import Order
@@ -16,6 +17,8 @@ from .names import name_of_step
 from .schema import Document, Job, Parser, Task, VroomShipment, VroomVehicle
 
 log = logging.getLogger(__name__)
+
+BYTES_OF_A_TIME = 110
 
 
 class Tasks(NamedTuple):
@@ -80,7 +83,10 @@ def times_by_vehicle(
     """The times of the vehicles for whose type some task has its own."""
     tasks, by_type = [end.entry for end in ends], {}
     named = {name for task in tasks for name in (*task.service_per_type, *task.setup_per_type)}
-    for name in named.intersection(str(one.type) for one in vehicles if one.type is not None):
+    named.intersection_update(str(one.type) for one in vehicles if one.type is not None)
+    what = f"the times of {len(tasks):,} tasks for {len(named):,} types of vehicle"
+    require_memory(BYTES_OF_A_TIME * len(tasks) * len(named), what, "Use fewer types")
+    for name in named:
         service = [task.service_per_type.get(name, task.service) for task in tasks]
         setup = [task.setup_per_type.get(name, task.setup) for task in tasks]
         by_type[name] = TaskTimes(*np.pad(np.array([service, setup], float), ((0, 0), (depots, 0))))

@@ -22,8 +22,14 @@ SPEED_STEPS = 100
 """VROOM rounds the factor on a vehicle's travel times to hundredths."""
 
 
-def vehicle_of(entry: VroomVehicle, matrices: Collection[str], has_own_profile: bool) -> Vehicle:
-    """`matrices` has the names of those of its profile."""
+def vehicle_of(
+    entry: VroomVehicle, matrices: Collection[str], has_own_profile: bool, has_windows: bool
+) -> Vehicle:
+    """`matrices` has the names of those of its profile.
+
+    VROOM charges for the rounded travel times only in a problem that has windows. In any other it
+    rounds the product of the factor and the hourly cost instead.
+    """
     place, costs = f"vehicle {entry.id}", entry.costs
     per_second, per_metre = costs.per_hour / HOUR, costs.per_km / 1000
     pace = math.floor(SPEED_STEPS / entry.speed_factor + 0.5) / SPEED_STEPS
@@ -38,6 +44,9 @@ def vehicle_of(entry: VroomVehicle, matrices: Collection[str], has_own_profile: 
         raise InputError(f'"per_hour" of {place} cannot go with a matrix of "costs".')
     if "costs" in matrices and per_metre:
         log.warning(f'"per_km" of {place} is not charged, since a matrix gives the "costs".')
+    if not has_windows:
+        hourly = math.floor(SPEED_STEPS / entry.speed_factor * costs.per_hour + 0.5) / SPEED_STEPS
+        per_second = hourly / HOUR / pace
     if "costs" in matrices or "distances" not in matrices:
         per_second, per_metre = 0, 1 if "costs" in matrices else per_second * pace
     # VROOM charges for breaks as for tasks, and every vehicle that is used takes all of its own.

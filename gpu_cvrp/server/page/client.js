@@ -23,10 +23,18 @@ function focusOn(key) {
   document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus();
 }
 
+// A field that is taken off the page loses the focus, which must not count as leaving it.
+let isRedrawing = false;
+
 function keepingFocus(draw) {
   const { activeElement: before } = document, { value, selectionStart, selectionEnd } = before;
   const isTyping = before.matches("td input") && value !== before.defaultValue;
-  draw();
+  isRedrawing = true;
+  try {
+    draw();
+  } finally {
+    isRedrawing = false;
+  }
   if (before.isConnected || !before.dataset.key) return;
   focusOn(before.dataset.key);
   const after = document.activeElement;
@@ -113,7 +121,13 @@ function chooseFiles(kind) {
   input.click();
 }
 
-function takeFiles(chosen, kind) {
+async function mayReplace(kind) {
+  const edited = Object.entries(state.sheets ?? {}).filter(([own, sheet]) => sheet.edits && (kind ?? own) === own);
+  const losses = edited.map(([own, { edits }]) => made("p", {}, `A new file of the ${own} discards the ${edits} change(s) that were made here.`));
+  return !edited.length || ask("Replace the file?", "Replace", ...losses);
+}
+
+async function takeFiles(chosen, kind) {
   const take = (files) => (state.id ? change("PATCH", "", { files }) : createPlan({ files }));
-  if (chosen.length) Promise.all(chosen.map((file) => encoded(file, kind))).then(take, complain);
+  if (chosen.length && (await mayReplace(kind))) Promise.all(chosen.map((file) => encoded(file, kind))).then(take, complain);
 }

@@ -14,8 +14,13 @@ async function deletePlan(plan) {
   inTurn(() => request("DELETE", `/${plan.id}`).then(showHome));
 }
 
+function showWarnings({ warnings = [] }) {
+  byId("store-warnings").replaceChildren(...warnings.map((text) => element("p", "error", text)));
+}
+
 async function showHome() {
   byId("home").hidden = false;
+  fetch("health").then((reply) => reply.json()).then(showWarnings, () => {});
   const plans = await (await request("GET", "")).json();
   latestPlan = plans.find((plan) => !plan.is_example);
   byId("earlier-title").hidden = !plans.length;

@@ -1,5 +1,5 @@
 // One plan: its tabs, its messages, its search and its files.
-const POLL_MILLISECONDS = 300, MOST_MESSAGES = 6;
+const POLL_MILLISECONDS = 300, RETRY_MILLISECONDS = 3000, MOST_MESSAGES = 6;
 let polling;
 
 async function refresh() {
@@ -13,6 +13,7 @@ async function refresh() {
   showTab(state.tab ?? (state.plan.routes.length || !state.sheets.orders ? "routes" : "orders"));
   clearTimeout(polling);
   if (state.plan.is_running) polling = setTimeout(poll, POLL_MILLISECONDS);
+  else if (state.plan.save_error) polling = setTimeout(poll, RETRY_MILLISECONDS);
 }
 
 async function poll() {

@@ -35,10 +35,17 @@ function roleMenu(kind, title, column) {
 
 function cellInput(kind, number, column, title, cell) {
   const input = made("input", { defaultValue: String(cell ?? "") });
-  input.onchange = () => {
+  const save = () => {
+    if (input.value === input.defaultValue) return;
     const isNumber = typeof cell === "number" && /^-?\d+(\.\d+)?$/.test(input.value);
     input.defaultValue = input.value;
     edit({ action: "set", sheet: kind, row: number, column: column + 1, value: isNumber ? Number(input.value) : input.value });
+  };
+  // A cell is saved when the planner leaves it, and not when its table is drawn or its window left.
+  input.onblur = () => isRedrawing || document.activeElement === input || save();
+  input.onkeydown = ({ key, isComposing }) => {
+    if (key === "Enter" && !isComposing) save();
+    if (key === "Escape") input.value = input.defaultValue;
   };
   return keyed(input, `${kind} cell ${number} ${column}`, `${title}, row ${number}`);
 }

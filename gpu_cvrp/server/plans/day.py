@@ -55,6 +55,7 @@ class Table(Strict):
     name: str  # of the file that it came from
     delimiter: str = ""
     rows: list[list[Cell]]  # with the empty ones, so that each keeps its number
+    edits: int = 0  # that were made by hand since it was read from its file
 
 
 class PlannedRoute(Strict):
@@ -109,4 +110,5 @@ class Day(Strict):
     leftovers: list[StoredLeftover] = []
     locked: list[str] = []
     now: str | None = None
+    notices: list[str] = []  # of what was carried over or replaced, until a search has ended
     search: SearchRecord | None = None  # if one gave these routes, and nothing has changed since

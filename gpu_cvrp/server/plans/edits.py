@@ -94,5 +94,6 @@ def _row(day: Day, kind: Kind, number: int) -> list[Cell]:
 
 def _with_rows(day: Day, kind: Kind, changed: dict[int, list[Cell]]) -> Day:
     rows = dict(enumerate(day.tables[kind].rows, 1)) | changed
-    table = day.tables[kind].model_copy(update={"rows": list(rows.values())})
+    edits = day.tables[kind].edits + len(changed)
+    table = day.tables[kind].model_copy(update={"rows": list(rows.values()), "edits": edits})
     return day.model_copy(update={"tables": day.tables | {kind: table}})

@@ -62,6 +62,7 @@ def sheets_view(standing: Standing) -> dict[str, Any]:
     sheets = {
         kind: {
             "name": table.name, "rows": table.rows, "header": header_row(day, kind),
+            "edits": table.edits,
             "roles": standing.reading.roles.get(kind, []), "chosen": day.roles.get(kind, {}),
             "menu": {**SUBJECTS[kind].roles, "note": NOT_USED},
             "addresses": _addresses_in(standing.reading.placed.get(kind, [])),

@@ -9,14 +9,15 @@ from weakref import WeakValueDictionary
 from fastapi import HTTPException
 
 from ...engine.config import SECONDS_PER_CUSTOMER
-from ...errors import InputError
+from ...errors import InputError, TooLargeError
 from ..dispatcher import Dispatcher
 from ..remarks import collected
 from ..settings import ServerSettings
+from .database import require_whole_text
 from .day import Day
 from .edits import edited
 from .reading import Reader
-from .schemas import Change, Edits, NewPlan, Plan, RouteSummary, Search, Status
+from .schemas import Change, Edits, Message, NewPlan, Plan, RouteSummary, Search, Status
 from .searches import PlanSearch
 from .standing import Standing, bound_problem, standing_of
 from .store import Store, Stored
@@ -39,8 +40,13 @@ class Planner:
 
     def status(self, plan: str) -> Status:
         search = self._running(plan)  # first, so that an ended search has saved its last version
-        version = self.store.entry(plan).version
-        return Status(version=version, is_running=bool(search), share=search.share if search else 0)
+        error = self.store.save_error(plan)
+        return Status(
+            version=self.store.entry(plan).version,
+            is_running=bool(search),
+            share=search.share if search else 0,
+            save_error=error,
+        )
 
     def look(self, plan: str) -> tuple[Plan, Standing]:
         status, stored = self.status(plan), self.store.load(plan)
@@ -88,7 +94,7 @@ class Planner:
             problem = bound_problem(day, reading.problem, now)
             usual = min(SECONDS_PER_CUSTOMER * len(problem.customers), MOST_USUAL_SECONDS)
             budget = self.dispatcher.budget_for(problem, asked.time_limit, usual)
-            save = partial(self.store.save, plan, replaces=True)
+            save = partial(self.store.keep, plan)
             search = PlanSearch(day, now, problem, budget, asked.seed, save)
             self.store.save(plan, search.day)
             self._searches[plan] = search
@@ -111,8 +117,11 @@ class Planner:
     def _checked(self, day: Day) -> Day:
         """Sheets with errors are kept, to be mended. A bad VROOM problem is refused."""
         reading = self._reader.read(day)
-        if day.problem is not None and reading.problem is None:
-            raise InputError(reading.messages[0].text)
+        if day.problem is not None and reading.failure:
+            is_too_large = isinstance(reading.failure, TooLargeError)
+            raise (TooLargeError if is_too_large else InputError)(str(reading.failure))
+        if problem := reading.problem:
+            require_whole_text([*problem.ids, *(one.name for one in problem.fleet)])
         return day
 
     def _running(self, plan: str) -> PlanSearch | None:
@@ -141,6 +150,8 @@ class Planner:
 def _summary(stored: Stored, standing: Standing, status: Status) -> Plan:
     day, solution = standing.day, standing.solution
     ended = day.search.state.replace("running", "interrupted") if day.search else "draft"
+    unsaved = f"These routes are not saved, and are lost if the server ends. {status.save_error}"
+    messages = [Message(level="error", text=unsaved)] * bool(status.save_error) + standing.messages
     routes = zip(solution.vehicles, solution.stop_ids, strict=True) if solution else ()
     return Plan.model_validate(
         status.model_dump() | stored.entry._asdict() | {
@@ -149,7 +160,7 @@ def _summary(stored: Stored, standing: Standing, status: Status) -> Plan:
             "routes": [RouteSummary(vehicle=vehicle, stops=stops) for vehicle, stops in routes],
             "unserved": solution.unserved_ids if solution else [],
             "violations": standing.violations,
-            "messages": standing.messages, "locked": day.locked, "now": day.now, "rules": day.rules,
+            "messages": messages, "locked": day.locked, "now": day.now, "rules": day.rules,
             "can_undo": stored.can_undo, "can_redo": stored.can_redo,
         }
     )  # fmt: skip

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ...errors import InputError, RoutingError
+from ...errors import InputError, RoutingError, TooLargeError
 from ...model.labels import text_of
 from ...model.problems.problem import Problem
 from ...readers.cells.sheets import Sheet, make_rows
@@ -38,6 +38,7 @@ class Reading(NamedTuple):
     messages: list[Message]
     roles: dict[str, list[str]]  # by sheet, for each column; "" where it is in doubt
     placed: dict[str, list[Any]]  # by sheet: how the map has placed each address
+    failure: InputError | None  # the first of those errors
 
 
 def sheet_of(day: Day, kind: Kind) -> Sheet:
@@ -91,13 +92,14 @@ class Reader:
 
     def _read_anew(self, day: Day) -> tuple[Reading, bool]:
         """Also says whether another try would give the same, which a road server need not."""
-        problem, errors, is_lasting = None, [], True
+        problem, errors, is_lasting, failure = None, [], True, None
         with collected() as records, tables_opened() as tables:
             try:
                 problem = self._problem_of(day)
             except InputError as error:
                 errors = [message_of("error", line) for line in str(error).splitlines()]
-                is_lasting = not isinstance(error, RoutingError)
+                failure = type(error)(errors[0].text)
+                is_lasting = not isinstance(error, RoutingError | TooLargeError)
         remarks = [
             message_of("warning" if one.levelno >= logging.WARNING else "note", one.getMessage())
             for one in records if not str(one.getMessage()).partition(": ")[2].startswith(RESTATED)
@@ -105,7 +107,7 @@ class Reader:
         read = {one.sheet.source.lower(): one for one in reversed(tables) if not one.is_superseded}
         roles = {kind: _roles_in(table) for kind, table in read.items()}
         placed = {kind: table.placed for kind, table in read.items()}
-        return Reading(problem, errors + remarks, roles, placed), is_lasting
+        return Reading(problem, errors + remarks, roles, placed, failure), is_lasting
 
     def _problem_of(self, day: Day) -> Problem:
         if day.problem is not None:

@@ -4,9 +4,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-from .day import Cell, Kind, Rules, Strict, Text
+from .day import Kind, Rules, Strict, Text
 
 Id = Text | int
+NewCell = Annotated[str, Field(min_length=0)] | int | float | bool
+"""A text with any bound is also checked for halves of characters, which cannot be stored."""
 Index = Annotated[int, Field(ge=0, le=10**6)]
 Number = Annotated[int, Field(ge=1, le=10**6)]
 
@@ -92,13 +94,13 @@ class SetCell(Strict):
     sheet: Kind
     row: Number = Field(description="As a spreadsheet shows it.")
     column: Annotated[int, Field(ge=1, le=1000)]
-    value: Cell
+    value: NewCell
 
 
 class AddRow(Strict):
     action: Literal["add"]
     sheet: Kind = "orders"
-    cells: list[Cell] = Field(max_length=1000)
+    cells: list[NewCell] = Field(max_length=1000)
 
 
 class RemoveRow(Strict):
@@ -150,6 +152,10 @@ class Status(BaseModel):
     version: int = Field(description="It rises whenever the plan changes.")
     is_running: bool
     share: float = Field(description="How much of the search's time has passed.")
+    save_error: str | None = Field(
+        default=None,
+        description="Why a search's routes are only in memory. They are saved once there is room.",
+    )
 
 
 class RouteSummary(BaseModel):

@@ -1,14 +1,12 @@
 """A plan's search, which saves its best routes as it goes."""
 
-import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from fastapi import HTTPException
-
 from ...engine.watch import Progress, Watch
 from ...errors import InfeasibleError, InputError
+from ...model.labels import writable
 from ...model.plans.route import Routes
 from ...model.plans.schedule import Rank, evaluate
 from ...model.plans.solution import Solution
@@ -18,8 +16,6 @@ from ..dispatcher import Budget, Job
 from ..refusals import words_for_a_fault
 from .day import Day, SearchRecord
 from .stored_routes import fields_of, given_plan
-
-log = logging.getLogger(__name__)
 
 PREVIEW_SECONDS, PREVIEW_SHARE = 0.4, 0.05
 """The best routes are saved at most so often, and that takes at most this share of the time."""
@@ -58,21 +54,17 @@ class PlanSearch:
             solution = answer.result()
             facts = ("seed", "generations", "seconds", "stopped_by", "backend")
             record = SearchRecord(
-                state="solved", remarks=changes_in_words(solution),
+                state="solved", remarks=list(map(writable, changes_in_words(solution))),
                 **{name: getattr(solution, name) for name in facts},
             )  # fmt: skip
-            self._keep(**fields_of(solution.schedule), now=self._now, search=record)
+            self._keep(**fields_of(solution.schedule), now=self._now, search=record, notices=[])
         except Exception as error:
             is_foreseen = isinstance(error, InputError | InfeasibleError)
             text = str(error) if is_foreseen else words_for_a_fault(error)
-            self._keep(search=SearchRecord(state="failed", error=text))
+            self._keep(search=SearchRecord(state="failed", error=writable(text)))
         finally:
             self.is_running = False
 
     def _keep(self, **changes: object) -> None:
         self.day = self.day.model_copy(update=changes)
-        try:
-            self._save(self.day)
-        except HTTPException as refusal:
-            if refusal.status_code != 404:  # a plan may be deleted while its search ends
-                log.error(refusal.detail)
+        self._save(self.day)

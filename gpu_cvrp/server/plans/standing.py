@@ -40,7 +40,9 @@ def bound_problem(day: Day, problem: Problem, now: str | None) -> Problem:
 
 
 def standing_of(day: Day, reading: Reading) -> Standing:
-    messages = list(reading.messages)
+    errors = [one for one in reading.messages if one.level == "error"]
+    notices = [Message(level="warning", text=text) for text in day.notices]
+    messages = [*errors, *notices, *reading.messages[len(errors) :]]
     if day.search and day.search.error:
         messages.insert(0, message_of("error", day.search.error, reading.problem))
     if reading.problem is None:

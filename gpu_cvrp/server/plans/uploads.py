@@ -3,7 +3,7 @@
 import base64
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import timedelta
 from importlib import resources
 from typing import Any
@@ -39,6 +39,7 @@ def new_day(asked: NewPlan, earlier: Day | None, most_orders: int) -> Day:
         day.roles, day.pins = earlier.roles, earlier.pins
         if titles_of(day, "orders") == titles_of(earlier, "orders"):
             kept = {kind: table for kind, table in earlier.tables.items() if kind != "orders"}
+            day.notices = list(_carried_over(earlier, kept.keys() - day.tables.keys(), asked))
             day.tables, day.rules = kept | day.tables, earlier.rules
             day.driver_columns = earlier.driver_columns
     day = changed(day, asked.model_copy(update={"files": []}), most_orders)
@@ -48,6 +49,18 @@ def new_day(asked: NewPlan, earlier: Day | None, most_orders: int) -> Day:
         day.tables["orders"].name.rsplit(".", 1)[0] if day.tables else "problem"
     )
     return day
+
+
+def _carried_over(earlier: Day, kinds: Collection[Kind], asked: NewPlan) -> Iterator[str]:
+    """What a new plan has from an earlier one, which may have been changed for that day alone."""
+    whence = f'from the plan "{earlier.name}"'
+    for kind in sorted(set(kinds).difference(asked.without)):
+        edits = earlier.tables[kind].edits
+        changes = f", with the {edits} change(s) that were made to it by hand" * bool(edits)
+        yield f"The sheet of the {kind} comes {whence}{changes}. Check that it holds today."
+    if asked.rules is None and (rules := earlier.rules.model_dump(exclude_defaults=True)):
+        titles = ", ".join(f"“{Rules.model_fields[name].title}”" for name in rules)
+        yield f"The rules {titles} come {whence}. Check that they hold today."
 
 
 def changed(day: Day, change: Change, most_orders: int) -> Day:
@@ -65,6 +78,12 @@ def changed(day: Day, change: Change, most_orders: int) -> Day:
     given = {"name": change.name, "rules": change.rules, "driver_columns": change.driver_columns}
     update: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     update["tables"] = {kind: one for kind, one in tables.items() if kind not in change.without}
+    update["notices"] = day.notices + [
+        f"{tables[kind].name} has replaced the {kind}, with the {old.edits} change(s) that were "
+        "made by hand. Undo brings those back."
+        for kind, old in day.tables.items()
+        if old.edits and tables[kind] is not old
+    ]
     if change.files or change.roles or change.rules or change.without:
         update["search"] = None
     day = day.model_copy(update=update | {"roles": roles, "problem": problem})

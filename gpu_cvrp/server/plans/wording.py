@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from ...model.labels import writable
 from ...model.problems.problem import Problem
 from ...readers.roles import FLEET_ROLES, ORDER_ROLES
 from .day import Rules
@@ -20,6 +21,7 @@ _SHEETS = {"fleet": "a sheet of the fleet", "depots": "a sheet of depots"}
 
 def message_of(level: Any, text: str, problem: Problem | None = None) -> Message:
     """The message at its sheet and row. One that names an order is put at that order's row."""
+    text = writable(text)
     sheet: Any = None
     row: Any = None
     if place := _PLACE.match(text):
