@@ -184,6 +184,14 @@ def route_cost(day, vehicle, path, past=None, now=None):
     way = sum(ways[leg] for leg in legs if leg)
     times = [0, *(times[leg] / vehicle.speed_factor if leg else 0 for leg in legs)]
     loads = _loads(day, path)
+    if loads and past:  # goods that are aboard and not delivered stay until the trip ends
+        stays = sum(np.array(day.places[row].delivery) for row in past.aboard.difference(path))
+        later = itertools.takewhile(
+            lambda at: at == len(past.rows) or path[at] >= len(day.depots),
+            range(len(past.rows), len(loads)),
+        )
+        for at in later:
+            loads[at] = loads[at] + stays
     if loads is None or (np.array(loads) > vehicle.capacity).any():
         return math.inf
     if way > vehicle.max_distance or sum(times) > vehicle.max_travel_time:

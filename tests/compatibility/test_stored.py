@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from day_problems import courier
+from day_problems import COURIER, COURIER_FLAGS, courier
 from helpers import ROOT, cli
 from serving import served
 
@@ -18,6 +18,8 @@ GROCER = {"max_stops": 4, "allow_unserved": True, "reload": True}
 KINDS = {
     "bakery-*.*",
     "grocer-*.*",
+    "cancelled-4.*",
+    "cancelled-*.sqlite",
     "corrections-*.json",  # in tests/maps
     "courier-*.*",
     "day-*.checkpoint",
@@ -86,6 +88,25 @@ def test_a_day_opens_with_its_breaks_and_its_locks(here, sample):
     kept = ["routes", "arrivals", "breaks", "activities", "shipments"]
     assert all(result[key] == stored[key] for key in kept)
     assert result.get("locked") == (None if sample.suffix == ".sol" else ["N3", "N4"])
+
+
+@samples("cancelled-4.*")
+def test_a_plan_opens_with_its_past_and_the_goods_that_come_back(here, sample):
+    stored = json.loads((STORED / "cancelled-4.json").read_text())
+    rows = (COURIER / "orders.csv").read_text("utf-8").splitlines(keepends=True)
+    (here / "in.csv").write_text("".join(row for row in rows if row[:2] != "N2"), "utf-8")
+    done = cli("run", "in.csv", *COURIER_FLAGS, "--initial", sample, "--generations", 0, "--json")
+    kept = ["routes", "arrivals", "breaks", "now", "leftovers", "locked"]
+    assert [done.json[0][key] for key in kept] == [stored[key] for key in kept]
+
+
+@samples("cancelled-*.sqlite")
+def test_the_servers_plans_open_with_the_goods_that_come_back(sample, tmp_path):
+    shutil.copy(sample, tmp_path / "plans.sqlite")
+    with served(tmp_path) as server:
+        (plan,) = server.get("/api/plans").json()
+        (leftover,) = server.get(f"/api/plans/{plan['id']}/download/json").json()["leftovers"]
+        assert (leftover["id"], leftover["amounts"]) == ("N2", {"load": 70})
 
 
 @samples("day-*.checkpoint")

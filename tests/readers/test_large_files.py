@@ -1,3 +1,4 @@
+import datetime
 import re
 import tracemalloc
 import zipfile
@@ -9,6 +10,7 @@ from helpers import ROOT, cli
 
 from gpu_cvrp import InputError, read
 from gpu_cvrp.readers.cells import sheets
+from gpu_cvrp.readers.plans import workbooks
 from gpu_cvrp.readers.vrplib import syntax
 
 
@@ -83,3 +85,17 @@ def test_too_many_rows_for_a_matrix_are_refused_before_any_cell_is_read(here, op
     (here / "long.csv").write_text("id,lat,lon,demand\n" + rows)
     with pytest.raises(InputError, match="25,000 nodes, and a matrix may have at most 10,000"):
         read("long.csv", capacity=10, **option)
+
+
+@pytest.mark.parametrize(("far", "is_quick"), [("E9", True), ("XFD1048576", False)])
+def test_a_large_plan_reads_as_a_small_one_does(here, monkeypatch, far, is_quick):
+    book = openpyxl.Workbook()
+    book.active.append(["a & <b>", " two\nlines ", "_x005F_x000A_", "007", "=1", "東京"])
+    book.active.append([7, 1.5, True, None, datetime.time(8, 30), datetime.datetime(2026, 1, 2, 3)])
+    book.active["E1"].data_type, book.active[far] = "s", "far"
+    book.create_sheet("other")
+    book.save("plan.xlsx")
+    monkeypatch.setattr(workbooks, "WORTH_IT", 0)
+    *found, _ = workbooks.sheets_of_a_plan((here / "plan.xlsx").read_bytes(), "plan.xlsx")
+    assert len(found) == 1 + is_quick
+    assert (found[0].source, found[0].rows[:2]) == (found[-1].source, found[-1].rows[:2])

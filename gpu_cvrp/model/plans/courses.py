@@ -34,7 +34,7 @@ class Course(NamedTuple):
         """The course with the schedule of its places, and with what it has done by now."""
         if now is None:
             return self._replace(schedule=schedule)
-        driven = as_driven(schedule, self.times, now)
+        driven = as_driven(schedule, self.times, now, len(self.kept) == len(self.given.stops))
         return self._replace(schedule=schedule, driven=driven, past=past_of(schedule, driven, now))
 
 

@@ -62,10 +62,13 @@ class Rounding(NamedTuple):
         return stated - 0.49 * 10.0**-DECIMALS * (was_rounded and not self.has_clock)
 
 
-def as_driven(route: RouteSchedule, given: GivenTimes, now: float) -> Driven:
-    """The route's own timetable if that is what the plan states, and otherwise the plan's."""
+def as_driven(route: RouteSchedule, given: GivenTimes, now: float, is_whole: bool) -> Driven:
+    """The route's own timetable if that is what the plan states, and otherwise the plan's.
+
+    A route that has lost stops is not `whole`, and then its own need not be worked out.
+    """
     rounding = Rounding(route.problem.clock is not None)
-    if not given.are_stated or _is_as_stated(route, given, rounding):
+    if not given.are_stated or (is_whole and _is_as_stated(route, given, rounding)):
         return Driven(route.visits, dict(enumerate(route.timetable.pauses)))
     return _Walk(route, given, now, rounding).driven()
 
@@ -118,10 +121,11 @@ class _Walk:
     def _start(self) -> Visit:
         """Where the plan does not say when the vehicle left, or too late, its arrival does."""
         given, rounding, travel = self.given, self.rounding, self.tasks[1].travel
-        leaves, first = self.route.visits[0].departure, given.arrivals[0]
-        if given.leaves is not None:
+        if given.leaves is None:
+            leaves = self.route.visits[0].departure
+        else:
             leaves = rounding.earliest(given.leaves)
-        if first is not None:
+        if (first := given.arrivals[0]) is not None:
             rests = [one for one in given.breaks if one.begins < first]
             way = travel + sum(ends - begins for begins, ends in rests if ends is not None)
             is_unknown = given.leaves is None and not rounding.agrees(first, leaves + way)

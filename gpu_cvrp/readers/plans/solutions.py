@@ -16,11 +16,11 @@ from ...model.problems.problem import Problem
 from ...model.reports.setbacks import leftovers_of
 from ...writers.layout import locks_of, sol_places, vehicle_numbers
 from ..cells.json_text import starts_like_json
-from ..cells.sheets import each_sheet
 from .details import NOTHING_MORE, Wants, choices_of, exact_times, with_leftovers
 from .goods import amounts_of, goods_at, goods_of
 from .json_plans import read_json_plan
 from .stop_tables import read_stop_table
+from .workbooks import sheets_of_a_plan
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ def plan_of(solution: Solution, problem: Problem) -> GivenPlan:
 def read_solution(path: Path, problem: Problem, wants: Wants = NOTHING_MORE) -> GivenPlan:
     data, source = read_bytes(path), str(path)
     if is_archive(data) or path.suffix.lower() in (".csv", ".tsv"):
-        stored = read_stop_table(each_sheet(data, source), source, problem, wants)
+        stored = read_stop_table(sheets_of_a_plan(data, source), source, problem, wants)
     elif starts_like_json(data, "{"):
         stored = read_json_plan(decode(data, source), source, problem, wants)
     else:

@@ -239,5 +239,5 @@ class Store:
 def _words_for_damage(damaged: Path, present: Path) -> str:
     return (
         f"{damaged.name} is damaged. The plans that could be read of it are in {present.name}. "
-        "Once you have all that you need, move it out of the folder."
+        f"Once you have all that you need, move {damaged.name} out of the folder."
     )
