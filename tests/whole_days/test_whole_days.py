@@ -7,7 +7,7 @@ from playing import Day
 
 pytestmark = pytest.mark.xdist_group("day")
 
-ONCE_WRONG = (19, 20, 73, 120, 188, 313, 431, 816, 2248)
+ONCE_WRONG = (19, 20, 73, 120, 188, 313, 431, 816, 2248, 6044)
 
 
 @pytest.mark.parametrize("seeds", [range(80), ONCE_WRONG], ids=["any", "hard"])

@@ -35,7 +35,11 @@ def leftovers_of(schedule: Schedule) -> list[Carried]:
     for entry, duty in enumerate(problem.duties):
         vehicle, (number, route) = problem.fleet[entry], routes.get(entry, (None, None))
         own = [one for one in duty.leftovers if one.since is None] if duty else []
-        own += [_with_its_return(route, one) for one in route.leftovers] if route else []
+        if route:
+            own += [_with_its_return(route, one) for one in route.leftovers]
+        elif own:  # one time for all says that they are on one vehicle
+            back = max(one.back or 0 for one in own)
+            own = [one._replace(back=back) for one in own]
         found += (Carried(vehicle.name, vehicle.start, number, one) for one in own)
     return found
 
