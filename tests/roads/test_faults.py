@@ -65,7 +65,7 @@ def assert_one_clear_line(done, words):
         ((200, '{"code": "Ok", "distances": [[0]], "durations": [[0]]}'), "a table"),
         ((200,
             json.dumps({"code": "Ok"} | dict.fromkeys(["distances", "durations"],
-                [[-9] * 3] * 3))), "a table"),
+                [[-900] * 3] * 3))), "a table"),
         ((200, "{", ("Content-Length", "99")), "cannot be reached"),
     ],
 )  # fmt: skip
