@@ -21,7 +21,7 @@ from gpu_cvrp import solve
 from gpu_cvrp.disk.folders import cache_folder
 from gpu_cvrp.readers.maps.extract import open_extract
 from gpu_cvrp.readers.maps.geocoder import Geocoder, Match
-from gpu_cvrp.readers.maps.parsing import Address
+from gpu_cvrp.readers.maps.readings import Address
 from gpu_cvrp.readers.maps.router import router_of
 
 SYLLABLES = [a + b for a in "hjklmnprstv" for b in ("a", "e", "i", "o", "u", "ä", "au", "ie")]
@@ -117,8 +117,8 @@ def speed(path: Path, houses: list[House]) -> None:
         resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss,
     )
     disk = sum(one.stat().st_size for one in open_extract(path).folder.rglob("*.sqlite"))
-    texts = [roughened(house, draw) for house in draw.choices(houses, k=1000)]
-    seconds = min(looked_up(path, texts)[1] for _ in range(5))
+    texts = [roughened(house, draw) for house in draw.choices(houses, k=5000)]
+    seconds = min(looked_up(path, texts)[1] for _ in range(3))
     print_row(path.name, path.stat().st_size / 1e6, indexing, peak >> 10, disk / 1e6, seconds)
 
 
@@ -154,7 +154,7 @@ def main(helsinki: Path, seed: int) -> None:
             (folder / kernels.name).symlink_to(kernels)
         os.environ["GPU_CVRP_CACHE"] = name
         print_header(
-            "Extract", "MB", "Indexing (s)", "Memory (MB)", "Index (MB)", "1,000 look-ups (s)"
+            "Extract", "MB", "Indexing (s)", "Memory (MB)", "Index (MB)", "5,000 look-ups (s)"
         )
         speed(helsinki, houses)
         write_region(region := folder / "million.osm.pbf")

@@ -1,9 +1,12 @@
 """Addresses as people type them."""
 
+import csv
 import random
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
+import osmium
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,7 +16,9 @@ from rough_addresses import absent, houses_in, roughened
 from gpu_cvrp.readers.maps.extract import open_extract
 from gpu_cvrp.readers.maps.geocoder import Geocoder
 from gpu_cvrp.readers.maps.indexing import CONCLUSION, SCHEMA
-from gpu_cvrp.readers.maps.parsing import Address
+from gpu_cvrp.readers.maps.readings import Address
+
+TAGGING = Path(__file__).parents[1] / "inputs" / "maps" / "tagging"
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +82,85 @@ def test_a_doubtful_address_gets_candidates_and_no_place(find, text, candidates)
     match = find(text)
     assert match.point is None
     assert len(match.candidates) >= candidates
+
+
+@pytest.fixture(scope="module")
+def find_abroad(tmp_path_factory):
+    """Each house lies a kilometre from the next, so that no other one can pass for it."""
+    path = tmp_path_factory.mktemp("abroad") / "abroad.osm.pbf"
+    with osmium.SimpleWriter(str(path)) as writer:
+        for at, (street, number, postcode, town) in enumerate(ABROAD, 1):
+            tags = {"street": street, "housenumber": number, "postcode": postcode, "city": town}
+            tags = {f"addr:{key}": value for key, value in tags.items() if value}
+            writer.add_node(osmium.osm.mutable.Node(id=at, location=(5, 50 + at / 100), tags=tags))
+        road = osmium.osm.mutable.Way(id=1, nodes=[1, 2], tags={"highway": "residential"})
+        writer.add_way(road)
+    with open_extract(path).index() as index:
+        geocoder = Geocoder(index)
+        yield lambda text: geocoder.find(Address(text))
+
+
+ABROAD = {
+    ("North 8th Street", "12", "30301", "Oakton"): (
+        "12 N Eighth St Apt 4, Oakton, GA 30301-1234, USA",
+        "Acme Corp, 12 N. 8th St #2B, 3rd Floor, Oakton GA",
+    ),
+    ("Saint Luke's Highway", "14000", "30301", "Oakton"): (
+        "14000 ST LUKES HWY STE 5 OAKTON 30301",
+    ),
+    ("Rue du Faubourg Saint-Jean", "24b", "", ""): (
+        "Chez M. Exemple, 24 bis rue du Fg St-Jean, Bât. B, 3e étage, Oakton Cedex 03",
+    ),
+    ("2-я Лесная улица", "25 к2 с1", "", "Берёзов"): (
+        "Россия, г. Березов, ул. Вторая Лесная, д. 25, корп. 2, стр. 1, кв. 15",
+        "2-ya Lesnaya ul. 25k2c1",
+    ),
+    ("2-я Лесная улица", "25 к2", "", ""): ("Лесная 2-я ул., дом № 25к2",),
+    ("Avenida Vinte e Três de Maio", "1500", "01406-000", "São Luís"): (
+        "Av. 23 de Maio, nº 1500, apto 31, Sao Luis/MA, CEP 01406-000",
+    ),
+    ("Tulpstraat", "74-H", "1234AB", "Veen"): ("1234 AB 74 hs", "Tulpstr. 74H 1234AB VEEN"),
+    ("Tulpstraat", "74-1", "1234AB", "Veen"): ("1234 AB Veen, Tulpstraat 74 I",),
+}
+
+
+@pytest.mark.parametrize(
+    ("house", "text"), [(at, text) for at, texts in enumerate(ABROAD.values(), 1) for text in texts]
+)
+def test_addresses_are_found_in_any_countrys_order_and_script(find_abroad, house, text):
+    match = find_abroad(text)
+    assert (match.confidence, match.point) == ("exact", pytest.approx((50 + house / 100, 5)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "12 South 8th Street",
+        "12 North 9th Street",
+        "12 N 8th St NW",
+        "12 N 8th Ave",
+        "Tulpstraat 74",
+        "Rozenstraat 74-H, 1234 AB Veen",
+        "г. Тула, 2-я Лесная ул., 25к2с1",
+        "2-я Лесная ул., 25к2с2",
+        "Avenida 23 de Maio 150",
+    ],
+)
+def test_an_address_that_is_only_like_one_of_the_maps_is_never_exact(find_abroad, text):
+    assert find_abroad(text).reason
+
+
+def test_every_way_of_recording_an_address_is_indexed():
+    with TAGGING.with_suffix(".csv").open() as file:
+        rows = list(csv.DictReader(file))
+    with open_extract(TAGGING.with_suffix(".osm.pbf")).index() as index:
+        for row in rows:
+            match = Geocoder(index).find(Address(row["address"]))
+            if row["must be found"] == "yes":
+                right = tuple(map(float, row["right places"].split()))
+                assert match.point == pytest.approx(right, abs=1e-4), row
+            else:
+                assert match.confidence != "exact", row
 
 
 @given(

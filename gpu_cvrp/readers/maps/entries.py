@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .spelling import HouseNumber
-
 Point = tuple[float, float]
 
 ONE_ADDRESS_METRES, TWO_SPELLINGS_METRES = 400, 60
@@ -20,7 +18,9 @@ class Entry(NamedTuple):
     street: int
     low: int | None
     high: int | None
-    letter: str
+    number: str
+    written: str
+    is_guessed: bool
     postcode: str
     town: str
     north: float
@@ -37,9 +37,10 @@ def metres_between(one: Point, other: Point) -> float:
 
 
 def middle_of(entries: Sequence[Entry]) -> Point:
-    north, east = (
-        sum(axis) / len(entries) for axis in zip(*(one.point for one in entries), strict=True)
-    )
+    """The point of the most central entry. The mean of two doors may lie near neither."""
+    points = [one.point for one in entries]
+    north, east = (sum(axis) / len(points) for axis in zip(*points, strict=True))
+    north, east = min(points, key=lambda point: metres_between(point, (north, east)))
     return round(north, 6), round(east, 6)
 
 
@@ -59,9 +60,8 @@ def clusters_of(entries: Sequence[Entry], metres: float = ONE_ADDRESS_METRES) ->
     return clusters
 
 
-def beside(houses: list[Entry], number: HouseNumber) -> tuple[Entry, Point] | None:
+def beside(houses: list[Entry], wanted: int) -> tuple[Entry, Point] | None:
     """The nearest house by number, and a place for this one, best on its own side of the street."""
-    wanted = number.low
     for side in ([one for one in houses if (one.low or 0) % 2 == wanted % 2], houses):
         below = max(
             (one for one in side if (one.low or 0) <= wanted),

@@ -20,7 +20,7 @@ from .folders import prepared
 
 log = logging.getLogger(__name__)
 
-INDEX_VERSION = 1
+INDEX_VERSION = 2
 INDEX_NAME = "index.sqlite"
 FIRST_BLOCK = b"OSMHeader"
 
@@ -70,7 +70,7 @@ def open_extract(source: Any) -> Extract:
         return source
     if not isinstance(source, str | PathLike):
         raise InputError("--map is the path of an OpenStreetMap extract, such as region.osm.pbf.")
-    if not all(map(importlib.util.find_spec, ("osmium", "rapidfuzz"))):
+    if not all(map(importlib.util.find_spec, ("osmium", "rapidfuzz", "anyascii", "num2words"))):
         raise InputError('--map needs its extra. In the clone, run: pip install ".[maps]"')
     try:
         status = (path := Path(source).absolute()).stat()

@@ -1,40 +1,28 @@
-"""Finding an address in the index. A wrong place is worse than none, so a doubt gives none."""
+"""Finding an address: retrieve the streets that its words may name, then verify their houses.
 
-import re
+A wrong place is worse than none, so a doubt gives none.
+"""
+
 import sqlite3
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from rapidfuzz import fuzz, process
-from rapidfuzz.distance import OSA
 
-from .entries import (
-    METRES_PER_DEGREE,
-    NEAR_METRES,
-    ONE_ADDRESS_METRES,
-    Entry,
-    Point,
-    beside,
-    clusters_of,
-    metres_between,
-    middle_of,
-)
+from .entries import NEAR_METRES, Entry, Point, beside, clusters_of, metres_between, middle_of
 from .localities import Localities
-from .parsing import Address, Reading, forms_of, pattern_of, readings_of
-from .spelling import HouseNumber, key_of_name, slips_of
+from .readings import Address, Reading, readings_of, words_in
+from .spelling import Word
+from .street_names import Fit, StreetNames
 
-EXACT, LIKELY, APPROXIMATE, DOUBTFUL, NOT_FOUND = (
-    "exact",
-    "likely",
-    "approximate",
-    "doubtful",
-    "not found",
-)
+EXACT, LIKELY, APPROXIMATE = "exact", "likely", "approximate"
+DOUBTFUL, NOT_FOUND = "doubtful", "not found"
 REMEMBERED, GIVEN = "remembered", "given"
+ONE_HOUSE_METRES = 100
 ONE_STREET_METRES = 6000
 """A name that is spread over more probably belongs to several streets."""
-LEAST_SIMILARITY = 72
+LEAST_SIMILARITY, MOST_SUGGESTIONS = 72, 3
 
 
 class Candidate(NamedTuple):
@@ -52,218 +40,162 @@ class Match(NamedTuple):
 
 class Geocoder:
     def __init__(self, index: sqlite3.Connection) -> None:
-        self._index, self._localities = index, Localities(index)
-        self._street = cache(
-            lambda at: self._rows("SELECT name, is_drawn, span FROM streets WHERE id = ?", at)[0]
-        )
+        self._index, self._names, self._localities = index, StreetNames(index), Localities(index)
+        query = "SELECT name, span FROM streets WHERE id = ?"
+        self._street = cache(lambda at: index.execute(query, [at]).fetchone())
+        keys = "SELECT key, street FROM names WHERE key GLOB ? AND fit = 0"
+        self._entries = lru_cache(256)(self._read_entries)
+        self._beginning_with = cache(lambda first: dict(index.execute(keys, [f"{first}*"])))
 
     def find(self, address: Address) -> Match:
-        readings, doubt = readings_of(address), None
-        numbered = [one for one in readings if one.number]
-        for own in (numbered, [one for one in readings if not one.number]):
-            for streets_named in (self._spelt_so, self._abbreviated, self._slipped):
-                for reading in own:
-                    if streets := streets_named(reading.street):
-                        match = self._on(streets, reading, streets_named == self._slipped)
-                        if match.point is not None:
-                            return match
-                        doubt = doubt or match
-                if doubt and streets_named != self._abbreviated:
-                    return doubt
-            if numbered and not any(map(str.isdigit, "".join(one.street for one in readings))):
+        words, readings = words_in(address), list[Reading]()
+        for streets_named in (self._names.spelt_so, self._names.abbreviated, self._names.slipped):
+            readings += filter(self._is_credible, readings_of(address, words, streets_named))
+            best = min(readings, key=self._rank) if readings[1:] else next(iter(readings), None)
+            if best and best.number and best.fit < Fit.SHORTENED and not self._unexplained(best):
                 break
-        return self._behind_other_words(numbered) or self._not_found(numbered or readings)
+        if best is None:
+            return self._not_found(words)
+        if unexplained := self._unexplained(best):
+            houses = self._houses(best) or self._entries(tuple(best.streets), "1 LIMIT 1")
+            reason = f'"{" ".join(unexplained[0])}" may be part of the name of another street'
+            return Match(DOUBTFUL, reason=reason, candidates=self._candidates(clusters_of(houses)))
+        return self._verified(best)
 
-    def _rows(self, query: str, *values: Any) -> list[Any]:
-        """The query's rows. Each ? takes one value, and ?* takes all the others as a list."""
-        marks = ",".join("?" * (len(values) - query.count("?") + 1))
-        return self._index.execute(query.replace("?*", marks), values).fetchall()
+    def _is_credible(self, reading: Reading) -> bool:
+        """A postcode and a town's name are easily taken for a house number and a street."""
+        if reading.number is None:
+            return reading.fit not in (Fit.SHORTENED, Fit.POSTCODE) and not reading.has_spare_number
+        if reading.fit == Fit.SHORTENED and self._localities.is_a_town(reading.name):
+            return False
+        return not reading.number.may_be_a_postcode or bool(self._houses(reading))
 
-    def _with_keys(self, keys: Sequence[str]) -> list[int]:
-        return [
-            at for (at,) in self._rows("SELECT DISTINCT street FROM names WHERE key IN (?*)", *keys)
-        ]
+    def _unexplained(self, reading: Reading) -> list[tuple[str, ...]]:
+        return [phrase for phrase in reading.run_on if not self._localities.names_a_town(phrase)]
 
-    def _spelt_so(self, street: str) -> list[int]:
-        return self._with_keys([key_of_name(street)]) or self._with_keys(forms_of(street))
-
-    def _abbreviated(self, street: str) -> list[int]:
-        query = "SELECT DISTINCT street FROM names WHERE key GLOB ? LIMIT 20"
+    def _rank(self, reading: Reading) -> tuple[int, ...]:
+        """The best reading explains the most words, and takes the fewest liberties with them."""
         return (
-            [at for (at,) in self._rows(query, pattern)] if (pattern := pattern_of(street)) else []
+            reading.number is None,
+            reading.fit == Fit.POSTCODE and not self._is_only_a_postcode(reading),
+            bool(self._unexplained(reading)),
+            max(reading.fit, Fit.REWORDED),
+            reading.is_apart,
+            -len(reading.name),
+            not (reading.number and self._houses(reading)),
+            reading.fit,
         )
 
-    def _slipped(self, street: str) -> list[int]:
-        """The streets within one slip of a letter. Another digit makes another street."""
-        forms = forms_of(street)
-        codes = {code for form in forms for code in slips_of(form)}
-        keys = [
-            key
-            for (key,) in self._rows("SELECT DISTINCT key FROM slips WHERE code IN (?*)", *codes)
+    def _is_only_a_postcode(self, reading: Reading) -> bool:
+        return all(map(self._localities.names_a_town, (*reading.hints, *reading.towns)))
+
+    def _read_entries(self, streets: tuple[int, ...], condition: str, *values: Any) -> list[Entry]:
+        listed = ",".join(map(str, streets))
+        query = f"SELECT * FROM addresses WHERE street IN ({listed}) AND {condition}"
+        return list(map(Entry._make, self._index.execute(query, values)))
+
+    def _houses(self, reading: Reading) -> list[Entry]:
+        """The houses with the address's main number, or else with one of its phrases as a name."""
+        if reading.number:
+            return self._entries(tuple(reading.streets), "low = ?", reading.number.low)
+        names = {"".join(phrase) for phrase in (*reading.hints, *reading.towns)}
+        named = self._entries(tuple(reading.streets), "low IS NULL AND number != ''")
+        return [house for house in named if house.number in names]
+
+    def _verified(self, reading: Reading) -> Match:
+        houses, number = self._houses(reading), reading.number
+        if not number:
+            names = {house.number for house in houses}
+            reading = reading._replace(towns=[t for t in reading.towns if "".join(t) not in names])
+        whole = [
+            own
+            for key in (number.keys() if number else {house.number for house in houses})
+            if (own := [house for house in houses if house.number == key and not house.is_guessed])
         ]
-        return self._with_keys([
-            key for key in keys for form in forms
-            if OSA.distance(key, form) <= 1 and re.findall(r"\d", key) == re.findall(r"\d", form)
-        ])  # fmt: skip
-
-    def _entries(self, streets: Sequence[int], condition: str = "1", *values: float) -> list[Entry]:
-        query = f"SELECT * FROM addresses WHERE street IN (?*) AND {condition}"
-        return list(map(Entry._make, self._rows(query, *streets, *values)))
-
-    def _numbered(self, streets: Sequence[int], number: int, reading: Reading) -> list[Entry]:
-        """The entries with this number. Where some have the postcode, far ones are left unread."""
-        if reading.postcode and not reading.run_on:
-            query = (
-                "SELECT min(north), max(north) FROM addresses"
-                " WHERE street IN (?*) AND low = ? AND postcode = ?"
-            )
-            ((south, north),) = self._rows(query, *streets, number, reading.postcode)
-            if south is not None:
-                margin = ONE_ADDRESS_METRES / METRES_PER_DEGREE
-                condition = "low = ? AND north BETWEEN ? AND ?"
-                return self._entries(streets, condition, number, south - margin, north + margin)
-        return self._entries(streets, "low = ?", number)
-
-    def _on(self, streets: list[int], reading: Reading, has_slip: bool) -> Match:
-        number = reading.number
-        entries = self._numbered(streets, number.low, reading) if number else []
-        if (
-            number
-            and not entries
-            and not has_slip
-            and not any(self._street(at)[1] for at in streets)
-        ):
-            # No road has this name, so it may be the map's own misspelling of one that has the
-            # number.
-            others = self._slipped(reading.street)
-            if (
-                match := self._on(others, reading, True) if others else None
-            ) and match.confidence == LIKELY:
-                return match
-        local, agrees = self._localities.where_said(entries, reading)
-        if number is None or not local:
-            return self._without_the_number(streets, reading)
-        same = [one for one in local if (one.low, one.high, one.letter) == number]
-        plain = [one for one in local if not one.letter]
-        clusters = clusters_of(same or plain or local)
-        if len(clusters) > 1 or len(clusters_of(local)) > 1:
-            candidates = self._candidates(clusters_of(local) if len(clusters) == 1 else clusters)
+        plain = [house for house in houses if house.number == str(house.low)]
+        for group in (*whole, plain, houses):
+            local = self._localities.where_said(group, reading)
+            if local.entries:
+                break
+        else:
+            return self._without_the_house(reading, houses)
+        fit = min(reading.streets[house.street] for house in local.entries)
+        fitting = [house for house in local.entries if reading.streets[house.street] == fit]
+        rivals = sum(other <= fit for other in reading.streets.values()) - 1
+        candidates = self._candidates(clusters_of(fitting))
+        if len(candidates) > 1:
             return Match(DOUBTFUL, reason="there are several such addresses", candidates=candidates)
-        label, point = self._candidates(clusters)[0]
-        is_told = (
-            reading.postcode
-            or reading.towns
-            or reading.run_on
-            or self._localities.in_town(local, reading.hints)
-        )
+        is_spread = self._street(fitting[0].street)[1] > ONE_STREET_METRES
         cautions = {
-            "the street is spelt otherwise": has_slip,
-            "the postcode differs": not agrees,
-            "other streets fit the name too": len(streets) > 1
-            and len({self._street(at)[0] for at in streets}) > 1,
-            "other towns have such a street too": not is_told
-            and self._street(local[0].street)[2] > ONE_STREET_METRES,
+            "the map does not have this very number": group not in whole,
+            "the street is spelt otherwise": reading.fit == Fit.SLIPPED,
+            "the street has a longer name": reading.fit == Fit.SHORTENED,
+            "only the postcode names the street": reading.fit == Fit.POSTCODE
+            and not self._is_only_a_postcode(reading),
+            "other streets fit the name too": rivals
+            and not (reading.postcode and local.is_confirmed),
+            "other towns have such a street too": is_spread and not local.is_confirmed,
+            "the map has this address at several points": any(
+                metres_between(house.point, candidates[0].point) > ONE_HOUSE_METRES
+                for house in fitting
+            ),
+            "another number stands beside the street": reading.has_spare_number,
         }
-        reasons = [reason for reason, applies in cautions.items() if applies]
-        if not same:
-            return Match(
-                APPROXIMATE,
-                label,
-                point,
-                ", and ".join([f"the map has no number {number}", *reasons]),
-            )
-        return Match(LIKELY if reasons else EXACT, label, point, ", and ".join(reasons))
+        reasons = [reason for reason, applies in cautions.items() if applies] + local.cautions
+        confidence = APPROXIMATE if group not in whole else LIKELY if reasons else EXACT
+        return Match(confidence, *candidates[0], ", and ".join(reasons))
 
-    def _without_the_number(self, streets: list[int], reading: Reading) -> Match:
-        every, number = self._entries(streets), reading.number
-        elsewhere = [one for one in every if number and one.low == number.low]
-        local, _ = self._localities.where_said(every, reading)
-        if not local or len(parts := clusters_of(local, ONE_STREET_METRES / 2)) > 1:
-            reason = (
-                "there are several such streets"
-                if local
-                else "the map has it only in another town or postcode"
-            )
-            shown = (
-                clusters_of(elsewhere)
-                if elsewhere and not local
-                else parts
-                if local
-                else clusters_of(every, ONE_STREET_METRES)
-            )
-            return Match(
-                DOUBTFUL,
-                reason=reason,
-                candidates=self._candidates(shown, bool(elsewhere and not local)),
-            )
-        reason = f"the map has no number {number}" if number else "it has no house number"
+    def _without_the_house(self, reading: Reading, elsewhere: list[Entry]) -> Match:
+        """A place beside the street's other houses, or the middle of a short street."""
+        every, number = self._entries(tuple(reading.streets), "1"), reading.number
+        local, cautions, _ = self._localities.where_said(every, reading, keeps_all=True)
+        if not local or (cautions and any(one.postcode or one.town for one in every)):
+            shown = clusters_of(elsewhere) or clusters_of(every, ONE_STREET_METRES)
+            reason = "the map has it only in another town or postcode"
+            return Match(DOUBTFUL, "", None, reason, self._candidates(shown, bool(elsewhere)))
+        if len(parts := clusters_of(local, ONE_STREET_METRES / 2)) > 1:
+            reason = "there are several such streets"
+            return Match(DOUBTFUL, reason=reason, candidates=self._candidates(parts, False))
+        reason = f"the map has no number {number.low}" if number else "it has no house number"
         houses = [one for one in local if one.low is not None]
-        if number and (found := beside(houses, number)):
-            label = self._label(found[0], True)
-            return Match(APPROXIMATE, f"near {label}", found[1], reason)
-        middle = middle_of(local)
-        is_short = max(metres_between(one.point, middle) for one in local) <= NEAR_METRES / 2
-        if is_short and not (number and houses):
-            return Match(
-                APPROXIMATE,
-                self._label(local[0], False),
-                min((one.point for one in local), key=lambda at: metres_between(at, middle)),
-                reason,
+        if number and (found := beside(houses, number.low)):
+            return Match(APPROXIMATE, f"near {self._label(found[0], True)}", found[1], reason)
+        if number and houses:
+            nearest = min(houses, key=lambda one: abs((one.low or 0) - number.low))
+            return Match(DOUBTFUL, reason=reason, candidates=self._candidates([[nearest]]))
+        (street,) = self._candidates([local], False)
+        if max(metres_between(one.point, street.point) for one in local) <= NEAR_METRES / 2:
+            return Match(APPROXIMATE, *street, reason)
+        return Match(DOUBTFUL, reason=reason, candidates=[street])
+
+    def _not_found(self, words: list[Word]) -> Match:
+        """The candidates are the streets that are most like the words by the first number."""
+        numbered = next((word for word in words if word.is_number), None)
+        own = [word for word in words if word.clause == (numbered or words[0]).clause]
+        key = "".join(word.text for word in own if not word.is_number and word.text != "#")
+        streets = self._beginning_with(key[0]) if key else {}
+        candidates = []
+        for near, _, _ in process.extract(
+            key,
+            list(streets),
+            scorer=fuzz.ratio,
+            limit=MOST_SUGGESTIONS,
+            score_cutoff=LEAST_SIMILARITY,
+        ):
+            query = "SELECT * FROM addresses WHERE street = ? ORDER BY number != ? LIMIT 1"
+            row = self._index.execute(query, (streets[near], numbered.text if numbered else ""))
+            entry = Entry._make(row.fetchone())
+            candidates += self._candidates(
+                [[entry]], bool(numbered and entry.number == numbered.text)
             )
-        nearest = sorted(
-            houses, key=lambda one: abs((one.low or 0) - (number.low if number else 0))
-        )[:1]
-        return Match(
-            DOUBTFUL, reason=reason, candidates=self._candidates([nearest or local], bool(nearest))
-        )
-
-    def _behind_other_words(self, readings: list[Reading]) -> Match | None:
-        """The address behind words with no comma. Only the name of its town leaves no doubt."""
-        for reading in (one for one in readings if not one.run_on):
-            words = reading.street.split()
-            for at in range(1, len(words)):
-                if streets := self._spelt_so(" ".join(words[at:])):
-                    lead = " ".join(words[:at])
-                    match = self._on(
-                        streets, reading._replace(run_on=key_of_name(lead) or lead), False
-                    )
-                    reason = f'"{lead}" may be part of the name of another street'
-                    return match if match.point else match._replace(reason=reason)
-        return None
-
-    def _not_found(self, readings: list[Reading]) -> Match:
-        candidates: list[Candidate] = []
-        for reading in (one for one in readings[:1] if key_of_name(one.street)):
-            key = key_of_name(reading.street)
-            keys = [
-                one
-                for (one,) in self._rows(
-                    "SELECT DISTINCT key FROM names WHERE key GLOB ?", f"{key[0]}*"
-                )
-            ]
-            for near, _, _ in process.extract(
-                key, keys, scorer=fuzz.ratio, limit=3, score_cutoff=LEAST_SIMILARITY
-            ):
-                streets = self._with_keys([near])
-                entries = (
-                    self._entries(streets, "low = ?", reading.number.low) if reading.number else []
-                )
-                candidates += self._candidates(
-                    clusters_of(entries or self._entries(streets, "1 LIMIT 1"))[:1], bool(entries)
-                )
-        return Match(
-            NOT_FOUND,
-            reason="the map has no such street",
-            candidates=list(dict.fromkeys(candidates)),
-        )
+        reason = "the map has no such street"
+        return Match(NOT_FOUND, reason=reason, candidates=list(dict.fromkeys(candidates)))
 
     def _label(self, entry: Entry, with_number: bool) -> str:
-        number = (
-            f" {HouseNumber(entry.low, entry.high or 0, entry.letter)}"
-            if with_number and entry.low is not None
-            else ""
-        )
-        return f"{self._street(entry.street)[0]}{number}" + f", {entry.town}" * bool(entry.town)
+        street = f"{self._street(entry.street)[0]} {entry.written * with_number}".strip()
+        if entry.low is None and entry.written and with_number:
+            street = f"{entry.written}, {self._street(entry.street)[0]}"
+        return street + f", {entry.town}" * bool(entry.town)
 
     def _candidates(self, clusters: list[list[Entry]], with_number: bool = True) -> list[Candidate]:
         return [

@@ -11,7 +11,7 @@ from . import corrections
 from .entries import Point, metres_between
 from .extract import Extract
 from .geocoder import GIVEN, REMEMBERED, Geocoder, Match
-from .parsing import Address
+from .readings import Address
 
 log = logging.getLogger(__name__)
 

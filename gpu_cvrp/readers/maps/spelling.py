@@ -1,25 +1,32 @@
-"""The forms in which the index and a look-up compare names, numbers and postcodes."""
+"""The words of an address, in the form in which the index and a look-up compare them."""
 
 import re
+import tomllib
 import unicodedata
-import zlib
+from functools import lru_cache
+from importlib.resources import files
 from typing import NamedTuple
 
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d", "\u0131": "i"}
 )
-_HOUSE = re.compile(r"(\d{1,6})(?: ?[-\u2013] ?(\d{1,6}))?(?: ?([^\W\d_]|bis|ter)(?![^\W\d_]))?")
-SHORTEST_WITH_A_SLIP = 6
-"""In a shorter name, one other letter too often makes another name."""
+_WORD = re.compile(r"(\d+|[^\W\d_]+|#)(\.?)")
+_END_OF_CLAUSE = re.compile(r"[,;|\n]|\s[-\u2013\u2014]\s")
 
 
-class HouseNumber(NamedTuple):
-    low: int
-    high: int
-    letter: str = ""
+class Word(NamedTuple):
+    """A run of letters or of digits. The `gap` holds the signs between it and the word before."""
 
-    def __str__(self) -> str:
-        return f"{self.low}" + f"-{self.high}" * (self.high != self.low) + self.letter.upper()
+    text: str
+    gap: str
+    clause: int
+    is_number: bool
+    has_stop: bool
+    is_bracketed: bool
+
+    @property
+    def is_joined(self) -> bool:
+        return self.gap in ("", "-", "\u2013", "/")
 
 
 def folded(text: str) -> str:
@@ -30,26 +37,67 @@ def folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+@lru_cache(1 << 16)
 def key_of_name(text: str) -> str:
-    return re.sub(r"[\W_]+", "", folded(text))
+    """The letters and digits of a text, in plain Latin."""
+    if not text.isascii():
+        from anyascii import anyascii
+
+        text = anyascii(re.sub(r"[\W_]+", "", folded(text)))
+    return re.sub(r"[\W_]+", "", text.lower())
 
 
+@lru_cache(1 << 14)
 def key_of_postcode(text: str) -> str:
-    """A spreadsheet drops the zeros at the front."""
-    return key_of_name(text).lstrip("0")
+    """A postcode without ZIP+4's ending, or the zeros at the front that a spreadsheet drops."""
+    return key_of_name(re.sub(r"(?<=\d{5})-\d{4}$", "", text.strip())).lstrip("0")
 
 
-def house_number_in(text: str) -> HouseNumber | None:
-    """The first number of a text, as in "14 B, 2nd floor" or "15-17"."""
-    if (found := _HOUSE.search(folded(text))) is None:
-        return None
-    low, high = sorted((int(found[1]), int(found[2] or found[1])))
-    return HouseNumber(low, high, found[3] or "")
+def words_of(typed: str) -> list[Word]:
+    text, words, end, clause = folded(typed), list[Word](), 0, 0
+    for found in _WORD.finditer(text):
+        gap, end = text[end : found.start()] if words else " ", found.end()
+        clause += bool(_END_OF_CLAUSE.search(gap))
+        is_bracketed = text.rfind("(", 0, end) > text.rfind(")", 0, end)
+        if words and words[-1].has_stop:
+            gap = f".{gap}"
+        key = key_of_name(found[1]) or "#"
+        word = Word(key, gap, clause, key.isdigit(), bool(found[2]), is_bracketed)
+        if gap in ("-", ".") and (both := f"{words[-1].text}-{word.text}") in _HYPHENATED:
+            word = words.pop()._replace(text=key_of_name(both), has_stop=word.has_stop)
+        words.append(word)
+    return words
 
 
-def slips_of(key: str) -> set[int]:
-    """Codes of which two names share one if a single slip turns one into the other."""
-    forms = [key, *(key[:at] + key[at + 1 :] for at in range(len(key)))]
-    return (
-        {zlib.crc32(form.encode()) for form in forms} if len(key) >= SHORTEST_WITH_A_SLIP else set()
-    )
+_VOCABULARY = tomllib.loads((files(__package__) / "vocabulary.toml").read_text("utf-8"))
+
+
+def _listed(name: str) -> frozenset[str]:
+    """The words of one of the vocabulary's lists, or the words in full of one of its tables."""
+    entry = _VOCABULARY[name]
+    return frozenset(map(key_of_name, entry.split() if isinstance(entry, str) else entry))
+
+
+def _in_full(*tables: str) -> dict[str, list[str]]:
+    """What each abbreviation in these tables may stand for."""
+    meanings: dict[str, list[str]] = {}
+    for table in tables:
+        for word, abbreviations in _VOCABULARY[table].items():
+            for short in abbreviations.split():
+                meanings.setdefault(key_of_name(short), []).append(key_of_name(word))
+    return meanings
+
+
+PARTICLES, ORDINAL_ENDINGS = _listed("particles"), _listed("ordinal_endings")
+TOWN_LABELS = _listed("town_labels")
+LABELS = _listed("labels") | TOWN_LABELS | {"#"}
+UNITS, ASIDES = _listed("units"), _listed("asides")
+KINDS, TITLES, FULL_ENDINGS = _listed("kinds"), _listed("titles"), tuple(_listed("endings"))
+IN_FULL, ENDINGS = _in_full("kinds", "titles", "others"), _in_full("endings")
+HOUSE_PARTS = {short: part for short, (part,) in _in_full("house_parts").items()}
+_HYPHENATED = {
+    "-".join(map(key_of_name, short.split("-")))
+    for abbreviations in _VOCABULARY["kinds"].values()
+    for short in abbreviations.split()
+    if "-" in short
+}

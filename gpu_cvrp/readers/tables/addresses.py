@@ -12,7 +12,7 @@ from ..cells.sheets import Row
 from ..cells.times import is_blank
 from ..maps.geocoder import GIVEN, Match
 from ..maps.locating import Locator, Placed
-from ..maps.parsing import Address
+from ..maps.readings import Address
 from ..options import Options
 from ..roles import ADDED_TITLES, ADDRESS_ROLES, Assignments, Role
 from .axes import GLOBE, PLANE, mentioning
