@@ -11,18 +11,19 @@ from .model.problems.records import Break, Depot, Order, Shipment, Vehicle
 from .version import __version__  # noqa: F401
 
 if TYPE_CHECKING:
+    from .column_files import columns
     from .instance import Instance, read
     from .result import Result
     from .solver import solve, solve_many
 
 __all__ = [
     "Break", "Depot", "InfeasibleError", "InputError", "Instance", "Order", "Result", "Shipment",
-    "Vehicle", "read", "solve", "solve_many",
+    "Vehicle", "columns", "read", "solve", "solve_many",
 ]  # fmt: skip
 
 _HOMES = {
     "Instance": "instance", "read": "instance", "Result": "result", "solve": "solver",
-    "solve_many": "solver",
+    "solve_many": "solver", "columns": "column_files",
 }  # fmt: skip
 
 

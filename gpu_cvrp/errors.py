@@ -3,10 +3,24 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+
+from .diagnostics import Diagnostic
 
 
 class InputError(ValueError):
     """A file, an array or a setting is wrong. The message names the place and the way out."""
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.args))
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        """Each fault as a record. One that was given as mere text has the code "bad-input"."""
+        return [
+            one if isinstance(one, Diagnostic) else Diagnostic("bad-input", str(one))
+            for one in self.args
+        ]
 
 
 class DeviceError(InputError):
@@ -24,9 +38,22 @@ class TooLargeError(InputError):
 class InfeasibleError(Exception):
     """No feasible solution exists (`proved`), or the search found none."""
 
-    def __init__(self, message: str, proved: bool = False) -> None:
+    row: int | None = None
+    """The row of the sheet of orders that holds the first order at fault, if there is one."""
+
+    def __init__(self, message: str | Diagnostic, proved: bool = False) -> None:
         super().__init__(message)
         self.proved = proved
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        """The reason as a record, with the code "infeasible"."""
+        said = (
+            self.args[0]
+            if isinstance(self.args[0], Diagnostic)
+            else Diagnostic("infeasible", str(self))
+        )
+        return [replace(said, sheet="orders", row=self.row) if self.row else said]
 
 
 def nearest_name(name: str, known: Iterable[str]) -> str:
@@ -41,4 +68,8 @@ def errors_about(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{source}: {error}") from None
+        placed = (
+            replace(one, source=f"{source}: {one.source}" if one.source else source)
+            for one in error.diagnostics
+        )
+        raise type(error)(*placed) from None

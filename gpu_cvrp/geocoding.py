@@ -7,13 +7,15 @@ from typing import Any
 from .disk.atomic import require_writable, write_atomically
 from .disk.text import read_bytes
 from .errors import InputError
+from .readers.guessing.evidence import Context
+from .readers.guessing.headers import find_header, sheets_in
+from .readers.guessing.tables import guess_places
 from .readers.maps.locating import Placed
 from .readers.options import Options
-from .readers.roles import ADDED_TITLES
-from .readers.tables.addresses import located
+from .readers.roles import ADDED_TITLES, ORDERS
+from .readers.tables.addresses import locate
 from .readers.tables.body import body_of
-from .readers.tables.headers import find_orders, sheets_in
-from .readers.tables.table import ORDERS, InputTable
+from .readers.tables.table import InputTable
 from .writers.csv_text import csv_text
 from .writers.xlsx import workbook_of_table
 
@@ -23,15 +25,22 @@ def write_geocoded(source: Path, output: Path, options: Options) -> list[Placed]
     if output.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{output}: the extension must be .csv or .xlsx.")
     require_writable([output], [source, options.map.path])
-    sheets = sheets_in(read_bytes(source), str(source), options.encoding)
-    sheet, header = find_orders(sheets, str(source), options)
-    table = InputTable(
-        sheet, *body_of(sheet, header), ORDERS, options.columns, options.ignore_columns
+    sheet, header = find_header(
+        sheets_in(read_bytes(source), str(source), options), ORDERS, options
     )
-    table = located(table, options, options.columns)
-    if table.doubts or not table.placed:
-        complaint = f"{source} has no column of addresses. Name it with --column address=TITLE."
-        raise InputError("\n".join(table.doubts) or complaint)
+    table = InputTable(sheet, *body_of(sheet, header), ORDERS)
+    if uses := (options.column_map or {}).get("orders"):
+        table.follow(uses)
+    table.assign(options.columns, ())
+    if table.doubts:
+        raise InputError(*table.doubts)
+    if not uses:
+        guess_places(Context(table, options))
+    locate(table, options)
+    if not table.placed:
+        raise InputError(
+            f"{source} has no column of addresses. Name it with --column address=TITLE."
+        )
     rows = _with_matches(table)
     if output.suffix.lower() == ".xlsx":
         write_atomically(output, workbook_of_table("Orders", rows))
@@ -42,7 +51,7 @@ def write_geocoded(source: Path, output: Path, options: Options) -> list[Placed]
 
 
 def _with_matches(table: InputTable) -> list[list[Any]]:
-    titles = [column.text for column in table.columns]
+    titles = [column.text for column in sorted(table.columns, key=lambda one: one.index)]
     added = [
         end + title for end in Counter(one.end for one in table.placed) for title in ADDED_TITLES
     ]

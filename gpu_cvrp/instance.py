@@ -189,7 +189,8 @@ def read(
 
     `capacity`, `vehicles`, `use_all_vehicles`, `rounding`, `length_limit`, `service_time` and
     `open_routes` override what the source says. `demand_column` and the like name a table's
-    columns, as does `columns`, by role; `fleet_columns` does so for a fleet's. `matrix` is a file,
+    columns, as does `columns`, by role; `fleet_columns` does so for a fleet's. `column_file` states
+    them all: it is a TOML file, or what `gpu_cvrp.columns` gives. `matrix` is a file,
     a DataFrame or an array. `fleet`, `speed`, `durations`, `shift` and the other flags of rich
     problems are keywords too, and several loads are `capacity={"weight": 900, "volume": 5}`.
     Bad input raises InputError.

@@ -11,6 +11,7 @@ from ..errors import InfeasibleError, InputError
 from ..version import __version__
 from .bench import bench
 from .check import check
+from .columns import columns
 from .doctor import doctor
 from .geocode import geocode
 from .listing import listing
@@ -29,7 +30,7 @@ def commands() -> None:
     """
 
 
-for command in (run, check, geocode, serve, study, bench, doctor, listing):
+for command in (run, check, columns, geocode, serve, study, bench, doctor, listing):
     commands.add_command(command)
 
 

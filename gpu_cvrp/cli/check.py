@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from ..diagnostics import diagnostics_logged
 from . import options
 from .config import config_option, with_config
 from .help import complete_instance
@@ -34,9 +35,11 @@ def check(instance: str, solution: Path, **flags: Any) -> None:
     from ..readers.plans.checking import audit
 
     flags = with_config(flags)
-    verdict = audit(instance, solution, options.take_reading(flags), flags["initial"], flags["now"])
+    reading = options.take_reading(flags)
+    with diagnostics_logged() as logged:
+        verdict = audit(instance, solution, reading, flags["initial"], flags["now"])
     if flags["as_json"]:
-        print(json.dumps(verdict, default=str))
+        print(json.dumps(verdict | {"diagnostics": [one.as_dict() for one in logged]}, default=str))
     else:
         state = "feasible" if verdict["feasible"] else "INFEASIBLE"
         gap = "" if verdict["gap"] is None else f", gap {verdict['gap']:.2f}%"

@@ -22,6 +22,7 @@ MOST_SHOWN = 30
 )
 @option("--column", "columns", metavar="ROLE=TITLE", multiple=True, callback=options.titles_by_role,
         help="Give a column the role address, house_number, postcode or town.")  # fmt: skip
+@option("--column-file", type=options.FILE, help="Read the columns as this file says.")
 @option("--sheet", metavar="NAME", help="The workbook's sheet of orders.")
 @option("--encoding", metavar="NAME", help="The encoding of a text file, such as cp1250.")
 def geocode(source: Path, output: Path, **flags: Any) -> None:

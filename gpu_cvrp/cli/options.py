@@ -131,6 +131,8 @@ table_options = section(
            help=f"Give a column of the fleet a role: {', '.join(FLEET_ROLES)}."),
     option("--depots-column", "depots_columns", metavar="ROLE=TITLE", multiple=True,
            callback=titles_by_role, help="Give a column of the depots a role, as for the orders."),
+    option("--column-file", type=FILE, metavar="FILE.toml",
+           help="Read the columns as this file from gpu-cvrp columns says, with no guessing."),
     option("--ignore-column", "ignore_columns", metavar="NAME", multiple=True,
            help="Leave out a column that only looks like a rule. May be repeated."),
     option("--sheet", metavar="NAME", help="The workbook's sheet of orders."),

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from ..diagnostics import Diagnostic, diagnostics_logged
 from ..engine.outcome import DEVICE_FAULT
 from ..engine.settings import Settings, flag
 from ..engine.watch import Progress, Watch
@@ -58,7 +59,9 @@ def solve_and_report(
     )
     files = {name: flags.pop(name) for name in outputs}
     settings = Settings.of(flags)
-    sources = [reading[name] for name in ("matrix", "durations", "fleet", "depots", "map")]
+    sources = [
+        reading[name] for name in ("matrix", "durations", "fleet", "depots", "map", "column_file")
+    ]
     sources.append(start["sequel"].keep_drivers)
     destinations = Destinations(names, sources, start["checkpoint"], start["initial"], **files)
     report = _Report(names, destinations, as_json, flags["seed"] is not None)
@@ -66,7 +69,8 @@ def solve_and_report(
     problems: dict[int, Problem] = {}
     for place, name in enumerate(names):
         try:
-            with progress_bar() as show, reported_to(show):
+            with progress_bar() as show, reported_to(show), diagnostics_logged() as logged:
+                report.diagnostics[place] = logged
                 problem = read(name, **reading)
             destinations.require_fit(problem)
             problems[place] = problem
@@ -102,6 +106,7 @@ class _Report:
         self.has_seed = has_seed
         self.names, self.destinations, self.as_json = names, destinations, as_json
         self.codes: dict[int, int] = {}
+        self.diagnostics: dict[int, list[Diagnostic]] = {}
         self._waiting: dict[int, Answer] = {}
         self._printed = 0
 
@@ -137,22 +142,24 @@ class _Report:
         return max(self.codes.values())
 
     def _print(self, place: int, answer: Answer) -> None:
-        name = self.names[place]
+        name, faults = self.names[place], [] if isinstance(answer, Solution) else answer.diagnostics
+        records = [one.as_dict() for one in [*faults, *self.diagnostics[place]]]
+        about = {"source": name, "diagnostics": records}
         if self.destinations.prints_vroom:
             failed = json.dumps({"code": code_of(answer), "error": str(answer)}) + "\n"
             print(reply_of(answer) if isinstance(answer, Solution) else failed, end="", flush=True)
         elif isinstance(answer, Solution):
             if self.as_json:
-                print(json.dumps(summary(answer) | {"source": name}, default=str), flush=True)
+                print(json.dumps(summary(answer) | about, default=str), flush=True)
             else:
                 in_full = len(self.names) == 1 or not self.destinations.folders
                 # A planner has no use for the replay flags. Whoever chooses a seed has.
                 shows_replay = self.has_seed or not answer.problem.origin.sheet_rows
                 lines = _describe(answer, shows_replay)[: None if in_full else 1]
                 print(printable("\n".join(lines)), flush=True)
-        elif self.as_json and (len(self.names) > 1 or isinstance(answer, InfeasibleError)):
+        elif self.as_json:
             failure: dict[str, Any] = {"source": name, "cost": None, "feasible": False}
-            print(json.dumps(failure | {"routes": [], "error": str(answer)}), flush=True)
+            print(json.dumps(failure | {"routes": [], "error": str(answer)} | about), flush=True)
 
 
 def _remarks(solution: Solution) -> list[str]:

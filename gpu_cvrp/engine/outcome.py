@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ..diagnostics import Diagnostic
 from ..errors import InfeasibleError, InputError
 from ..model.plans.repair import likely_broken_duty
 from ..model.plans.route import Routes
@@ -48,12 +49,13 @@ def best_of(
     runs = [by_seed[own] for own in sorted(by_seed, key=lambda own: (own - seed) % 2**63)]
     best = min(filter(None, runs), key=lambda one: one.rank)
     if (cost := best.cost) is None:
-        raise InfeasibleError(
-            f"{problem.name}: no feasible solution was found in {best.generations} generations. "
+        message = (
+            f"no feasible solution was found in {best.generations} generations. "
             f"In the nearest, {evaluate(problem, best.routes).violations[0]}.\n"
             + (f"Most likely {duty}.\n" if (duty := likely_broken_duty(problem)) else "")
             + f"There may be none. Loosen the limits, or search for longer. {WAY_OUT}"
         )
+        raise InfeasibleError(Diagnostic("no-solution", message, source=problem.name))
     return Solution(
         problem, best.routes, cost,
         best.history, [one.cost if one else None for one in runs], seed, best.generations,

@@ -2,23 +2,49 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypedDict
 
 from ..errors import InputError, nearest_name
-from . import roles
-from .roles import ROLES_WITH_A_FLAG, Assignments, assignments_of
+from .column_map import Uses, column_map_of
+from .roles import (
+    ORDER_ROLES,
+    ROLES_WITH_A_FLAG,
+    SUBJECTS,
+    TIME_UNITS,
+    Assignments,
+    Role,
+    Subject,
+    assignments_of,
+)
 
 LIMIT_KEYWORDS = (
     "capacity", "vehicles", "use_all_vehicles", "length_limit", "service_time", "open_routes",
 )  # fmt: skip
 PROBLEM_KEYWORDS = (*LIMIT_KEYWORDS, "rounding")
-RICH_KEYWORDS = (
-    "fleet", "speed", "durations", "time_unit", "shift", "max_duration", "max_distance",
-    "max_stops", "reload", "allow_unserved", "breaks", "setup_time", "loading_time",
-    "fewest_vehicles", "profiles",
-)  # fmt: skip
-TIME_UNITS = ("seconds", "minutes", "hours")
+
+
+class RichOptions(TypedDict, total=False):
+    """The options that add rules to a problem. One that was not given has no key."""
+
+    fleet: Any  # a file, a DataFrame or records
+    speed: float
+    durations: Any  # a file, a DataFrame or an array
+    time_unit: str
+    shift: Any  # a text such as "08:00-17:00", or a pair of times
+    max_duration: str | float
+    max_distance: float
+    max_stops: int
+    reload: bool
+    allow_unserved: bool
+    breaks: Any  # texts or records
+    setup_time: str | float
+    loading_time: str | float
+    fewest_vehicles: bool
+    profiles: Mapping[str, Any]
+
+
+RICH_KEYWORDS = tuple(RichOptions.__annotations__)
 MAP_PROFILES = {
     None: "hgv|truck|lorry|lkw|camion|heavy|bus\\b|coach|trailer"
     "|motor ?[-_]?(cycl|bik)|moped|scooter",
@@ -34,7 +60,7 @@ KEYWORDS = (
     *PROBLEM_KEYWORDS, *RICH_KEYWORDS, "matrix", "osrm", "osrm_rate", "map",
     "split_orders", "depot", "depot_at",
     "depots", "columns", "fleet_columns", "depots_columns", "ignore_columns", "sheet", "encoding",
-    "decimal", *(f"{role}_column" for role in ROLES_WITH_A_FLAG),
+    "decimal", "column_file", *(f"{role}_column" for role in ROLES_WITH_A_FLAG),
 )  # fmt: skip
 
 
@@ -43,10 +69,11 @@ class Options:
     limits: dict[str, Any] = field(default_factory=dict)  # which override the source's
     preset: dict[str, Any] = field(default_factory=dict)  # the limits that come with a name
     rounding: str | None = None
-    rich: dict[str, Any] = field(default_factory=dict)  # adds to it
+    rich: RichOptions = field(default_factory=RichOptions)
     columns: Assignments = ()
     fleet_columns: Assignments = ()
     depots_columns: Assignments = ()
+    column_map: Mapping[str, Uses] | None = None  # of a column file, by table
     ignore_columns: Sequence[str] = ()
     serves_all: bool = False  # even if the source allows unserved orders
     matrix: Any = None
@@ -71,7 +98,7 @@ class Options:
                 raise InputError(f'Unknown option "{name}".{hint} See help(gpu_cvrp.read).')
         given = {name: value for name, value in keywords.items() if value is not None}
         limits = {name: given.pop(name) for name in LIMIT_KEYWORDS if name in given}
-        rich = {name: given.pop(name) for name in RICH_KEYWORDS if name in given}
+        rich: Any = {name: given.pop(name) for name in RICH_KEYWORDS if name in given}
         given["serves_all"] = rich.get("allow_unserved") is False
         rich = {name: value for name, value in rich.items() if value is not False}
         if rich.get("time_unit", "minutes") not in TIME_UNITS:
@@ -88,7 +115,19 @@ class Options:
             raise InputError('--decimal is "." or ",".')
         if isinstance(given.get("ignore_columns"), str):
             given["ignore_columns"] = [given["ignore_columns"]]
+        if "column_file" in given:
+            given["column_map"] = column_map_of(given.pop("column_file"))
         return cls(limits=limits, rich=rich, **_with_assignments(given))
+
+    def assignments(self, subject: Subject) -> Assignments:
+        assignments: Assignments = getattr(self, subject.keyword)
+        return assignments
+
+    def with_role(self, subject: Subject, role: Role, title: str) -> "Options":
+        """The options with one more role, which replaces any other for the same column."""
+        kept = [one for one in self.assignments(subject) if one[1] != title]
+        changes: Any = {subject.keyword: (*kept, (role, title))}
+        return replace(self, **changes)
 
     @property
     def servers(self) -> dict[str, str]:
@@ -112,16 +151,15 @@ class Options:
     def are_for_tables(self) -> bool:
         places = self.depot, self.depot_at, self.depots, self.sheet
         ignores_orders = self.ignore_columns and "fleet" not in self.rich
+        ignores_orders = ignores_orders or "orders" in (self.column_map or {})
         return bool(self.columns or ignores_orders or any(one is not None for one in places))
 
 
 def _with_assignments(given: dict[str, Any]) -> dict[str, Any]:
     """A role's own flag, such as --lat-column, replaces what --column says of that role."""
     own = {r: given.pop(f"{r}_column") for r in ROLES_WITH_A_FLAG if f"{r}_column" in given}
-    general = assignments_of(given.get("columns", {}), roles.ORDER_ROLES, "--column")
-    kept = [one for one in general if one[0].kind not in own]
-    given = given | {"columns": (*kept, *assignments_of(own, roles.ORDER_ROLES, "--column"))}
-    for table, known in (("fleet", roles.FLEET_ROLES), ("depots", roles.DEPOT_ROLES)):
-        key = f"{table}_columns"
-        given[key] = assignments_of(given.get(key, {}), known, f"--{table}-column")
-    return given
+    for subject in SUBJECTS.values():
+        stated = given.get(subject.keyword, {})
+        given[subject.keyword] = assignments_of(stated, subject.roles, subject.flag)
+    kept = [one for one in given["columns"] if one[0].kind not in own]
+    return given | {"columns": (*kept, *assignments_of(own, ORDER_ROLES, "--column"))}

@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ..diagnostics import UNUSED
 from ..errors import InputError, nearest_name
 
 _OF_AN_END = {
@@ -15,6 +16,13 @@ _OF_AN_END = {
     "window": "time window", "window_start": "start of a time window",
     "window_end": "end of a time window", "service": "service time", "setup": "setup time",
 }  # fmt: skip
+GLOBE, PLANE = ("lat", "lon"), ("x", "y")
+AXES = (*GLOBE, *PLANE, "coordinates")
+PICKUP_AXES = tuple(f"pickup_{axis}" for axis in AXES)
+HOME_ROLES = {"depot_lat": "depot's latitude", "depot_lon": "depot's longitude"}
+"""These roles are for coordinates that are the same in every row."""
+WINDOW_ROLES = ("window", "window_start", "window_end")
+SHIFT_ROLES = ("shift", "shift_start", "shift_end")
 PICKUP_ROLES = {f"pickup_{role}": f"pickup's {name}" for role, name in _OF_AN_END.items()}
 """These roles are for a row that has both ends of a shipment. The plain ones are the delivery's."""
 CONTACT_ROLES = {
@@ -34,7 +42,8 @@ ORDER_ROLES = {
     "skill": "need for a skill", "vehicle": "vehicles that may serve it",
     "barred_vehicle": "vehicles that may not serve it", "driver": "driver who must serve it",
     "prize": "prize", "priority": "priority (the highest first)", "shipment": "shipment's id",
-    **PICKUP_ROLES, **CONTACT_ROLES, "note": "note",
+    "is_depot": "whether the row is a depot", "status": "status", **HOME_ROLES, **PICKUP_ROLES,
+    **CONTACT_ROLES, "matched_address": "matched address", UNUSED: "note",
 }  # fmt: skip
 FLEET_ROLES = {
     "name": "name", "type": "type", "count": "count", "available": "availability",
@@ -53,9 +62,19 @@ FLEET_ROLES = {
     "break_end": "latest start of a break", "break_duration": "length of a break", "note": "note",
 }  # fmt: skip
 """Each role with what a report calls it."""
-_OF_A_PLACE = "id", "x", "y", "lat", "lon", "coordinates", "window", "window_start", "window_end"
-DEPOT_ROLES = {role: ORDER_ROLES[role] for role in _OF_A_PLACE}
-DEPOT_ROLES |= {"service": "loading time", "note": "note"}
+_OF_A_DEPOT = "id", *AXES, *WINDOW_ROLES, *ADDRESS_ROLES, "matched_address", UNUSED
+DEPOT_ROLES = {role: ORDER_ROLES[role] for role in _OF_A_DEPOT} | {"service": "loading time"}
+
+TIME_UNITS = ("seconds", "minutes", "hours")
+CLOCK_UNITS = ("hhmm", "day fraction", "serial date")
+_UNITS = {
+    (*WINDOW_ROLES, *SHIFT_ROLES, "release"): (*TIME_UNITS, *CLOCK_UNITS),
+    ("service", "setup", "break_duration", "max_duration", "max_driving_time"): TIME_UNITS,
+    ("cost_per_hour",): TIME_UNITS,
+    ("max_distance", "cost_per_km"): ("km", "miles", "m"),
+    ("speed",): ("km/h", "mph"),
+    ("demand", "load", "pickup", "capacity"): None,
+}
 
 NAMED_ROLES = ("load", "pickup", "capacity", "skill")
 ROLES_WITH_A_FLAG = (
@@ -68,7 +87,56 @@ OTHER_SPELLINGS = {
     "break_window": "break", "time_window": "window",
     "id": "name", "start": "depot", "cost_per_distance": "cost_per_km", "reloads": "reload",
     "cost_per_time": "cost_per_hour", "max_travel_time": "max_driving_time", "ignore": "note",
+    "unused": "note",
 }  # fmt: skip
+
+
+class Subject(NamedTuple):
+    """What the rows of a table are."""
+
+    name: str
+    roles: Mapping[str, str]
+    flag: str  # which gives a column a role
+    singles: frozenset[str]  # the roles that only one column may have
+
+    @property
+    def keyword(self) -> str:
+        """The argument of `read` that stands for the flag."""
+        return f"{self.flag[2:]}s".replace("-", "_")
+
+    @property
+    def has_addresses(self) -> bool:
+        return "address" in self.roles
+
+
+_ONCE = {
+    "id",
+    *AXES,
+    *PICKUP_AXES,
+    *HOME_ROLES,
+    "demand",
+    "release",
+    "prize",
+    "priority",
+    "shipment",
+}
+_REPEATED = (
+    "capacity", "skill", "skills", "available", "unavailable", "type", "driver", "break",
+    "break_start", "break_end", "break_duration", "fixed_cost", "cost_per_km", "cost_per_hour",
+    UNUSED,
+)  # fmt: skip
+ORDERS = Subject("orders", ORDER_ROLES, "--column", frozenset(_ONCE))
+FLEET = Subject(
+    "fleet", FLEET_ROLES, "--fleet-column", frozenset(FLEET_ROLES).difference(_REPEATED)
+)
+DEPOTS = Subject("depots", DEPOT_ROLES, "--depots-column", frozenset(_ONCE))
+SUBJECTS = {subject.name: subject for subject in (ORDERS, FLEET, DEPOTS)}
+
+
+def units_for(kind: str) -> tuple[str, ...] | None:
+    """The units that a column with this role may have. A load's may be anything."""
+    kind = kind.removeprefix("pickup_")
+    return next((units for kinds, units in _UNITS.items() if kind in kinds), ())
 
 
 class Role(NamedTuple):
@@ -88,13 +156,13 @@ def assignments_of(given: Any, roles: Mapping[str, str], flag: str) -> Assignmen
     if not isinstance(given, Mapping):
         raise InputError(f"{flag} takes roles with their titles, such as service=Minutes.")
     return tuple(
-        (_role_of(str(text), roles, flag), str(title))
+        (role_of(str(text), roles, flag), str(title))
         for text, titles in given.items()
         for title in (titles if isinstance(titles, list | tuple) else [titles])
     )
 
 
-def _role_of(text: str, roles: Mapping[str, str], flag: str) -> Role:
+def role_of(text: str, roles: Mapping[str, str], flag: str) -> Role:
     kind, _, name = text.partition(":")
     kind = re.sub(r"[-\s]+", "_", kind.strip().lower())
     kind = kind if kind in roles else OTHER_SPELLINGS.get(kind, kind)
@@ -103,6 +171,7 @@ def _role_of(text: str, roles: Mapping[str, str], flag: str) -> Role:
             f'{flag} has no role "{text}".{nearest_name(kind, roles)} '
             f"The roles of columns are {', '.join(roles)}."
         )
+    kind = "load" if kind == "demand" and name else kind
     if name and kind not in NAMED_ROLES:
         raise InputError(f'{flag}: the role "{kind}" takes no name after a colon.')
     return Role("demand" if kind == "load" and not name else kind, name.strip())

@@ -21,17 +21,17 @@ from .benchmarks.layouts import benchmark_reader
 from .cells.json_text import starts_like_json
 from .cells.sheets import OLD_EXCEL, sheet_of
 from .cells.words import simplify
+from .guessing.headers import sheets_in, wholly_titled
 from .options import LIMIT_KEYWORDS, PROBLEM_KEYWORDS, RICH_KEYWORDS, Options
 from .overrides.applying import apply_options
 from .overrides.travel import warn_of_rounding
-from .tables.headers import sheets_in, wholly_titled
-from .tables.orders import read_fleet_alone, read_orders
+from .spreadsheets import Spreadsheets
 from .vrplib.instances import read_vrplib
 
 log = logging.getLogger(__name__)
 
-STANDARD_INPUT = "-"
-FOR_AN_INSTANCE = ("osrm", "osrm_rate", "map", "split_orders", "fleet_columns")
+STANDARD_INPUT, FRAME = "-", "the DataFrame"
+FOR_AN_INSTANCE = ("osrm", "osrm_rate", "map", "split_orders", "fleet_columns", "column_file")
 _VRPLIB_KEY = re.compile(r"(?im)^\s*(DIMENSION\s*:?\s*\d|\w+_SECTION\s*:?\s*$)")
 
 
@@ -45,7 +45,7 @@ def read(path: str | os.PathLike[str], **keywords: Any) -> Problem:
     options = replace(Options.of(keywords | defaults), preset=limits)
     source, data = str(file), read_standard_input() if is_piped else read_bytes(file)
     if (read_text := _reader_of(file, data, options)) is None:
-        return read_orders(sheets_in(data, source, options.encoding), source, file.stem, options)
+        return Spreadsheets(sheets_in(data, source, options), options).problem(source, file.stem)
     if options.are_for_tables:
         raise InputError(
             f"{source} is not a table. --depot, --depot-at, --depots, --sheet and the column "
@@ -54,7 +54,7 @@ def read(path: str | os.PathLike[str], **keywords: Any) -> Problem:
     stated = read_text(decode(data, source, options.encoding), source)
     if "rounding" in preset:
         stated = replace(stated, profile=replace(stated.profile, rounding=preset["rounding"]))
-    problem = apply_options(stated, options, source, read_fleet_alone(options))
+    problem = apply_options(stated, options, source, Spreadsheets([], options).vehicles())
     if options.rounding is None:
         warn_of_rounding(problem.profile, source)
     if (entry := catalogue.identify(data)) is None:
@@ -78,13 +78,33 @@ def read_frame(
     An unnamed index of whole numbers gives the ids only if it is asked to, or is trusted and no
     column does.
     """
-    options, source = Options.of(keywords), "the DataFrame"
+    tables = _tables_of_frame(frame, Options.of(keywords), trusts_index)
+    return tables.problem(FRAME, name)
+
+
+def tables_of(source: Any, **keywords: Any) -> Spreadsheets:
+    """The tables of a file or a DataFrame of orders, not yet read."""
+    options = Options.of(keywords)
+    if not isinstance(source, str | os.PathLike):
+        return _tables_of_frame(source, options, trusts_index=False)
+    is_piped = source == STANDARD_INPUT
+    file = Path("stdin") if is_piped else catalogue.locate(os.fspath(source))[0]
+    data = read_standard_input() if is_piped else read_bytes(file)
+    if _reader_of(file, data, options) is None:
+        return Spreadsheets(sheets_in(data, str(file), options), options)
+    if "fleet" not in options.rich:
+        raise InputError(f"{file} is not a table, so it has no columns.")
+    return Spreadsheets([], options)
+
+
+def _tables_of_frame(frame: Any, options: Options, trusts_index: bool) -> Spreadsheets:
     if not hasattr(frame, "itertuples"):
         raise InputError(f"Expected a pandas DataFrame, not {type(frame).__name__}.")
     index, titles = frame.index, list(frame.columns)
     flagged = [title for role, title in options.columns if role.kind == "id"]
     is_asked = flagged == ["index"] and "index" not in frame.columns
     others = [one for one in titles if one not in [title for _, title in options.columns]]
+    has_ids = flagged or options.column_map is not None
     if index.nlevels > 1:
         frame = frame.reset_index(allow_duplicates=True)
     elif is_asked or index.name is not None:
@@ -92,9 +112,9 @@ def read_frame(
     elif index.dtype.kind not in "iu":
         is_taken = "id" in map(simplify, titles)
         frame = frame.reset_index(names="index" if is_taken else "id", allow_duplicates=True)
-    elif trusts_index and index.is_unique and not (flagged or wholly_titled(others, "id")):
+    elif trusts_index and index.is_unique and not (has_ids or wholly_titled(others, "id")):
         frame = frame.reset_index(names="id")
-    return read_orders([sheet_of(frame, source)], source, name, options, is_frame=True)
+    return Spreadsheets([sheet_of(frame, FRAME)], options, is_frame=True)
 
 
 def _is_as_published(
@@ -129,7 +149,7 @@ def varied(problem: Problem, **keywords: Any) -> Problem:
     if is_same and options.rounding in (None, rounding) and not (options.rich or options.osrm):
         return split_orders(problem) if options.split_orders else problem
     changed = replace(problem, best_known=None)
-    return apply_options(changed, options, problem.name, read_fleet_alone(options))
+    return apply_options(changed, options, problem.name, Spreadsheets([], options).vehicles())
 
 
 def _reader_of(file: Path, data: bytes, options: Options) -> Callable[[str, str], Any] | None:

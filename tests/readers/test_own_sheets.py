@@ -1,6 +1,5 @@
 """Tables as business systems and people write them."""
 
-# ruff: noqa: RUF001
 import logging
 
 import numpy as np
@@ -74,9 +73,9 @@ def test_columns_with_unknown_titles_are_taken_by_their_values_with_a_warning(lo
 @pytest.mark.parametrize(
     ("header", "line", "words"),
     [
-        ("id,Bill Lat,Bill Lon,demand,Ship Lat,Ship Lon", ",{lat},{lon}",
-            ["Bill Lat", "Ship Lat", "--lat-column"]),
-        ("id,lat,lon,stuff,note", ",fragile", ['Numbers are in "stuff".', "--demand-column"]),
+        ("id,A Lat,A Lon,demand,B Lat,B Lon,C Lat,C Lon", ",{lat}1,{lon}1,{lat}2,{lon}2",
+            ['--lat-column "A Lat" --lon-column "A Lon" or --lat-column "B Lat"']),
+        ("id,lat,lon,stuff,note", ",fragile", ['"stuff"', "Name it with --demand-column."]),
     ],
 )  # fmt: skip
 def test_where_it_cannot_tell_it_lists_the_candidates_and_the_flag(load, header, line, words):

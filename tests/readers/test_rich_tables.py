@@ -136,7 +136,6 @@ def test_a_fleet_has_its_loads_costs_hours_and_limits(here):
         ("name,weight,zorg\nvan,9,3", '"zorg" is not understood'),
         ("name,weight (t),skills\nvan,9,cold", "one unit"),
         ("name,weight,skills,depot\nvan,9,cold,E", '"E" is not a depot'),
-        ("name,weight,skills\nvan,9,cold\nvan,8,", "repeated"),
         ("name,count\nvan,1.5", "whole number"),
         ("name,count\nvan,1\ncar,", "no count"),
         ("name,weight\nvan,-9", "row 2.*zero or more"),

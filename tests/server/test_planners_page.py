@@ -267,3 +267,27 @@ def test_replacing_an_edited_sheet_asks_first(browser, server):
                 "name => document.querySelector('[aria-label=\"name, row 3\"]').value === name",
                 arg=name,
             )
+
+
+def test_a_doubt_is_settled_by_a_button_and_the_columns_are_saved_and_loaded(browser, server, here):
+    unknown = [f"Termin {letter}" for letter in "ABCDEFG"]
+    header, times = ",".join(["id,x,y,kg", *unknown]), ",9:00" * len(unknown)
+    (here / "in.csv").write_text(f"{header}\ndepot,0,0,0{times}\na,3,4,2{times}\n")
+    with visit(browser, server) as page:
+        drop_in(page, here / "in.csv")
+        settled(page)
+        assert page.locator("#messages p.error").count() == len(unknown)
+        press(page, "Termin G: end of a time window")
+        assert page.locator("#messages p.error").count() == len(unknown) - 1
+        with page.expect_download() as download:
+            press(page, "Save the columns")
+        text = download.value.path().read_text()
+        assert '"Termin G" = { role = "window_end" }' in text
+        (here / "mine.toml").write_text(text.replace('"window_end"', '"unused"'))
+        with page.expect_file_chooser() as chooser:
+            press(page, "Load a column file…")
+        chooser.value.set_files(here / "mine.toml")
+        page.get_by_role("button", name="Guess the columns again").wait_for()
+        assert "Termin" not in page.locator("#messages").inner_text()
+        press(page, "Guess the columns again")
+        assert page.locator("#messages p.error").count() == len(unknown)

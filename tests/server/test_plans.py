@@ -213,3 +213,30 @@ def test_plans_and_the_best_so_far_survive_a_kill(server, tmp_path):
         assert (after["state"], after["feasible"]) == ("interrupted", True)
         assert after["cost"] <= before["cost"]
         assert again.solve(plan, time_limit=0.1)["state"] == "solved"
+
+
+def test_a_column_file_reads_a_sheet_of_any_titles_and_carries_over(server):
+    entries = {"p": "id", "q": "x", "r": "y", "s": "demand"}
+    toml = "[orders]\n" + "".join(f'{k} = {{ role = "{v}" }}\n' for k, v in entries.items())
+    sheet = {"text": LINE.replace("id,x,y,demand", "p,q,r,s")}
+    asked = {"files": [sheet, {"name": "mine.toml", "text": toml}], "rules": {"capacity": 8}}
+    first = server.post("/api/plans", asked).json()["id"]
+    second = server.post("/api/plans", {"files": [sheet], "like": first}).json()["id"]
+    assert [server.solve(f"/api/plans/{one}")["cost"] for one in (first, second)] == [10, 10]
+    assert '"s" = { role = "demand" }' in server.get(f"/api/plans/{second}/columns").text
+    broken = server.post("/api/plans", {"files": [sheet, {"name": "mine.toml", "text": "["}]})
+    assert (broken.status_code, "mine.toml" in broken.text) == (400, True)
+
+
+def test_a_diagnostics_correction_can_be_sent_back(server):
+    text = "id,x,y,kg,Termin\ndepot,0,0,0,\na,1,0,4,9:00\n"
+    plan = of_text(server, text, rules={"capacity": 8, "speed": 30})
+    doubt = server.get(plan).json()["diagnostics"][0]
+    assert (doubt["code"], doubt["sheet"], doubt["column"]) == (
+        "unclear-column",
+        "orders",
+        "Termin",
+    )
+    (change,) = doubt["corrections"][0]["roles"]
+    server.patch(plan, {"roles": {change["sheet"]: {change["column"]: change["role"]}}})
+    assert server.solve(plan)["feasible"]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...diagnostics import Diagnostic
 from ...errors import InfeasibleError
 from ...limits import MOST_MATRIX_NODES
 from ..amounts import TOLERANCE, at_most, exceeds, name_some, plain
@@ -48,7 +49,10 @@ def require_solvable(problem: Problem) -> None:
         _shortages(problem, required), None
     ):
         advice = "".join(f"{text} " for clue, text in ADVICE.items() if clue in reason)
-        raise InfeasibleError(f"{problem.name}: {reason}.\n{advice}{WAY_OUT}", proved=True)
+        message, rows = f"{reason}.\n{advice}{WAY_OUT}", problem.origin.sheet_rows
+        error = InfeasibleError(Diagnostic("infeasible", message, source=problem.name), proved=True)
+        error.row = next((rows[place] for place in proofs if place < len(rows)), None)
+        raise error
 
 
 def may_serve_all(problem: Problem) -> bool:

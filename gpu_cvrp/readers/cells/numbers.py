@@ -1,6 +1,5 @@
 """Numbers as people write them: with decimal points or commas, and separators of thousands."""
 
-import logging
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -9,8 +8,6 @@ from typing import Any
 
 from ...errors import InputError
 from .sheets import Row, Sheet
-
-log = logging.getLogger(__name__)
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """1.234 is one and a bit in London, and over a thousand in Berlin."""
@@ -105,10 +102,9 @@ class NumberReader:
             if isinstance(text, str) and _GROUPED.fullmatch(text) and abs(value or 0) < 1000:
                 if might_be_thousands(cells):
                     raise self.ambiguity(row, text, title)
-                log.warning(
-                    f'{self.sheet.source}, row {row.number}: the {title} "{text}" is read as '
-                    f"{value:g}. --decimal says which mark is the decimal one."
-                )
+                message = f'the {title} "{text}" is read as {value:g}.'
+                advice = "--decimal says which mark is the decimal one."
+                self.sheet.warn("decimal-mark", f"{message} {advice}", row, title)
                 break
         return values
 
@@ -129,7 +125,9 @@ class NumberReader:
         for mark in choices:
             if (value := _read(text, mark)) is not None:
                 return value
-        raise self.sheet.error(row, f'the {what} "{str(cell)[:40]}" is not a number.')
+        raise self.sheet.error(
+            row, f'the {what} "{str(cell)[:40]}" is not a number.', "bad-cell", what
+        )
 
     def _settle(self, row: Row, text: str, what: str, marks: set[str]) -> str:
         if len(marks) == 1:
@@ -144,4 +142,5 @@ class NumberReader:
             row,
             f'the {what} "{text}" is ambiguous. If it is {_read(text, other):g}, set --decimal '
             f'"{other}". If it is {_read(text, mark):g}, set --decimal "{mark}".',
+            "decimal-mark",
         )

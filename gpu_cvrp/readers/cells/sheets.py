@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import re
 import warnings
 from collections import Counter
@@ -10,11 +11,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ...diagnostics import LOG_LEVELS, Correction, Diagnostic, Level
 from ...disk.archive import is_archive, require_modest
 from ...disk.text import decode
 from ...errors import InputError, TooLargeError
 from ...limits import MOST_CELLS, MOST_SHEET_COLUMNS, MOST_SHEET_ROWS, MOST_UNPACKED_BYTES
 from .thinning import thinned
+
+log = logging.getLogger(__name__)
 
 DELIMITERS = "\t;,|"
 _ESCAPE = re.compile("_x(005F|000[9AD])_")
@@ -37,9 +41,42 @@ class Sheet:
     name: str = ""
     delimiter: str = ""
     ends_abruptly: bool = False  # with no line end after the last row
+    subject: str | None = None  # orders, fleet or depots, once it is read as one of them
+    is_quiet: bool = False  # while it is only read to try a correction
 
-    def error(self, row: Row, complaint: str) -> InputError:
-        return InputError(f"{self.source}, row {row.number}: {complaint}")
+    def diagnostic(
+        self,
+        code: str,
+        message: str,
+        level: Level,
+        row: Row | None = None,
+        column: str | None = None,
+        offers: Iterable[Correction] = (),
+    ) -> Diagnostic:
+        place = self.source, self.subject, row.number if row else None, column
+        return Diagnostic(code, message, level, *place, tuple(offers))
+
+    def error(
+        self,
+        row: Row | None,
+        complaint: str,
+        code: str = "bad-row",
+        column: str | None = None,
+        offers: Iterable[Correction] = (),
+    ) -> InputError:
+        return InputError(self.diagnostic(code, complaint, "error", row, column, offers))
+
+    def warn(
+        self, code: str, message: str, row: Row | None = None, column: str | None = None
+    ) -> None:
+        self.say(self.diagnostic(code, message, "warning", row, column))
+
+    def note(self, code: str, message: str) -> None:
+        self.say(self.diagnostic(code, message, "note"))
+
+    def say(self, diagnostic: Diagnostic) -> None:
+        if not self.is_quiet:
+            log.log(LOG_LEVELS[diagnostic.level], diagnostic)
 
 
 def read_sheets(data: bytes, source: str, encoding: str | None = None) -> list[Sheet]:

@@ -48,6 +48,16 @@ def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and cell.casefold() in NO_TIME
 
 
+def is_clock_time(cell: Any) -> bool:
+    moment = moment_of(cell)
+    return bool(moment and moment.is_clock and moment.value is not None)
+
+
+def is_clock_window(cell: Any) -> bool:
+    windows = windows_of(cell)
+    return bool(windows and any(end and end.is_clock for end in windows[0]))
+
+
 def moment_of(cell: Any, dots: bool = False) -> Moment | None:
     """The time in a cell, or None if it holds none. With `dots`, 8.30 is a time of day."""
     if isinstance(cell, datetime | time):

@@ -26,6 +26,7 @@ NO_UNIT_AFTER = ("opening", "business", "working", "delivery")
 """After these words, "hours" is no unit."""
 
 _UNSPACED = re.compile("[\u0600-\u0eff\u1100-\u11ff\u3000-\ud7ff]")
+_NUMBER_SIGN = re.compile("(?i)[#\N{NUMERO SIGN}]|n[°º]")
 _REMARK = re.compile(r"(?<=\S)\s*[(\[\uff08].*")
 
 
@@ -107,6 +108,7 @@ class Title:
 
     words: tuple[str, ...]  # with the parts of compounds apart
     senses_by_word: tuple[Senses, ...]  # none for a word that is not known
+    has_number_sign: bool
     main_words: int  # how many stand before a remark in brackets
 
     @cached_property
@@ -114,6 +116,7 @@ class Title:
         """The senses of its words, and "time unit" or the like if it names a unit."""
         units = {"time": self.duration_unit, "load": self.load_unit, "distance": self.distance_unit}
         named = [f"{quantity} unit" for quantity, unit in units.items() if unit]
+        named += ["number sign"] * self.has_number_sign
         return frozenset(named).union(*self.senses_by_word)
 
     def has(self, *senses: str) -> bool:
@@ -158,36 +161,14 @@ class Title:
         pairs = ["".join(pair) for pair in zip(self.words, self.words[1:], strict=False)]
         # A lone letter is a unit only at the end: "l'ordre" has none.
         words = [word for word in self.words[:-1] if len(word) > 1] + list(self.words[-1:])
-        return _unit_among(
-            [pair for pair in pairs if len(pair) > 3] + words, lexicon.LOAD_UNIT_WORDS
-        )
+        # In "Tonnage (kg)", the last of the two is the unit.
+        candidates = [pair for pair in pairs if len(pair) > 3] + words[::-1]
+        return _unit_among(candidates, lexicon.LOAD_UNIT_WORDS)
 
     @property
     def distance_unit(self) -> str | None:
         words = [word for word in self.words[:-1] if word != "m"] + list(self.words[-1:])
         return _unit_among(words, lexicon.DISTANCE_UNIT_WORDS)
-
-
-class Pattern(NamedTuple):
-    """What a title must say, in senses. A bar separates alternatives.
-
-    `Pattern("max + distance|reach", lacks="size")` fits a title that has a word for "max", and one
-    for "distance" or "reach", and none for "size". With `only`, each of its other words must have
-    one of those senses.
-    """
-
-    has: str
-    lacks: str = ""
-    only: str | None = None
-
-    def fits(self, title: Title) -> bool:
-        groups = [group.split("|") for group in self.has.split(" + ") if group]
-        allowed = [sense for group in groups for sense in group] + (self.only or "").split("|")
-        return (
-            all(title.has(*group) for group in groups)
-            and not title.has(*self.lacks.split("|"))
-            and (self.only is None or title.is_only(*allowed))
-        )
 
 
 def _unit_among(words: list[str], units: dict[str, str]) -> str | None:
@@ -207,7 +188,8 @@ def _unit_among(words: list[str], units: dict[str, str]) -> str | None:
 def _title_of(text: str) -> Title:
     found = _words_with_senses(text)
     main = len(_words_with_senses(_REMARK.sub("", text))) if _REMARK.search(text) else len(found)
-    return Title(tuple(word for word, _ in found), tuple(frozenset(own) for _, own in found), main)
+    words, senses = tuple(word for word, _ in found), tuple(frozenset(own) for _, own in found)
+    return Title(words, senses, bool(_NUMBER_SIGN.search(text)), main)
 
 
 def title_of(text: object) -> Title:

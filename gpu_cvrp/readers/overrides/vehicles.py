@@ -69,7 +69,7 @@ def with_flags(
 
 
 def _route_limits(options: Options) -> dict[str, float]:
-    given = options.rich
+    given: Mapping[str, Any] = options.rich
     found = {
         name: positive(name, given[name]) for name in given.keys() & {"max_distance", "max_stops"}
     }

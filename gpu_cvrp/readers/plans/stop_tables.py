@@ -30,15 +30,16 @@ from ..cells.numbers import NumberReader, readings_of
 from ..cells.sheets import Row, Sheet
 from ..cells.titles import means
 from ..cells.words import answer_of, simplify
-from ..tables.axes import AXES, find_axes
+from ..guessing.places import find_any_place
+from ..roles import AXES, ORDERS
 from ..tables.places import read_places
-from ..tables.table import ORDERS, InputTable
+from ..tables.table import InputTable
 from .details import TimeReader, Wants, choices_of, with_leftovers
 from .goods import amounts_of, goods_of
 
 NAMES = ("id", "vehicle", "start")
 ENDS = ("pickup", "delivery")
-_NUMBER = re.compile(r"\d{1,9}([.,]\d+)?")
+_NUMBER = re.compile(r"\d{1,9}([.,]\d+)?([eE]\+?0?\d)?")
 _COMES_BACK = re.compile(
     r"(route (?P<route>\d{1,9}), )?"
     r"from (the start|stop (?P<stop>\d{1,9})|(?P<earlier>an earlier trip))"
@@ -141,7 +142,13 @@ class _StopTable:
             is_a_break = not self.cell(row, "stop") and self.cell(row, "activity") == "break"
             numbers = (route, "0" if is_a_break else place)
             if not (self.cell(row, "id") and all(map(_NUMBER.fullmatch, numbers))):
-                raise self.sheet.error(row, "a stop needs a route number, a stop number and an id.")
+                bad = [
+                    f'"{one[:40]}" is no number, and '
+                    for one in numbers
+                    if one and not _NUMBER.fullmatch(one)
+                ]
+                complaint = "a stop needs a route number, a stop number and an id."
+                raise self.sheet.error(row, "".join(bad[:1]) + complaint)
             number, rank = (float(one.replace(",", ".")) for one in numbers)
             (breaks if is_a_break else stops)[number].append((rank, row))
         return {
@@ -232,10 +239,10 @@ class _StopTable:
 
     def _points(self, rows: list[Row]) -> dict[str, Any]:
         """The coordinates that the plan has carried along from its orders, if it has any."""
-        table = InputTable(self.sheet, self.sheet.rows[self.header], rows, ORDERS, (), ())
+        table = InputTable(self.sheet, self.sheet.rows[self.header], rows, ORDERS)
         depots = {str(self.problem.ids[place]) for place in self.problem.depots}
         table.rows = rows = [row for row in rows if self.cell(row, "id") not in depots]
-        find_axes(table, has_matrix=True)
+        find_any_place(table)
         if table.doubts or not table.having(*AXES):
             return {}
         ids = [self.cell(row, "id") for row in rows]

@@ -1,6 +1,5 @@
 """The rows under a header that are orders, vehicles or depots, and not units or totals."""
 
-import logging
 import math
 import re
 from collections.abc import Collection, Sequence
@@ -12,23 +11,26 @@ from ..cells.numbers import readings_of
 from ..cells.sheets import Row, Sheet
 from ..cells.titles import is_total, title_of
 from ..cells.words import words_of
-
-log = logging.getLogger(__name__)
+from ..roles import AXES, PICKUP_AXES
+from .table import InputTable
 
 _DIGIT = re.compile(r"\d")
 
 
-def body_of(sheet: Sheet, header: Row) -> tuple[Row, list[Row]]:
+def body_of(sheet: Sheet, header: Row, is_lenient: bool = False) -> tuple[Row, list[Row]]:
     """The header and the rows under it. A row of units joins the header's titles."""
     rows = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
+    if is_lenient:
+        rows = rows[:MOST_CUSTOMERS] or [Row(header.number + 1, [""])]
     if not rows:
         raise sheet.error(header, "there are no rows under the header.")
     if len(rows) > MOST_CUSTOMERS + 1:
         raise sheet.error(rows[MOST_CUSTOMERS + 1], f"over the limit of {MOST_CUSTOMERS:,} rows.")
-    _require_whole_rows(sheet, header, rows)
+    if not is_lenient:
+        _require_whole_rows(sheet, header, rows)
     if len(rows) == 1 or not _holds_units(rows[0], rows[1:4]):
         return header, rows
-    log.info(f"{sheet.source}: row {rows[0].number} gives the units of the columns.")
+    sheet.note("row-of-units", f"row {rows[0].number} gives the units of the columns.")
     units = [text_of(rows[0].cell(column)).strip("()[] ") for column in range(len(header.cells))]
     titles = [
         _with_unit(title, unit) if title != "" else title
@@ -68,20 +70,21 @@ def _holds_units(row: Row, below: Sequence[Row]) -> bool:
     )
 
 
-def without_totals(
-    sheet: Sheet, rows: list[Row], loads: Collection[int], axes: Collection[int]
-) -> list[Row]:
+def drop_totals(table: InputTable) -> None:
+    sheet, rows = table.sheet, table.rows
+    loads = [one.index for one in table.having("demand", "load") if one not in table.derived]
+    axes = [one.index for one in table.having(*AXES, *PICKUP_AXES)]
     kept: list[Row] = []
     since = 0
     for row in rows:
         is_last = row is rows[-1]
         may_be = kept and (is_last or not _is_placed(row, axes))
         if may_be and _is_a_total(row, (kept, kept[since:]), loads, axes, is_last):
-            log.info(f"{sheet.source}: row {row.number} is a total, so it is left out.")
+            sheet.note("row-of-totals", f"row {row.number} is a total, so it is left out.")
             since = len(kept)
         else:
             kept.append(row)
-    return kept
+    table.rows = kept
 
 
 def _is_placed(row: Row, axes: Collection[int]) -> bool:

@@ -1,6 +1,5 @@
 """Which rows of the orders are depots, and which depots lie outside that table."""
 
-import logging
 import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -11,14 +10,12 @@ from ...model.problems.records import Depot
 from ..cells.titles import is_total, means, mentions
 from ..cells.words import answer_of, simplify
 from ..options import Options
-from .axes import HOME
+from ..roles import HOME_ROLES
 from .degrees import angle_of, pair_of
 from .order_fields import CONSTRAINT_ROLES
 from .outliers import MOST_NAMED, as_x_and_y
 from .places import Coordinates, Point, point_of
 from .table import InputTable
-
-log = logging.getLogger(__name__)
 
 _LIKE_DEPOT = re.compile(r"(?i)[\W_]*d.{1,2}p")
 """Any spelling of "depot" begins so, which spares a closer look at most names."""
@@ -47,7 +44,7 @@ def find_depots(
     rows: OrderRows, options: Options, outside: list[Depot], homes: Collection[str]
 ) -> Depots:
     """`outside` are the depots of other tables, and `homes` the names of the fleet's depots."""
-    source, point, home = rows.table.sheet.source, _point_given(rows, options), _home(rows)
+    sheet, point, home = rows.table.sheet, _point_given(rows, options), _home(rows)
     reason, found = _by_clues(rows, options.depot, may_guess=not (point or home or outside))
     listed = {one.id for one in outside}
     idle = [at for at, has_goods in enumerate(rows.has_goods) if not has_goods]
@@ -63,19 +60,21 @@ def find_depots(
     found = [at for at in found if at not in repeated]
     for at in found[:MOST_NAMED]:
         row, which = rows.table.rows[at], "the" if len(found) + len(outside) == 1 else "a"
-        log.info(
-            f'{source}: {which} depot is "{rows.names[at]}" (row {row.number}): {reasons[at]}.'
+        sheet.note(
+            "depot", f'{which} depot is "{rows.names[at]}" (row {row.number}): {reasons[at]}.'
         )
     if len(found) > MOST_NAMED:
-        log.info(f"{source}: {len(found) - MOST_NAMED:,} more rows are depots.")
+        sheet.note("depot", f"{len(found) - MOST_NAMED:,} more rows are depots.")
     for at in repeated:
-        log.info(f"{source}: row {rows.table.rows[at].number} lists the depot again.")
+        sheet.note("depot", f"row {rows.table.rows[at].number} lists the depot again.")
     if point and len(found) > 1:
-        raise InputError(f"{source} has {len(found)} depots, and --depot-at is for one.")
+        raise sheet.error(
+            None, f"there are {len(found)} depots, and --depot-at is for one.", "depot"
+        )
     if rows.places and point and point != rows.places.points[found[0]]:
-        log.warning(f'{source}: --depot-at moves "{rows.names[found[0]]}" to {point}.')
+        sheet.warn("depot", f'--depot-at moves "{rows.names[found[0]]}" to {point}.')
     if rows.places and home and home not in [point, *(rows.places.points[at] for at in found)]:
-        log.warning(f"{source}: every row also holds the place {home}, which no route visits.")
+        sheet.warn("depot", f"every row also holds the place {home}, which no route visits.")
     return Depots(found, outside, [*repeated, *again], point)
 
 
@@ -89,8 +88,10 @@ def _point_given(rows: OrderRows, options: Options) -> Point | None:
     if options.map is not None and isinstance(given, str) and pair_of(given) is None:
         from .addresses import depot_at_address
 
-        return depot_at_address(given, options)
-    return as_x_and_y(point_of(options.depot_at, rows.places.on_globe), rows.places, source)
+        return depot_at_address(given, options, rows.table.sheet)
+    return as_x_and_y(
+        point_of(options.depot_at, rows.places.on_globe), rows.places, rows.table.sheet
+    )
 
 
 def _outside_only(
@@ -99,8 +100,10 @@ def _outside_only(
     name = "" if options.depot is None else str(options.depot)
     if point or (home and not outside):
         why = "--depot-at says" if point else "every row says"
-        source, place = rows.table.sheet.source, point or home
-        log.info(f"{source}: all rows are orders, and the depot is where {why}: {place}.")
+        place = point or home
+        rows.table.sheet.note(
+            "depot", f"all rows are orders, and the depot is where {why}: {place}."
+        )
         return [Depot(name, place), *outside]
     if name and name not in [one.id for one in outside]:
         if options.matrix is None or rows.places is not None:
@@ -112,7 +115,7 @@ def _outside_only(
 
 
 def _home(rows: OrderRows) -> Point | None:
-    columns = [rows.table.column_for(kind) for kind in HOME.values()]
+    columns = [rows.table.column_for(kind) for kind in HOME_ROLES]
     if rows.places is None or not rows.places.on_globe or not all(columns):
         return None
     north, east = (next(filter(None, map(angle_of, one.cells))).degrees for one in columns if one)
@@ -124,17 +127,13 @@ def _by_clues(rows: OrderRows, chosen: object, may_guess: bool) -> tuple[str, li
     if chosen is not None:
         given = [at for at, name in enumerate(rows.names) if name == str(chosen)]
         for at in set(marked) - set(given):
-            log.warning(
-                f'{table.sheet.source}: beside --depot, "{rows.names[at]}" counts as a customer.'
-            )
+            table.sheet.warn("depot", f'beside --depot, "{rows.names[at]}" counts as a customer.')
         return "--depot says so", given
-    naming = [one for one in table.titled if simplify(one.text) in ("name", "customername")]
-    naming += table.having("id")
+    naming = table.showing("name") + table.having("id")
     called = sorted({
         at for column in naming for at, cell in enumerate(column.cells)
         if isinstance(cell, str) and _LIKE_DEPOT.match(cell) and simplify(cell) == "depot"
     })  # fmt: skip
-    naming += [column for column in table.titled if column.title.has("name")]
     idle = [at for at, has_goods in enumerate(rows.has_goods) if not has_goods and may_guess]
     named = [at for at in idle if any(mentions(one.cells[at], "depot") for one in naming)]
     first = [0] * (0 in idle[:1])
@@ -150,18 +149,15 @@ def _by_clues(rows: OrderRows, chosen: object, may_guess: bool) -> tuple[str, li
 def _marked(rows: OrderRows) -> list[int]:
     """A word such as warehouse marks a depot only with no demand, since it might be a customer."""
     table, marked = rows.table, set[int]()
-    for column in table.having("type"):
-        is_a_question = "depot" in simplify(column.text)
+    for column in table.having("type", "is_depot"):
+        is_a_question = column.kind == "is_depot"
         for at, cell in enumerate(column.cells):
             mark, answer = simplify(cell), answer_of(cell) if is_a_question else False
             if answer or mark == "depot" or (not rows.has_goods[at] and means(mark, "depot")):
                 marked.add(at)
             elif answer is None and mark not in ("", "customer"):
-                raise table.sheet.error(
-                    table.rows[at],
-                    f"{column} must be yes or no: orders cannot choose a depot. If the column "
-                    f"means something else, add {table.flag('note', column)}.",
-                )
+                complaint = f"{column} must be yes or no: orders cannot choose a depot."
+                raise column.error(table.rows[at], complaint, column.offer("note"))
     return sorted(marked)
 
 
@@ -187,18 +183,15 @@ def _repeated(rows: OrderRows, depots: list[int]) -> list[int]:
 
 
 def _no_depot(rows: OrderRows, options: Options) -> InputError:
-    source = rows.table.sheet.source
+    sheet = rows.table.sheet
     outside = OUTSIDE if rows.places and rows.places.on_globe else OUTSIDE.replace("LAT,LON", "X,Y")
     if rows.places is None:
         outside = "If the table holds only orders, --depot LABEL names the depot in the matrix."
     if options.depot is not None:
-        return InputError(
-            f'{source}: --depot "{options.depot}" is not the id of any row. {outside}'
-        )
+        complaint = f'--depot "{options.depot}" is not the id of any row.'
+        return sheet.error(None, f"{complaint} {outside}", "no-depot")
     pairs = zip(rows.names, rows.has_goods, strict=True)
     idle = [name for name, has_goods in pairs if not has_goods and not is_total(name)]
     inside = f" If it is a row with no demand ({name_some(idle)}), name it with --depot ID."
-    return InputError(
-        f'{source}: no row is marked or called "depot", and the first has a demand. '
-        f"{outside}{inside * bool(idle)}"
-    )
+    complaint = 'no row is marked or called "depot", and the first has a demand.'
+    return sheet.error(None, f"{complaint} {outside}{inside * bool(idle)}", "no-depot")

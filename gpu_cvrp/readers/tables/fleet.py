@@ -1,41 +1,24 @@
 """A fleet, from a table with a row for each type of vehicle, or from records."""
 
-import logging
 import math
 from collections import Counter
 from dataclasses import dataclass, field
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
-from ...disk.text import read_bytes
 from ...errors import InputError
 from ...limits import MOST_VEHICLE_TYPES
 from ...model.labels import is_several, text_of
 from ...model.problems.records import Vehicle
-from ..cells.sheets import Sheet, sheet_of
 from ..cells.times import is_blank
 from ..cells.titles import is_total
-from ..cells.words import answer_of, key_of, simplify
+from ..cells.words import answer_of, key_of
 from ..options import Options
-from .body import body_of
-from .fleet_roles import recognise_fleet
-from .headers import find_fleet, sheets_in
-from .loads import Capacity, amounts_in, is_numeric
-from .matching import names_in, need_in, skill_in_title
-from .table import FLEET, Column, InputTable, set_of
+from ..roles import SHIFT_ROLES
+from .loads import Capacity
+from .matching import names_in, need_in
+from .table import Column, InputTable
 
-log = logging.getLogger(__name__)
-
-TIMED_ROLES = (
-    "shift",
-    "shift_start",
-    "shift_end",
-    "max_duration",
-    "cost_per_hour",
-    "break",
-    "break_start",
-)
+TIMED_ROLES = (*SHIFT_ROLES, "max_duration", "cost_per_hour", "break", "break_start")
 
 
 @dataclass(eq=False)
@@ -60,10 +43,6 @@ class Fleet:
         return {skill for member in self.members for skill in member.skills}
 
     @property
-    def has_drivers(self) -> bool:
-        return bool(self.table and self.table.having("driver"))
-
-    @property
     def is_timed(self) -> bool:
         """Whether the time that a route takes matters."""
         if self.table is not None:
@@ -82,14 +61,6 @@ class Fleet:
             if all(found):
                 return [member for members in found for member in members]
         return None
-
-    def names_vehicles(self, column: Column) -> bool:
-        """Whether a column of the orders holds the fleet's names. Numbers need a title too."""
-        if is_numeric(column) and not column.title.has("vehicle", "driver", "route"):
-            return False
-        named = [self.named_by(cell) for cell in column.evidence]
-        is_titled = column.title.has("vehicle", "driver")
-        return any(named) if is_titled else 2 * sum(map(bool, named)) > len(named)
 
     def skill_of(self, members: list[Member], skill: str) -> str:
         """Give these vehicles a skill that stands for being one of them."""
@@ -117,76 +88,42 @@ class Fleet:
         able = [one for one in self.members if need in map(need_in, one.skills | one.names)]
         return self.skill_of(able, need) if need and able else None
 
-    def skill_like(self, title: str) -> str | None:
-        """The skill that a column of yes and no asks for."""
-        within = [one for one in sorted(self.skills) if key_of(one) in _phrases_of(title)]
-        return max(within, key=len) if within else self.skill_named(skill_in_title(title))
+
+def capacities_of(options: Options, fleet: Fleet | None) -> list[Capacity]:
+    given = options.limits.get("capacity")
+    if isinstance(given, dict):
+        return [Capacity(str(name)) for name in given]
+    if fleet is not None and fleet.capacities:
+        return fleet.capacities
+    return [Capacity("", given if isinstance(given, int | float) else None)] if given else []
 
 
-def _phrases_of(title: str) -> set[str]:
-    """Each run of neighbouring words of a title, joined."""
-    words = skill_in_title(title).split()
-    runs = {"".join(words[a:b]) for a in range(len(words)) for b in range(a + 1, len(words) + 1)}
-    return {run for run in runs if not run.isdigit()} | {key_of(title)}
-
-
-def open_fleet(options: Options, orders: InputTable | None = None) -> Fleet | None:
-    """The fleet of the options, which is a file, a DataFrame or records."""
-    source: Any = options.rich.get("fleet")
-    if source is None:
-        if options.fleet_columns:
-            raise InputError("--fleet-column is for the table of --fleet, and none is given.")
-        return None
-    if not isinstance(source, str | PathLike | Sheet) and not hasattr(source, "itertuples"):
-        return _of_records(list(source) if is_several(source) else [source])
-    label = source.source if isinstance(source, Sheet) else str(source)
-    sheets = sheets_of(source, "the fleet", options)
-    sheet, header = find_fleet(sheets, label, options.fleet_columns)
-    header, rows = body_of(sheet, header)
+def trim_fleet(table: InputTable) -> None:
+    """Refuse a table that is too long, and leave out a last row of totals."""
+    sheet, rows = table.sheet, table.rows
     if len(rows) > MOST_VEHICLE_TYPES:
-        raise sheet.error(
-            rows[MOST_VEHICLE_TYPES], f"over the limit of {MOST_VEHICLE_TYPES:,} types of vehicle."
-        )
+        complaint = f"over the limit of {MOST_VEHICLE_TYPES:,} types of vehicle."
+        raise sheet.error(rows[MOST_VEHICLE_TYPES], complaint)
     if len(rows) > 1 and any(map(is_total, rows[-1].cells)):
-        log.info(f"{sheet.source}: row {rows.pop().number} is a total, so it is left out.")
-    table = InputTable(sheet, header, rows, FLEET, options.fleet_columns, options.ignore_columns)
-    if orders is not None:
-        orders.shared_titles = {simplify(column.text) for column in table.titled}
-    recognise_fleet(table, orders)
+        sheet.note("row-of-totals", f"row {rows[-1].number} is a total, so it is left out.")
+        table.rows = rows[:-1]
+
+
+def fleet_of_table(table: InputTable) -> Fleet:
     capacities = [
-        Capacity(column.role.name, max(amounts_in(column), default=None), column)
-        for column in table.having("capacity")
-        if column.role
+        Capacity(one.role.name, max(one.amounts, default=None), one)
+        for one in table.having("capacity")
+        if one.role
     ]
-    # A number plate names a vehicle too.
-    plates = [one for one in table.free if one.title.has("detail") and not is_numeric(one)]
-    naming = table.having("name", "type", "driver", "profile") + [
-        one for one in plates if len(set_of(one)) == len(rows)
-    ]
-    return Fleet([_member(table, naming, at) for at in range(len(rows))], capacities, table)
-
-
-def sheets_of(source: Any, label: str, options: Options) -> list[Sheet]:
-    """The sheets of a file, or a DataFrame as one. An index of text gives the rows their names."""
-    if isinstance(source, Sheet):
-        return [source]
-    if isinstance(source, str | PathLike):
-        return sheets_in(read_bytes(Path(source)), str(source), options.encoding)
-    if not hasattr(source, "itertuples"):
-        raise InputError(
-            f"Expected a file or a DataFrame for {label}, not {type(source).__name__}."
-        )
-    is_counted = source.index.dtype.kind in "iu"
-    return [sheet_of(source if is_counted else source.rename_axis("name").reset_index(), label)]
+    naming = table.having("name", "type", "driver", "profile")
+    return Fleet([_member(table, naming, at) for at in range(len(table.rows))], capacities, table)
 
 
 def names_of(table: InputTable) -> list[str]:
-    """Each row's name. Rows that have only a type in common are numbered."""
+    """Each row's name. Rows that have one name, such as that of their type, are numbered."""
     column = table.column_for("name")
     cells = column.cells if column else [""] * len(table.rows)
     names = [f"vehicle {k}" if is_blank(cell) else text_of(cell) for k, cell in enumerate(cells, 1)]
-    if column is None or not column.title.has("type"):
-        return names
     counts, seen = Counter(names), Counter[str]()
     for at, name in enumerate(names):
         seen[name] += 1
@@ -203,11 +140,11 @@ def _member(table: InputTable, naming: list[Column], at: int) -> Member:
     skills = {skill for _, cell in filled(table.having("skills")) for skill in names_in(cell)}
     for column, cell in filled(table.having("skill")):
         if column.role and answer_of(cell):
-            skills.add((column.role.name or skill_in_title(column.text)).casefold())
+            skills.add(column.role.name.casefold())
     return Member(names or {f"vehicle {at + 1}"}, skills)
 
 
-def _of_records(vehicles: list[Any]) -> Fleet:
+def fleet_of_records(vehicles: list[Any]) -> Fleet:
     if not vehicles or not all(isinstance(one, Vehicle) for one in vehicles):
         raise InputError("The fleet must be a file, a DataFrame or a list of gpu_cvrp.Vehicle.")
     loads = next((list(one.capacity) for one in vehicles if isinstance(one.capacity, dict)), [""])

@@ -4,48 +4,13 @@ from itertools import zip_longest
 from typing import Any
 
 from ...model.problems.records import Break
-from ..cells.times import UNITS, is_blank, moment_of, windows_of
+from ..cells.times import UNITS, is_blank, moment_of
 from ..cells.words import answer_of
 from ..overrides.breaks import break_of, written_breaks
-from ..roles import Role
 from .table import Column, InputTable
 from .time_fields import TimeReader
-from .time_roles import is_a_length, side_of
 
-BREAK_ROLES = ("break", "break_start", "break_end")
-EARLIEST_BREAK = 180
-"""A time such as 0:45 is a break's length, and not its start."""
 EXAMPLE = "Write when it may begin and its length, such as 11:30-12:30=45."
-
-
-def _is_a_start(cell: Any) -> bool:
-    moment = moment_of(cell)
-    return bool(moment and moment.is_clock and (moment.value or 0) >= EARLIEST_BREAK)
-
-
-def judge_break(column: Column) -> None:
-    title, side = column.title, side_of(column)
-    is_a_time = column.mostly(_is_a_start)
-    if (
-        title.has("travel", "shift", "max")
-        or "every" in title.words
-        or ("after" in title.words and not is_a_time)
-    ):
-        column.table.refuse_column(
-            column,
-            "suggests a break after so long at work, but a break needs a window",
-            "break_duration",
-        )
-    elif column.mostly(lambda cell: "=" in str(cell) or windows_of(cell), of_evidence=True):
-        column.role = Role("break")
-    elif (
-        side and not title.has("duration") and (is_a_time or not title.has("time unit"))
-    ) or is_a_time:
-        column.role = Role("break_end" if side == "window_end" else "break_start")
-    elif column.mostly(is_a_length) and not (column.holds_answers or title.has("count", "money")):
-        column.role = Role("break_duration")
-    else:
-        column.table.refuse_column(column, f"suggests breaks. {EXAMPLE[:-1]}", "break")
 
 
 def read_breaks(table: InputTable, times: TimeReader) -> list[list[Break]]:

@@ -22,9 +22,3 @@ def need_in(text: Any) -> str | None:
     """Which of the common needs a title or a cell names. "Not chilled" names none."""
     title = title_of(text)
     return None if title.has("not") else next((need for need in NEEDS if title.has(need)), None)
-
-
-def skill_in_title(text: str) -> str:
-    """The skill that a column of yes and no is about: "Has tail lift" is about "tail lift"."""
-    title = title_of(text)
-    return " ".join(title.without("filler", "need", "vehicle", "skill") or title.words)

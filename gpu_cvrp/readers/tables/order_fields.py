@@ -1,6 +1,5 @@
 """Reading the constraint columns of the orders into records."""
 
-import logging
 import statistics
 from collections.abc import Sequence
 from typing import Any
@@ -12,17 +11,14 @@ from ...model.problems.shipments import as_an_end
 from ..cells.numbers import NumberReader
 from ..cells.times import is_blank
 from ..cells.words import answer_of, key_of, meanings
-from .constraint_roles import ONLY_KNOWN
 from .fleet import Fleet
-from .loads import best_for_load
+from .loads import named
 from .matching import names_in, need_in
 from .shipments import ends_of_shipments, pickup_rows
 from .table import Column, InputTable, listing
 from .time_fields import TimeReader
-from .time_roles import LONGEST_USUAL_SERVICE
 
-log = logging.getLogger(__name__)
-
+LONGEST_USUAL_SERVICE = 240
 PRIORITIES = {word: int(rank) for word, rank in meanings("priorities").items()}
 CONSTRAINT_ROLES = (
     "window", "window_start", "window_end", "service", "release", "pickup", "is_pickup", "prize",
@@ -70,11 +66,12 @@ def read_times(table: InputTable, times: TimeReader) -> Fields:
         by_row = zip(*map(times.lengths, columns), strict=True)
         fields["service"] = [sum(filter(None, lengths)) for lengths in by_row]
         usual = statistics.median(list(filter(None, fields["service"])) or [0])
-        has_a_unit = times.unit or any(column.title.duration_unit for column in columns)
+        has_a_unit = times.unit or any(column.unit for column in columns)
         if usual > LONGEST_USUAL_SERVICE and times.has_minutes and not has_a_unit:
-            log.warning(
-                f"{table.sheet.source}: {listing(columns)} is read as minutes, so a usual stop "
-                f"takes {usual / 60:.3g} hours. If it holds seconds, add --time-unit seconds."
+            table.sheet.warn(
+                "time-unit",
+                f"{listing(columns)} is read as minutes, so a usual stop "
+                f"takes {usual / 60:.3g} hours. If it holds seconds, add --time-unit seconds.",
             )
     return fields
 
@@ -108,14 +105,14 @@ def _goods(table: InputTable, amounts: Amounts, numbers: NumberReader) -> Fields
 
 def _load_collected(column: Column, left: list[Column | None], loads: int) -> Column | None:
     """The load, among those that are `left`, of which a column gives the pickups."""
-    name = (column.role and column.role.name) or " ".join(column.title.without("pickup", "return"))
-    found = left if loads == 1 else best_for_load(name, list(filter(None, left)))
+    own = named(column.table, "load", column.role.name if column.role else "")
+    own = own or column.table.having("demand")
+    found = left if loads == 1 else [one for one in own if one in left]
     if len(found) != 1:
-        raise column.table.sheet.error(
-            column.table.header,
-            f"which load does column {column} collect? Give each load a capacity, and name this "
-            f"one with {column.table.flag('pickup:LOAD', column)}.",
-        )
+        names = (one.role.name for one in left if one and one.role)
+        offers = (column.offer(f"pickup:{name}") for name in names)
+        complaint = f"which load does column {column} collect? Each load needs a capacity."
+        raise column.error(column.table.header, complaint, *offers)
     return found[0]
 
 
@@ -146,9 +143,10 @@ def _skills(table: InputTable, fleet: Fleet) -> list[set[str]]:
         for own, names in zip(skills, column.read(names_in), strict=True):
             own.update(known[name] for name in names or () if name in known)
     for column in table.having("skill"):
-        name = (column.role and column.role.name.casefold()) or fleet.skill_like(column.text)
+        name = column.role.name.casefold() if column.role else ""
+        name = fleet.skill_named(name) or name
         for at in _rows_saying_yes(column):
-            skills[at].add(name or column.text.casefold())
+            skills[at].add(name)
     for column in table.having("vehicle", "driver", "barred_vehicle"):
         is_barred = column in table.having("barred_vehicle")
         advice = "It must name a vehicle, a type or a driver of the fleet."
@@ -162,13 +160,14 @@ def _skills_named(column: Column, fleet: Fleet) -> dict[str, str]:
     """The fleet's word for each name in a column of skills. Some names ask for nothing."""
     names = {name for cell in column.cells for name in names_in(cell)}
     found = {name: fleet.skill_named(name) for name in sorted(names)}
-    is_lenient = bool(column.role and column.role.name == ONLY_KNOWN)
+    is_lenient = column.lenient
     unknown = [name for name, skill in found.items() if skill is None]
     passed = [name for name in unknown if is_blank(name) or answer_of(name) is False]
     passed += [name for name in unknown if is_lenient and not need_in(name) and name not in passed]
     if is_lenient and passed:
-        log.warning(
-            f"{column.table.sheet.source}: in column {column}, no vehicle has {name_some(passed)} "
-            "as a skill, so any may serve those orders."
+        column.table.sheet.warn(
+            "unknown-skill",
+            f"in column {column}, no vehicle has {name_some(passed)} "
+            "as a skill, so any may serve those orders.",
         )
     return {name: skill or name for name, skill in found.items() if name not in passed}

@@ -1,10 +1,9 @@
 """A table of orders, with those of its fleet and its depots, as a problem."""
 
-import logging
 import re
 from bisect import bisect_left
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError, errors_about
 from ...limits import LARGEST_NUMBER, MOST_MATRIX_NODES, MOST_RICH_ORDERS, MOST_VEHICLE_TYPES
@@ -17,59 +16,44 @@ from ...model.problems.profile import Profile
 from ...model.problems.records import ALWAYS, Depot
 from ..cells.json_text import EXACT_FLOATS
 from ..cells.numbers import NumberReader
-from ..cells.sheets import Row, Sheet
+from ..cells.sheets import Row
 from ..cells.titles import is_total
 from ..options import Options
-from ..overrides.applying import Records, apply_options
+from ..overrides.applying import Records
 from ..overrides.travel import require_few_nodes
 from ..overrides.vehicles import GivenFleet
-from .axes import AXES, GLOBE, HOME, PLANE
-from .body import body_of
-from .contacts import contact_titles, find_contacts
-from .depot_table import open_depots, read_depots, with_places
+from ..roles import ADDRESS_ROLES, AXES, CONTACT_ROLES, GLOBE, HOME_ROLES, PLANE, WINDOW_ROLES
+from .depot_table import read_depots
 from .depots import OUTSIDE, Depots, OrderRows, find_depots
-from .fleet import Fleet, open_fleet
-from .headers import find_orders
+from .fleet import Fleet
 from .order_fields import CONSTRAINT_ROLES, Amounts, order_records
-from .order_roles import recognise_orders, tells_rows_apart
 from .outliers import check_places
 from .places import Coordinates, read_places
 from .shipments import ends_of_shipments, pickup_rows, share_amounts
-from .table import ORDERS, Column, InputTable, require_no_doubts, set_of
+from .table import Column, InputTable
 from .time_fields import TimeReader
-from .time_roles import WINDOW_ROLES
 from .two_ends import unfold
-from .vehicles import bases_of, check_speeds, read_vehicles
-
-log = logging.getLogger(__name__)
+from .vehicles import bases_of, read_vehicles
 
 
-def read_fleet_alone(options: Options) -> GivenFleet | None:
-    """The fleet of the options, for a problem that is not a table."""
-    if (fleet := open_fleet(options)) is None:
-        return None
-    check_speeds(fleet, options)
-    require_no_doubts([fleet.table])
-    return read_vehicles(fleet, options, TimeReader.of(options, [fleet.table]))
+class Stated(NamedTuple):
+    """What the tables say, before the options are applied."""
+
+    problem: Problem
+    vehicles: GivenFleet | None
+    records: Records | None
 
 
-def read_orders(
-    sheets: list[Sheet], source: str, name: str, options: Options, is_frame: bool = False
-) -> Problem:
-    """The problem of the sheet of orders among these, with the options applied."""
-    sheet, header = find_orders(sheets, source, options)
-    table = InputTable(
-        sheet, *body_of(sheet, header), ORDERS, options.columns, options.ignore_columns
-    )
-    _refuse_far_too_many(table, options)
-    table = with_places(table, options, options.columns)
-    fleet, depot_table = open_fleet(options, table), open_depots(options)
-    loads = recognise_orders(table, options, fleet, is_frame)
-    find_contacts(table)
-    if fleet is not None:
-        check_speeds(fleet, options)
-    tables = [table, fleet.table if fleet else None, depot_table]
-    require_no_doubts(tables)
+def read_tables(
+    table: InputTable,
+    loads: dict[str, Column],
+    fleet: Fleet | None,
+    depot_table: InputTable | None,
+    options: Options,
+    name: str,
+) -> Stated:
+    """Read the cells of tables whose columns have their uses."""
+    sheet, tables = table.sheet, [table, fleet.table if fleet else None, depot_table]
     for placed in (one for one in tables if one and one.placed):
         from .addresses import require_placed
 
@@ -87,15 +71,15 @@ def read_orders(
     ids = _ids(rows, depot_rows)
     _check_amounts(rows, amounts, depot_rows)
     profile, demands = _geometry(rows, ids, depot_rows, options), next(iter(amounts.values()))
-    with errors_about(source):
+    with errors_about(sheet.source):
         problem = classic_problem(name, ids, demands, depot_rows, profile)
     columns = _other_columns(table, amounts, rows.places)
     problem, records = replace(problem, columns=columns, origin=_origin(table, amounts)), None
 
     if ends := ends_of_shipments(table):
-        log.info(f"{sheet.source}: {len(ends) // 2} shipment(s) go from one place to another.")
+        sheet.note("shipments", f"{len(ends) // 2} shipment(s) go from one place to another.")
     if collected := [at for at in pickup_rows(table) if at not in ends]:
-        log.info(f"{sheet.source}: {len(collected)} row(s) are pickups, to bring to the depot.")
+        sheet.note("pickups", f"{len(collected)} row(s) are pickups, to bring to the depot.")
     has_hours = any(one.window != ALWAYS or one.service for one in depots.outside)
     has_rules = table.having(*CONSTRAINT_ROLES) or collected or has_hours
     if has_rules or len(depot_rows) > 1 or len(loads) != 1:
@@ -106,11 +90,14 @@ def read_orders(
     depot_ids = {at: ids[at] for at in depot_rows}
     vehicles = _vehicles(fleet, rows, depot_ids, options, times) if fleet else None
     if profile.is_on_globe and options.matrix is None and not options.osrm:
-        log.info("Distances are straight-line km. For roads, add --map, --osrm or --matrix.")
-    return apply_options(problem, options, source, vehicles, records)
+        sheet.note(
+            "straight-lines",
+            "distances are straight-line km. For roads, add --map, --osrm or --matrix.",
+        )
+    return Stated(problem, vehicles, records)
 
 
-def _refuse_far_too_many(table: InputTable, options: Options) -> None:
+def refuse_far_too_many(table: InputTable, options: Options) -> None:
     """Refuse a table that is over a limit even if many of its rows are depots or totals.
 
     This comes before the columns are recognised, which takes seconds in so long a table.
@@ -157,7 +144,7 @@ def _outside_depots(
     Also returns the names of the rows at which the fleet may start or end.
     """
     columns = fleet.table.having("depot", "end") if fleet and fleet.table else []
-    depots, homes = list[Depot](), {name for column in columns for name in set_of(column)}
+    depots, homes = list[Depot](), {name for column in columns for name in column.texts}
     if table is not None:
         depots, places = read_depots(table, options, times)
         if rows.places and (places is None or places.on_globe != rows.places.on_globe):
@@ -235,9 +222,7 @@ def _ids(rows: OrderRows, depots: list[int]) -> list[Any]:
     """The ids, as numbers if all are plain whole numbers and else as text: 007 stays 007."""
     table, sheet, seen = rows.table, rows.table.sheet, dict[str, Row]()
     if (column := table.column_for("id")) is None and not table.having("shipment"):
-        others = [one for one in table.titled if one.role is None and tells_rows_apart(one)]
-        advice = f" {table.flag('id', others[0])} would last when rows move." if others else ""
-        log.info(f"{sheet.source}: no column is an id, so the rows' numbers serve as ids.{advice}")
+        sheet.note("no-ids", "no column is an id, so the rows' numbers serve as ids.")
     for at, (row, name) in enumerate(zip(table.rows, rows.names, strict=True)):
         if not name and at in depots:
             name = next(one for one in ("depot", f"depot {row.number}") if one not in rows.names)
@@ -252,9 +237,10 @@ def _ids(rows: OrderRows, depots: list[int]) -> list[Any]:
         raise sheet.error(table.rows[-1], f"{complaint} Remove or rename the row.")
     cells = zip(table.rows, column.cells, strict=True) if column else ()
     if lost := [row for row, cell in cells if isinstance(cell, float) and abs(cell) > EXACT_FLOATS]:
-        log.warning(
-            f"{sheet.source}, row {lost[0].number}: the id is stored as a number too long to "
-            "keep its last digits. Store the ids as text."
+        sheet.warn(
+            "long-id",
+            "the id is stored as a number too long to keep its last digits. Store the ids as text.",
+            lost[0],
         )
     is_number = [bool(re.fullmatch(r"0|[1-9][0-9]{0,14}", name)) for name in seen]
     are_numbers = all(
@@ -296,19 +282,25 @@ def _geometry(rows: OrderRows, ids: list[Any], depots: list[int], options: Optio
         else "the depot" + f' "{name}"' * (len(depots) > 1)
         for name, row in zip(ids, rows.table.rows, strict=True)
     ]
-    check_places(places, labels, depots, rows.table.sheet.source, matter=options.matrix is None)
+    check_places(
+        places, rows.table.rows, labels, depots, rows.table.sheet, matter=options.matrix is None
+    )
     return Profile(places.points, metric="great-circle" if places.on_globe else "euclidean")
 
 
 def _origin(table: InputTable, amounts: Amounts) -> Origin:
     """What the drivers' sheets need to know of the table."""
     loads = list(filter(None, amounts))
-    restated = [*table.having(*AXES, *HOME.values(), *WINDOW_ROLES), *loads]
+    titles = {role: [one.text for one in table.showing(role)] for role in CONTACT_ROLES}
+    titles["address"] = [title for role in ADDRESS_ROLES for title in titles[role]]
+    restated = [*table.having(*AXES, *HOME_ROLES, *WINDOW_ROLES), *loads]
     return Origin(
-        sheet_rows=[row.number for row in table.rows], has_ids=bool(table.having("id", "shipment")),
-        load_titles=[one.text for one in loads], restated=[one.text for one in restated],
-        contact_titles=contact_titles(table),
-    )  # fmt: skip
+        sheet_rows=[row.number for row in table.rows],
+        has_ids=bool(table.having("id", "shipment")),
+        load_titles=[one.text or one.unit or "" for one in loads],
+        restated=[one.text for one in restated],
+        contact_titles=titles,
+    )
 
 
 def _other_columns(
@@ -320,7 +312,7 @@ def _other_columns(
             parsed[column] = [point[axis % 2] for point in places.points]
     others: dict[str, Any] = {}
     width = max(len(row.cells) for row in table.rows)
-    for column in table.columns[:width]:
+    for column in sorted(table.columns, key=lambda one: one.index)[:width]:
         cells, title = parsed.get(column) or column.cells, column.text
         is_shown = column in (
             table.column_for("id"),

@@ -1,17 +1,14 @@
 """Places that a geocoder or a typist probably got wrong."""
 
-import logging
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import InputError
 from ...model.amounts import at_most
 from ...model.problems.metrics import Floats, lengths, look_like_degrees
+from ..cells.sheets import Row, Sheet
 from .places import Coordinates, Point
-
-log = logging.getLogger(__name__)
 
 FAR_KM, FAR_DEPOT_KM, NULL_ISLAND_KM = 50, 300, 500
 FAR_RADII, FAR_RADII_ON_A_PLANE = 10, 100
@@ -20,7 +17,12 @@ MOST_NAMED = 8
 
 
 def check_places(
-    places: Coordinates, labels: Sequence[str], depots: Sequence[int], source: str, matter: bool
+    places: Coordinates,
+    rows: Sequence[Row],
+    labels: Sequence[str],
+    depots: Sequence[int],
+    sheet: Sheet,
+    matter: bool,
 ) -> None:
     """What is surely wrong is refused, if the coordinates `matter` for the plan."""
     points = np.array(places.points, float)
@@ -28,32 +30,35 @@ def check_places(
 
     def listed(found: dict[int, str]) -> str:
         lines = [f"{labels[at]} {fault}" for at, fault in sorted(found.items())]
-        return f"{source}: " + ";\n".join(at_most(lines, MOST_NAMED)) + "."
+        return ";\n".join(at_most(lines, MOST_NAMED)) + "."
 
     if faults and matter:
-        raise InputError(f"{listed(faults)}\nCorrect the coordinates, or remove the row(s).")
+        raise sheet.error(
+            rows[min(faults)] if rows[min(faults)].cells else None,
+            f"{listed(faults)} Correct the coordinates, or remove the row(s).",
+            "far-place",
+        )
     if faults or doubts:
-        log.warning(f"{listed(faults | doubts)} Check the coordinates.")
+        sheet.warn("far-place", f"{listed(faults | doubts)} Check the coordinates.")
     orders = np.delete(points, depots, axis=0) if len(points) > len(depots) + 1 else points
     if not places.on_globe and matter and look_like_degrees(orders):
-        log.warning(
-            f"{source}: x and y look like degrees, and are taken as a plane. "
-            "For kilometres, name them with --lat-column and --lon-column."
+        sheet.warn(
+            "axes",
+            "x and y look like degrees, and are taken as a plane. "
+            "For kilometres, name them with --lat-column and --lon-column.",
         )
 
 
-def as_x_and_y(point: Point, places: Coordinates, source: str) -> Point:
+def as_x_and_y(point: Point, places: Coordinates, sheet: Sheet) -> Point:
     """Where x and y hold degrees, --depot-at may have been given with the latitude first."""
     points = np.array(places.points, float)
     given, swapped = (math.dist(one, np.median(points, 0)) for one in (point, point[::-1]))
     if places.on_globe or given <= FAR_RADII * max(swapped, np.ptp(points, axis=0).max()):
         return point
     if not look_like_degrees(points):
-        log.warning(
-            f"{source}: --depot-at is far from the orders. It is X,Y, and Y,X would be near."
-        )
+        sheet.warn("axes", "--depot-at is far from the orders. It is X,Y, and Y,X would be near.")
         return point
-    log.warning(f"{source}: --depot-at lies among the orders only as Y,X, and is read so.")
+    sheet.warn("axes", "--depot-at lies among the orders only as Y,X, and is read so.")
     return point[1], point[0]
 
 

@@ -1,6 +1,5 @@
 """Reading the coordinates of a table's rows."""
 
-import logging
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,14 +9,9 @@ from ...limits import LARGEST_NUMBER
 from ...model.labels import text_of
 from ..cells.numbers import NumberReader
 from ..cells.sheets import Row
-from ..cells.titles import mentions
-from ..cells.words import words_of
-from ..roles import ORDER_ROLES
-from .axes import AXES
+from ..roles import AXES, ORDER_ROLES
 from .degrees import Angle, angle_of, pair_of
 from .table import Column, InputTable
-
-log = logging.getLogger(__name__)
 
 BOUNDS = {"lat": 90, "lon": 180}
 Point = tuple[float, float]
@@ -80,38 +74,29 @@ def _from_pairs(source: Column) -> tuple[tuple[str, str], list[list[float]]]:
         if pair[0].axis and pair[0].axis == pair[1].axis:
             raise sheet.error(row, f'"{row.cell(column)}" needs a latitude and a longitude.')
         pairs.append(pair)
-    first = _first_axis(title, pairs)
+    first = source.axes.partition(",")[0] if source.axes else _first_axis(pairs)
     if first == "x":
-        log.info(f'{sheet.source}: "{title}" is read as x and y on a plane.')
+        sheet.note("axes", f'"{title}" is read as x and y on a plane.')
         return ("x", "y"), [[pair[axis].degrees for pair in pairs] for axis in (0, 1)]
-    said, other = ("lat, lon", "lon, lat") if first == "lat" else ("lon, lat", "lat, lon")
     if any(pair[0].axis is None for pair in pairs):
-        log.info(
-            f'{sheet.source}: "{title}" is read with the {ORDER_ROLES[first]} first. '
-            f'If it is not "{said}", give it the title "{other}".'
-        )
+        advice = "" if source.axes else " A column file can state other axes."
+        sheet.note("axes", f"{source} is read with the {ORDER_ROLES[first]} first.{advice}")
     pairs = [pair if (pair[0].axis or first) == "lat" else pair[::-1] for pair in pairs]
     return ("lat", "lon"), [[pair[axis].degrees for pair in pairs] for axis in (0, 1)]
 
 
-def _first_axis(title: str, pairs: list[tuple[Angle, Angle]]) -> str:
+def _first_axis(pairs: list[tuple[Angle, Angle]]) -> str:
     is_on_globe = any(pair[0].axis for pair in pairs)
     if is_on_globe and all(pair[0].axis for pair in pairs):
         return str(pairs[0][0].axis)
     pairs = [pair for pair in pairs if not pair[0].axis]  # the others name their own axes
-    words = re.sub(
-        "(lat(?:itude)?|lon(?:gitude|g)?|lng)", r" \1 ", " ".join(words_of(title))
-    ).split()
-    said = [role for word in words for role in ("lat", "lon") if mentions(word, role)]
-    if len(set(said)) == 2:
-        return said[0]
 
     def mostly(holds: Any) -> bool:
         return 2 * sum(map(holds, pairs)) > len(pairs)
 
     is_whole = all(angle.degrees % 1 == 0 for pair in pairs for angle in pair)
     is_large = mostly(lambda pair: max(abs(angle.degrees) for angle in pair) > 180)
-    if not is_on_globe and (is_whole or is_large or "xy" in words or {"x", "y"} <= set(words)):
+    if not is_on_globe and (is_whole or is_large):
         return "x"
     return "lon" if mostly(lambda pair: abs(pair[0].degrees) > 90) else "lat"
 

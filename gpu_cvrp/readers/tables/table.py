@@ -1,74 +1,68 @@
 """A header with its rows, and the record of what each column is taken for.
 
-Orders, fleets and depots are all read through a `Table`. A column either gets a role, or raises a
-doubt, or is named as not used.
+Orders, fleets and depots are all read through an `InputTable`. Reading knows a column only by its
+`Use`, and names it by its title only in messages.
 """
 
-import logging
 import shlex
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from ...errors import InputError
+from ...diagnostics import UNUSED, Correction, Diagnostic, RoleChange
+from ...errors import InputError, nearest_name
 from ...model.labels import text_of
+from ..cells.numbers import readings_of, without_unit
 from ..cells.sheets import Row, Sheet
 from ..cells.times import is_blank
-from ..cells.titles import Title, title_of
-from ..cells.words import answer_of, simplify
+from ..cells.words import simplify
+from ..column_map import Use, Uses
 from ..roles import (
     ADDRESS_ROLES,
     CONTACT_ROLES,
-    DEPOT_ROLES,
-    FLEET_ROLES,
-    ORDER_ROLES,
+    ORDERS,
     ROLES_WITH_A_FLAG,
     Assignments,
     Role,
+    Subject,
 )
-from .headers import columns_titled, wholly_titled
-
-log = logging.getLogger(__name__)
 
 SAMPLE = 200
 """So many cells of a column serve as evidence of what it holds."""
 
 
-class Subject(NamedTuple):
-    """What the rows of a table are."""
-
-    roles: Mapping[str, str]
-    flag: str  # which gives a column a role
-
-
-ORDERS = Subject(ORDER_ROLES, "--column")
-FLEET = Subject(FLEET_ROLES, "--fleet-column")
-DEPOTS = Subject(DEPOT_ROLES, "--depots-column")
-
-
 @dataclass(eq=False)
-class Column:
+class Column(Use):
     table: "InputTable"
     index: int
-    text: str  # the title as it is written
-    role: Role | None = None
+    text: str  # the title, with its unit if a row of units follows the header
     is_flagged: bool = False  # whether the user gave the role
     is_doubtful: bool = False
-    contact: str | None = None  # its role on a driver's sheet
+    scale: float = 1  # by which a capacity comes into the unit of its load
 
     def __str__(self) -> str:
         return f'"{self.text}"' if self.text else f"column {self.index + 1}"
 
     @property
-    def title(self) -> Title:
-        return title_of(self.text)
+    def kind(self) -> str:
+        return self.role.kind if self.role else UNUSED
 
     @property
     def cells(self) -> list[Any]:
         return self.table.cells_of(self.index)
+
+    @property
+    def texts(self) -> set[str]:
+        """The texts of the filled cells."""
+        return {text_of(cell) for cell in self.cells if not is_blank(cell)}
+
+    @property
+    def amounts(self) -> list[float]:
+        """The column's numbers, read roughly. They serve only as evidence."""
+        readings = (readings_of(without_unit(cell)[0]) for cell in self.cells)
+        return [min(values.values()) for values in readings if values]
 
     @cached_property
     def sample(self) -> list[Any]:
@@ -88,95 +82,146 @@ class Column:
             sample = list(filter(counts, self.cells))
         return sample[:: 1 + len(sample) // SAMPLE]
 
-    def mostly(self, holds: Callable[[Any], Any], of_evidence: bool = False) -> bool:
-        cells = self.evidence if of_evidence else self.sample
-        return 2 * sum(bool(holds(cell)) for cell in cells) > len(cells)
-
-    @property
-    def holds_answers(self) -> bool:
-        """Whether all its filled cells say yes or no."""
-        return bool(self.sample) and None not in map(answer_of, self.sample + self.evidence)
-
-    @property
-    def says_nothing(self) -> bool:
-        """Whether all its cells are blank, zero or no."""
-        return all(answer_of(cell) is False for cell in self.evidence) and all(
-            answer_of(text) is False for text in set_of(self)
-        )
-
-    def read(self, read: Callable[[Any], Any], advice: str = "") -> list[Any]:
+    def read(self, read: Callable[[Any], Any], advice: str = "Correct the cell.") -> list[Any]:
         """Each cell's value, or None for a blank. A cell that `read` gives None for is an error."""
         values, remembered = [], lru_cache(typed=True, maxsize=None)(read)
         for row, cell in zip(self.table.rows, self.cells, strict=True):
             cell = cell if isinstance(cell, Hashable) else str(cell)  # a DataFrame's list
             values.append(None if is_blank(cell) else remembered(cell))
             if values[-1] is None and not is_blank(cell):
-                meaning = self.table.subject.roles[self.role.kind if self.role else "note"]
-                raise self.table.sheet.error(
-                    row,
-                    f'"{text_of(cell)[:40]}" in column {self} cannot be read as the {meaning}. '
-                    f"{advice or 'Correct the cell.'} If the column means something else, add "
-                    f"{self.table.flag('note', self)}.",
+                meaning = self.table.subject.roles[self.kind]
+                complaint = (
+                    f'"{text_of(cell)[:40]}" in column {self} cannot be read as the {meaning}.'
                 )
+                raise self.error(row, f"{complaint} {advice}", self.offer(UNUSED))
         return values
 
+    def offer(self, role: Role | str) -> Correction:
+        """The correction that gives the column this role."""
+        table, role = self.table, str(role)
+        others = [simplify(one.text) for one in table.columns if one is not self]
+        is_own_title = simplify(self.text) not in {*table.shared_titles, *others}
+        if table.subject is ORDERS and role in ROLES_WITH_A_FLAG:
+            flag = f"{table.flag_for(role)} {_quoted(self.text)}"
+        elif table.subject is ORDERS and role == UNUSED and is_own_title:
+            flag = f"--ignore-column {_quoted(self.text)}"
+        else:
+            flag = f"{table.subject.flag} {_quoted(f'{role}={self.text}')}"
+        return (RoleChange(table.subject.name, self.text, role, flag),)
 
-def set_of(column: Column) -> set[str]:
-    """The texts of a column's filled cells."""
-    return {text_of(cell) for cell in column.cells if not is_blank(cell)}
+    def error(self, row: Row, complaint: str, *offers: Correction) -> InputError:
+        return self.table.sheet.error(row, complaint, "bad-cell", self.text, offers)
+
+    def refuse(self, code: str, complaint: str, *roles: Role | str) -> None:
+        """Note a doubt about this column, with the roles that it might have."""
+        offers = map(self.offer, (*roles, UNUSED))
+        self.table.refuse(code, f"column {self} {complaint}.", self, offers=offers)
+
+    def warn(self, code: str, message: str, *offers: Correction) -> None:
+        warning = self.table.sheet.diagnostic(code, message, "warning", None, self.text, offers)
+        self.table.findings.append(warning)
+
+    def leave_out(self, code: str, reason: str, *roles: Role | str) -> None:
+        """Leave out a column that might have been meant as a rule, and say why."""
+        message = f"column {self} does not affect the routes: {reason}."
+        self.warn(code, message, *map(self.offer, roles))
+        self.role = Role(UNUSED)
 
 
 def listing(columns: Iterable[Column], joint: str = ", ") -> str:
     return joint.join(map(str, columns))
 
 
+def columns_titled(header: Row, title: str) -> list[int]:
+    """The columns with exactly this title, or else with one that differs only in its spelling."""
+    for form in (text_of, simplify):
+        wanted = form(title.strip())
+        found = [k for k, cell in enumerate(header.cells) if cell != "" and form(cell) == wanted]
+        if found:
+            return found
+    return []
+
+
 class InputTable:
-    def __init__(
-        self, sheet: Sheet, header: Row, rows: list[Row], subject: Subject,
-        assignments: Assignments, ignored: Sequence[str],
-    ) -> None:  # fmt: skip
+    def __init__(self, sheet: Sheet, header: Row, rows: list[Row], subject: Subject) -> None:
         self.sheet, self.header, self.rows, self.subject = sheet, header, rows, subject
         width = max(len(row.cells) for row in [header, *rows])
         self.columns = [Column(self, at, text_of(header.cell(at))) for at in range(width)]
+        """The columns in the order of the sheet, or in that of the column file if there is one."""
+        self.own = list(self.columns)
+        """The columns of the sheet itself, in its order, without those that reading adds."""
         self._cells: tuple[list[Row], dict[int, list[Any]]] = rows, {}
-        self.doubts: list[str] = []
+        self.findings: list[Diagnostic] = []
+        """The doubts and warnings about columns, which wait until their advice has been tried."""
         self.derived: list[Column] = []
         """Columns that the outputs leave out, since reading has made them or moved their cells."""
         self.shared_titles: set[str] = set()
         """Titles that another table has too, where --ignore-column would take both columns."""
         self.placed: list[Any] = []
         """How a map has placed the address of each row."""
-        self.added = 0
-        """So many of the last columns are not the user's, but hold what the map has found."""
-        self.is_superseded = False
-        """Whether a table with coordinates for its addresses has taken its place."""
-        self.pickup_roles: dict[Column, Role | None] = {}
-        """The roles that the pickup's columns had, before each pickup got a row of its own."""
-        if (opened := _opened.get()) is not None:
-            opened.append(self)
-        for role, title in assignments:
-            self._assign(role, title)
-        unwanted = set(map(simplify, ignored))
-        for column in self.free:
-            if simplify(column.text) in unwanted:
-                column.role, column.is_flagged = Role("note"), True
 
-    def _assign(self, role: Role, title: str) -> None:
-        found = [self.columns[at] for at in columns_titled(self.header, title)]
-        if len(found) > 1 and role.kind != "note":
-            self.refuse(f'{listing(found, " and ")} both fit the title "{title}". Rename one.')
-        elif not found:
-            self.refuse(
-                f'no column "{title}" among {listing(self.titled)}. Correct the flag for its role, '
-                f"{self.flag_for(role)}."
-            )
-        for column in found:
-            if self.subject is ORDERS and role.kind in CONTACT_ROLES:
-                column.role, column.contact = column.role or Role("note"), role.kind
+    def by_key(self) -> dict[str, Column]:
+        """The columns by their keys in a column file: "Zone", "Zone #2", or "#7" with no title."""
+        written = next(row for row in self.sheet.rows if row.number == self.header.number)
+        keyed, seen = {}, Counter[str]()
+        for column in self.own:
+            seen[title := text_of(written.cell(column.index))] += 1
+            key = title + f" #{seen[title]}" * (seen[title] > 1)
+            keyed[key if title else f"#{column.index + 1}"] = column
+        return keyed
+
+    def follow(self, uses: Uses) -> None:
+        """Give the columns the uses that a column file states, and all others none."""
+        keyed = self.by_key()
+        for key, use in uses.items():
+            if (column := keyed.get(key)) is None:
+                hint = nearest_name(key, keyed.keys() - uses.keys())
+                self.refuse(
+                    "missing-column", f'the column file has "{key}", and the sheet has not.{hint}'
+                )
                 continue
-            both = {column.role and column.role.kind, role.kind}
-            is_both_axes = both in ({"lat", "lon"}, {"x", "y"})
-            column.role, column.is_flagged = Role("coordinates") if is_both_axes else role, True
+            for field in fields(Use):
+                setattr(column, field.name, getattr(use, field.name))
+        stated = [keyed[key] for key in uses if key in keyed]
+        self.columns = stated + [column for column in self.own if column not in stated]
+
+    def assign(self, assignments: Assignments, ignored: Sequence[str]) -> None:
+        """Apply the flags. A role that only one column may have is taken from any other."""
+        for column in self.columns:
+            if simplify(column.text) in map(simplify, ignored) and column.text:
+                column.role, column.shown, column.is_flagged = Role(UNUSED), None, True
+        for role, title in assignments:
+            found = [self.own[at] for at in columns_titled(self.header, title)]
+            if len(found) > 1 and role.kind != UNUSED:
+                complaint = f'{listing(found, " and ")} both fit the title "{title}". Rename one.'
+                self.refuse("ambiguous-title", complaint)
+            elif not found:
+                complaint = f'no column "{title}" among {listing(self.titled)}.'
+                advice = f"Correct the flag for its role, {self.flag_for(role)}."
+                self.refuse("missing-column", f"{complaint} {advice}")
+            for column in found:
+                self._assign(column, role)
+
+    def _assign(self, column: Column, role: Role) -> None:
+        if self.subject.has_addresses and role.kind in CONTACT_ROLES:
+            column.role, column.shown = column.role or Role(UNUSED), role.kind
+            return
+        for other in self.columns if role.kind in self.subject.singles else ():
+            if other.role == role and not other.is_flagged:
+                other.role = Role(UNUSED)
+        is_both_axes = column.is_flagged and {column.kind, role.kind} in (
+            {"lat", "lon"},
+            {"x", "y"},
+        )
+        column.lenient = False
+        column.role, column.is_flagged = Role("coordinates") if is_both_axes else role, True
+
+    def add_column(self, title: str, role: Role, cell: Any = "") -> Column:
+        """Add a column that has this cell in every row."""
+        index = len(self.columns)
+        self.columns.append(column := Column(self, index, title, role=role))
+        self.rows = [Row(row.number, [*map(row.cell, range(index)), cell]) for row in self.rows]
+        return column
 
     def cells_of(self, index: int) -> list[Any]:
         """A column's cells, which are kept for as long as `rows` is the same list."""
@@ -195,110 +240,53 @@ class InputTable:
         """The columns with a title and neither a role nor a doubt."""
         return [one for one in self.titled if one.role is None and not one.is_doubtful]
 
+    @property
+    def doubts(self) -> list[Diagnostic]:
+        return [one for one in self.findings if one.level == "error"]
+
     def having(self, *kinds: str) -> list[Column]:
         return [one for one in self.columns if one.role and one.role.kind in kinds]
+
+    def showing(self, *kinds: str) -> list[Column]:
+        return [column for column in self.columns if column.shown in kinds]
 
     def column_for(self, kind: str) -> Column | None:
         return next(iter(self.having(kind)), None)
 
-    def wholly_titled(self, kind: str) -> list[Column]:
-        """The columns that have this role by a flag, or else a title that says nothing else."""
-        free = self.free
-        titles = [column.text for column in free]
-        return self.having(kind) or [free[at] for at in wholly_titled(titles, kind)]
-
-    def best(
-        self, rank: Callable[[str], int | None], fits: Callable[[Column], bool]
-    ) -> list[Column]:
-        """The free columns that fit and whose titles have the lowest rank."""
-        ranks = {column: rank(column.text) for column in self.free}
-        found = {column: own for column, own in ranks.items() if own is not None and fits(column)}
-        return [column for column, own in found.items() if own == min(found.values())]
-
-    def take(self, kind: str, candidates: Sequence[Column], more: str = "") -> None:
+    def take(self, role: Role, candidates: Sequence[Column], more: str = "") -> None:
         """Give the role to the only candidate. Several raise a doubt."""
         if len(candidates) == 1:
-            candidates[0].role = Role(kind)
+            candidates[0].role = role
         elif candidates:
-            flags = " or ".join(self.flag(kind, column) for column in candidates)
-            complaint = (
-                f"{listing(candidates, ' and ')} could each be the {self.subject.roles[kind]}."
-            )
-            self.refuse(f"{complaint} Choose with {flags}.{more}", *candidates)
+            meaning = self.subject.roles[role.kind] + f' "{role.name}"' * bool(role.name)
+            complaint = f"{listing(candidates, ' and ')} could each be the {meaning}.{more}"
+            offers = (column.offer(role) for column in candidates)
+            self.refuse("several-columns", complaint, *candidates, offers=offers)
 
     def flag_for(self, role: Role | str) -> str:
         if self.subject is ORDERS and str(role) in ROLES_WITH_A_FLAG:
             return f"--{role}-column".replace("_", "-")
         return f"{self.subject.flag} {role}=TITLE"
 
-    def flag(self, role: Role | str, column: Column) -> str:
-        """The flag that gives the column this role, quoted for a shell."""
-        if self.subject is ORDERS and str(role) in ROLES_WITH_A_FLAG:
-            return f"{self.flag_for(role)} {_quoted(column.text)}"
-        is_own_title = simplify(column.text) not in self.shared_titles and not any(
-            other is not column and simplify(other.text) == simplify(column.text)
-            for other in self.columns
-        )
-        if self.subject is ORDERS and role == "note" and is_own_title:
-            return f"--ignore-column {_quoted(column.text)}"
-        return f"{self.subject.flag} {_quoted(f'{role}={column.text}')}"
-
-    def refuse(self, complaint: str, *columns: Column) -> None:
+    def refuse(
+        self, code: str, complaint: str, *columns: Column, offers: Iterable[Correction] = ()
+    ) -> None:
         """Note a doubt that stops the run, once all tables have been looked at."""
-        self.doubts.append(str(self.sheet.error(self.header, complaint)))
+        title = columns[0].text if columns else None
+        self.findings += self.sheet.error(self.header, complaint, code, title, offers).diagnostics
         for column in columns:
             column.role, column.is_doubtful = None, True
 
-    def refuse_column(self, column: Column, complaint: str, *roles: Role | str) -> None:
-        """Note a doubt about one column, with the flags for the roles that it might have."""
-        flags = " or ".join(self.flag(role, column) for role in roles)
-        advice = f" Say what it is with {flags}." if roles else ""
-        advice += f" If it is no rule for this plan, add {self.flag('note', column)}."
-        self.refuse(f"column {column} {complaint}.{advice}", column)
-
-    def warn(self, column: Column, reason: str, *roles: Role | str) -> None:
-        """Leave out a column that might have been meant as a rule, and say why."""
-        flags = " or ".join(self.flag(role, column) for role in roles)
-        log.warning(
-            f"{self.sheet.source}: column {column} does not affect the routes: {reason}."
-            + f" To use it, add {flags}." * bool(roles)
-        )
-        column.role = Role("note")
-
     def report(self) -> None:
         """Say what each column was taken for, and which are not used."""
-        own, names = self.columns[: len(self.columns) - self.added], self.subject.roles
-        roles = {one: one.role.kind if one.role else "note" for one in own}
+        names, roles = self.subject.roles, {one: one.kind for one in self.own}
         if self.placed:
-            parts = (one for one in own if one.contact in ADDRESS_ROLES)
-            roles |= {one: str(one.contact).replace("_", " ") for one in parts}
-        used = [f"{names.get(role, role)} {one}" for one, role in roles.items() if role != "note"]
-        log.info(f"{self.sheet.source}: the columns are {', '.join(used) or 'all unused'}.")
-        unused = [one for one, role in roles.items() if role == "note" and (one.text or one.sample)]
+            roles |= {one: str(one.shown) for one in self.showing(*ADDRESS_ROLES)}
+        used = [f"{names[role]} {one}" for one, role in roles.items() if role != UNUSED]
+        self.sheet.note("columns", f"the columns are {', '.join(used) or 'all unused'}.")
+        unused = [one for one, role in roles.items() if role == UNUSED and (one.text or one.sample)]
         if unused:
-            log.info(f"{self.sheet.source}: not used for the routes: {listing(unused)}.")
-
-
-_opened: ContextVar[list[InputTable] | None] = ContextVar("opened", default=None)
-
-
-@contextmanager
-def tables_opened() -> Iterator[list[InputTable]]:
-    """Collect the tables that are read, whose columns then show their roles even after an error."""
-    token = _opened.set(opened := list[InputTable]())
-    try:
-        yield opened
-    finally:
-        _opened.reset(token)
-
-
-def require_no_doubts(tables: Iterable[InputTable | None]) -> None:
-    """One error names all doubtful columns of all the tables. Without one, each table reports."""
-    present = [table for table in tables if table is not None]
-    if doubts := [doubt for table in present for doubt in table.doubts]:
-        raise InputError("\n".join(doubts))
-    for table in present:
-        table.report()
+            self.sheet.note("unused-columns", f"not used for the routes: {listing(unused)}.")
 
 
 def _quoted(text: str) -> str:

@@ -1,6 +1,5 @@
 """Reading the time windows, shifts and lengths of time in a table, and what plain numbers mean."""
 
-import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,18 +8,23 @@ from itertools import zip_longest
 from os import PathLike
 from typing import Any
 
-from ...errors import InputError
 from ...model.problems.clock import DAY
-from ..cells.times import UNITS, Moment, WrittenWindow, length_of, moment_of, shift_of, windows_of
+from ..cells.times import (
+    UNITS,
+    Moment,
+    WrittenWindow,
+    is_clock_time,
+    is_clock_window,
+    length_of,
+    moment_of,
+    shift_of,
+    windows_of,
+)
 from ..cells.words import is_unlimited
 from ..options import Options
-from ..roles import Role
+from ..roles import SHIFT_ROLES, WINDOW_ROLES, Role
 from .table import Column, InputTable
-from .time_roles import WINDOW_ROLES, is_clock_time, is_clock_window
 
-log = logging.getLogger(__name__)
-
-SHIFT_ROLES = ("shift", "shift_start", "shift_end")
 DOUBTFUL_DAYS, IMPOSSIBLE_DAYS = 2, 7
 """Plain times that would reach so far as minutes may be seconds, or surely are."""
 FIVE_MINUTES = 300
@@ -29,12 +33,17 @@ EXCEL_EPOCH, EXCEL_DAYS = datetime(1899, 12, 30), range(40_000, 60_000)
 MINUTES = "minutes since midnight"
 READINGS: dict[str, Callable[[float], Moment | None]] = {
     MINUTES: Moment,
-    "parts of a day": lambda value: Moment(round(value * DAY * 60) / 60),
+    "day fraction": lambda value: Moment(round(value * DAY * 60) / 60),
     "hours": lambda value: Moment(60 * value),
-    "hours and minutes, such as 930": lambda value: Moment(value // 100 * 60 + value % 100),
-    "a spreadsheet's dates": lambda value: (
-        moment_of(EXCEL_EPOCH + timedelta(value)) if value else Moment(0)
+    "hhmm": lambda value: Moment(value // 100 * 60 + value % 100),
+    "serial date": lambda value: (
+        moment_of(EXCEL_EPOCH + timedelta(value)) if 0 < value < 10**6 else Moment(value)
     ),
+}
+READING_NAMES = {
+    "day fraction": "parts of a day",
+    "hhmm": "hours and minutes, such as 930",
+    "serial date": "a spreadsheet's dates",
 }
 
 
@@ -45,6 +54,7 @@ class TimeReader:
     unit: float | None  # of plain numbers in minutes, if the user has named one
     is_real_time: bool  # whether a speed or a clock ties plain numbers to the day
     has_minutes: bool  # whether the travel times are known to be minutes
+    plain: set[float]  # some plain times of the orders and the depots, which are read alike
     reading: str | None = None  # of the plain numbers in the first table that had any
 
     @classmethod
@@ -70,11 +80,21 @@ class TimeReader:
             isinstance(one, str | PathLike) and str(one).lower().endswith(".json")
             for one in (options.matrix, wishes.get("durations"))
         )
-        return cls(UNITS.get(wishes.get("time_unit", "")), is_real_time, is_real_time or is_a_reply)
+        ends = (
+            end
+            for column in columns
+            if column.kind in WINDOW_ROLES and not column.unit
+            for cell in column.sample
+            for window in windows_of(cell) or [(moment_of(cell), None)]
+            for end in window
+        )
+        plain = {end.value or 0.0 for end in ends if end and not end.is_clock}
+        unit = UNITS.get(wishes.get("time_unit", ""))
+        return cls(unit, is_real_time, is_real_time or is_a_reply, plain)
 
-    def lengths(self, column: Column, usual_unit: float = 1.0) -> list[float | None]:
+    def lengths(self, column: Column) -> list[float | None]:
         """Each row's length of time in minutes, or None for a blank."""
-        unit = UNITS.get(column.title.duration_unit or "") or self.unit or usual_unit
+        unit = UNITS.get(column.unit or "") or self.unit or 1.0
         return column.read(lambda cell: math.inf if is_unlimited(cell) else length_of(cell, unit))
 
     def windows(
@@ -94,19 +114,22 @@ class TimeReader:
             )
         releases = [(one, [[(moment, None)] if moment else None for moment in one.read(moment_of)])
                     for one in table.having("release")]  # fmt: skip
-        unitless = [rows for column, rows in cells + releases if not column.title.moment_unit]
+        unitless = [rows for column, rows in cells + releases if not column.unit]
         written = (window for rows in unitless for windows in rows for window in windows or ())
         plain = {
             end.value or 0.0 for window in written for end in window if end and not end.is_clock
         }
+        plain |= self.plain if any(plain) and roles != SHIFT_ROLES else set()
         guess = self._guess(table, plain, is_of_shifts=roles == SHIFT_ROLES)
 
         def by_row(columns: list[tuple[Column, list[Any]]]) -> list[list[WrittenWindow]]:
             found: list[list[WrittenWindow]] = [[] for _ in table.rows]
             for column, rows in columns:
-                unit = UNITS.get(column.title.moment_unit or "") or self.unit
+                unit = UNITS.get(column.unit) if column.unit else self.unit
                 for own, windows in zip(found, rows, strict=True):
-                    own += [_in_minutes(window, unit, guess) for window in windows or ()]
+                    own += [
+                        _in_minutes(window, unit, column.unit or guess) for window in windows or ()
+                    ]
             return found
 
         windows = [[_whole_days(one) for one in own if not _is_none(one)] for own in by_row(cells)]
@@ -135,8 +158,10 @@ class TimeReader:
         reading = next(
             (name for name, holds in zip(list(READINGS)[1:], clues, strict=True) if holds), MINUTES
         )
-        about = f"{table.sheet.source}: plain times are read as {reading}"
-        log.info(f"{about}, unless their title has a unit.")
+        table.sheet.note(
+            "time-unit",
+            f"plain times with no unit are read as {READING_NAMES.get(reading, reading)}.",
+        )
         self.reading = self.reading or reading
         return reading
 
@@ -144,14 +169,16 @@ class TimeReader:
 def _require_minutes(table: InputTable, values: set[float]) -> None:
     days = max(values) / DAY
     about = (
-        f"{table.sheet.source}: as minutes, the time {max(values):.12g} would be on day "
+        f"as minutes, the time {max(values):.12g} would be on day "
         f"{int(days) + 1:,}. If the times are seconds, add --time-unit seconds."
     )
     are_round_seconds = all(value % FIVE_MINUTES == 0 for value in values)
     if days > IMPOSSIBLE_DAYS or (days > DOUBTFUL_DAYS and are_round_seconds):
-        raise InputError(f"{about} If they really are minutes, say so with the same flag.")
+        raise table.sheet.error(
+            None, f"{about} If they really are minutes, say so with the same flag.", "time-unit"
+        )
     if days > DOUBTFUL_DAYS:
-        log.warning(about)
+        table.sheet.warn("time-unit", about)
 
 
 def _in_minutes(window: WrittenWindow, unit: float | None, guess: str | None) -> WrittenWindow:

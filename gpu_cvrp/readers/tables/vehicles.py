@@ -1,6 +1,5 @@
 """Reading the cells of a fleet's table into records."""
 
-import logging
 import math
 import re
 from collections.abc import Mapping
@@ -14,22 +13,17 @@ from ...model.problems.records import Vehicle
 from ..cells.numbers import NumberReader
 from ..cells.sheets import Row
 from ..cells.times import UNITS, is_blank
-from ..cells.titles import title_of
+from ..cells.titles import means, mentions, title_of
 from ..cells.words import answer_of, is_unlimited
 from ..options import Options
 from ..overrides.vehicles import GivenFleet
-from .axes import GLOBE, PLANE
+from ..roles import GLOBE, PLANE, SHIFT_ROLES
 from .fleet import Fleet, names_of
 from .fleet_breaks import read_breaks
-from .fleet_roles import is_in_service
-from .loads import amounts_in
 from .places import BOUNDS, Point, read_degrees
 from .table import Column, InputTable
-from .time_fields import SHIFT_ROLES, TimeReader
+from .time_fields import TimeReader
 
-log = logging.getLogger(__name__)
-
-LONGEST_SHIFT_HOURS, LARGEST_SPEED_FACTOR = 24, 2.5
 _AMOUNT = re.compile(
     r"[^\d\s.,+-]{0,4}\s*([-+]?[\d.,][\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?)\s*(\D{0,20})"
 )
@@ -43,15 +37,11 @@ class Base(NamedTuple):
     point: Point
 
 
-def check_speeds(fleet: Fleet, options: Options) -> None:
-    """The fleet's speeds give way to a flag for the travel times."""
-    if fleet.table is None or (column := fleet.table.column_for("speed")) is None:
-        return
-    flags = [f"--{name}" for name in ("speed", "durations") if name in options.rich]
-    if flags := flags + ["--osrm"] * bool(options.osrm):
-        fleet.table.warn(column, f"the travel times are those of {flags[0]}")
-    elif 0 < max(amounts_in(column), default=0) <= LARGEST_SPEED_FACTOR:
-        fleet.table.refuse_column(column, "holds factors, and a speed is in km/h", "speed_factor")
+def is_in_service(cell: Any) -> bool | None:
+    """Whether a vehicle in this state can be planned. None if the state is not known."""
+    if mentions(cell, "unavailable") or (mentions(cell, "not") and mentions(cell, "available")):
+        return False
+    return True if means(cell, "available", "ready") else None
 
 
 def read_vehicles(
@@ -63,7 +53,9 @@ def read_vehicles(
         return GivenFleet(
             [replace(one, skills=own.skills) for one, own in pairs], bool(fleet.capacities)
         )
-    reader = _Reader(table, options, times)
+    reader, names = _Reader(table, options, times), table.column_for("name")
+    if names and len(names.texts) < sum(not is_blank(cell) for cell in names.cells):
+        table.sheet.note("repeated-names", "the rows that have one name are numbered.")
     fields: Fields = {"name": names_of(table), "skills": [one.skills for one in fleet.members]}
     fields |= reader.counts() | reader.capacities() | reader.costs() | reader.limits()
     fields |= reader.whereabouts(depot_at or {}) | {"breaks": read_breaks(table, times)}
@@ -75,7 +67,7 @@ def read_vehicles(
     ]
     if not (types := [one for one in types if one.count != 0]):
         raise table.sheet.error(table.header, "the fleet has no vehicles.")
-    shown = [one for one in table.titled if one.role is None or one.role.kind in ("type", "driver")]
+    shown = [one for one in table.titled if one.kind in ("note", "type", "driver")]
     notes = {
         name: {column.text: row.cell(column.index) for column in shown}
         for name, row in zip(names_of(table), table.rows, strict=True)
@@ -128,13 +120,12 @@ def _points(table: InputTable, side: str, options: Options) -> list[Point | None
 
 
 def _distance_unit(column: Column) -> str | None:
-    if "mph" in column.title.words or any("mph" in text_of(cell).lower() for cell in column.sample):
+    if column.unit == "mph" or any("mph" in text_of(cell).lower() for cell in column.sample):
         return "miles"
     written = (
         title_of(re.sub(r"/\s*h.*", "", text_of(cell))).distance_unit for cell in column.sample
     )
-    usual = "km" if column in column.table.having("speed") else None
-    return next(filter(None, written), column.title.distance_unit) or usual
+    return next(filter(None, written), "km" if column.kind == "speed" else column.unit)
 
 
 def _amounts(column: Column, decimal: str | None, reader: NumberReader | None = None) -> list[Any]:
@@ -196,16 +187,22 @@ class _Reader:
             absent |= {at for at, state in enumerate(states) if state in away}
         if absent:
             names = [name for at, name in enumerate(names_of(self.table)) if at in absent]
-            log.info(f"{self.table.sheet.source}: not available, so left out: {name_some(names)}.")
+            self.table.sheet.note("unavailable", f"not available, so left out: {name_some(names)}.")
         return [at for at in range(len(self.table.rows)) if at not in absent]
 
     def _required(self, column: Column) -> list[Any]:
         values = _amounts(column, self.options.decimal, self.reader)
         for at in self.in_service:
             if values[at] is None:
-                complaint = f'no {column.text}. Write a number, or "unlimited" for no limit.'
-                raise self.table.sheet.error(self.table.rows[at], complaint)
-        return values
+                cell = text_of(column.cells[at])
+                complaint = (
+                    f'the {column.text} "{cell}" is no number.' if cell else f"no {column.text}."
+                )
+                advice = 'Write a number, or "unlimited" for no limit.'
+                raise column.error(self.table.rows[at], f"{complaint} {advice}")
+        return [
+            round(one * column.scale, 9) if one and column.scale != 1 else one for one in values
+        ]
 
     def numbers(self, kind: str) -> list[Any]:
         column = self.table.column_for(kind)
@@ -240,7 +237,7 @@ class _Reader:
             return _amounts(column, self.options.decimal, self.reader)
 
         def by_minute(column: Column) -> list[Any]:
-            minutes = UNITS[column.title.duration_unit or "hours"]
+            minutes = UNITS[column.unit or "hours"]
             return [rate and rate / minutes for rate in optional(column)]
 
         by_distance = total("cost_per_km", self._required)
@@ -258,7 +255,7 @@ class _Reader:
         }
         for kind, field in (("max_duration",) * 2, ("max_driving_time", "max_travel_time")):
             if column := self.table.column_for(kind):
-                fields[field] = self.times.lengths(column, self._usual_unit(column))
+                fields[field] = self.times.lengths(column)
         fields = {
             name: [_DEFAULT if one is None else one for one in own] for name, own in fields.items()
         }
@@ -272,18 +269,6 @@ class _Reader:
             for at, reloads in enumerate(column.read(_reloads_in)):
                 fields["reloads"][at] = fields["reloads"][at] if reloads is None else reloads
         return fields
-
-    def _usual_unit(self, column: Column) -> float:
-        """No shift is as short as 8 minutes, but a route might be."""
-        is_short = 0 < max(amounts_in(column), default=0) <= LONGEST_SHIFT_HOURS
-        is_plain = not any(re.search(r"[^\d.,]", text_of(cell)) for cell in column.sample)
-        has_unit = self.times.unit or column.title.duration_unit
-        if has_unit or not (is_short and is_plain and self.times.has_minutes):
-            return 1.0
-        unit = "hours" if column.title.has("shift", "travel") else "minutes"
-        about = f"{self.table.sheet.source}: {column} is read as {unit}."
-        log.warning(f"{about} A unit in its title says otherwise.")
-        return UNITS[unit]
 
     def whereabouts(self, depot_at: Mapping[Point, Any]) -> Fields:
         fields: Fields = {}

@@ -1,5 +1,5 @@
 // One plan: its tabs, its messages, its search and its files.
-const POLL_MILLISECONDS = 300, RETRY_MILLISECONDS = 3000, MOST_MESSAGES = 6;
+const POLL_MILLISECONDS = 300, RETRY_MILLISECONDS = 3000;
 let polling;
 
 async function refresh() {
@@ -43,16 +43,25 @@ function showRule(name) {
   byId("rules").elements[name]?.focus();
 }
 
+function correctionButton({ roles }) {
+  const named = ({ sheet, column, role }) => {
+    const [general, name] = role.split(":");
+    return `${column}: ${state.sheets[sheet].menu[general]}${name ? ` (${name})` : ""}`;
+  };
+  const chosen = {};
+  for (const { sheet, column, role } of roles) chosen[sheet] = { ...chosen[sheet], [column]: role };
+  return button(roles.map(named).join(", "), () => change("PATCH", "", { roles: chosen }));
+}
+
 function drawMessages() {
   const isShown = ({ level }) => level === "error" || (level === "warning" && state.tab !== "routes");
-  byId("messages").replaceChildren(...state.plan.messages.filter(isShown).slice(0, MOST_MESSAGES).map((message) => {
-    const { level, text, sheet, row, rules } = message, field = byId("rules").elements[rules[0]];
-    return made(
-      "p", { className: level }, `${text} `,
-      row && state.sheets[sheet] && button(`Show row ${row} of the ${sheet}`, () => showRow(sheet, row)),
-      field && button("Show the rule", () => showRule(rules[0])),
-    );
-  }));
+  const all = state.plan.messages.map((message, at) => ({ ...state.plan.diagnostics[at], ...message }));
+  byId("messages").replaceChildren(...all.filter(isShown).map(({ level, text, sheet, row, rules, corrections }) => made(
+    "p", { className: level }, `${text} `,
+    ...corrections.map(correctionButton),
+    row && state.sheets[sheet] && button(`Show row ${row} of the ${sheet}`, () => showRow(sheet, row)),
+    byId("rules").elements[rules[0]] && button("Show the rule", () => showRule(rules[0])),
+  )));
   const notes = state.plan.messages.filter(({ level }) => level !== "error");
   byId("notes").hidden = !notes.length;
   byId("notes").lastChild.replaceChildren(...notes.map(({ text }) => element("li", "", text)));
@@ -83,8 +92,8 @@ function fetchFile(format) {
   return request("GET", `/${state.plan.id}/download/${format}`);
 }
 
-async function download() {
-  const reply = await fetchFile(byId("format").value), href = URL.createObjectURL(await reply.blob());
+async function saveFile(reply) {
+  const href = URL.createObjectURL(await reply.blob());
   made("a", { href, download: decodeURIComponent(reply.headers.get("Content-Disposition").split("''")[1]) }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
@@ -113,7 +122,7 @@ byId("again").onsubmit = (event) => {
   event.preventDefault();
   solve(byId("now").value);
 };
-byId("download").onclick = () => inTurn(download);
+byId("download").onclick = () => inTurn(() => fetchFile(byId("format").value).then(saveFile));
 byId("print").onclick = () => inTurn(printSheets);
 byId("alert").lastChild.onclick = () => complain(null);
 addEventListener("keydown", shortcut);

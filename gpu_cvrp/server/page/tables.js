@@ -78,6 +78,15 @@ async function addRow(kind) {
   if (error || state.tab !== "routes") showRow(error?.sheet ?? kind, error?.row ?? state.sheets[kind].rows.length);
 }
 
+function columnFileButtons() {
+  const save = () => inTurn(() => request("GET", `/${state.plan.id}/columns`).then(saveFile));
+  return [
+    button("Save the columns", save),
+    button("Load a column file…", () => chooseFiles("columns")),
+    state.hasColumnFile && button("Guess the columns again", () => change("PATCH", "", { without: ["columns"] })),
+  ];
+}
+
 function toolsOf(kind, count) {
   const view = tableViews[kind], last = Math.min(view.first + ROWS_ON_A_PAGE, count);
   const turn = (text, by, isPossible) => Object.assign(
@@ -94,6 +103,7 @@ function toolsOf(kind, count) {
     button(`Add ${ROW_NOUNS[kind]}`, () => addRow(kind), `${kind} add`),
     button("Replace the file…", () => chooseFiles(kind), `${kind} replace`),
     kind !== "orders" && button("Remove this sheet", () => change("PATCH", "", { without: [kind] }), `${kind} without`),
+    ...(kind === "orders" ? columnFileButtons() : []),
     kind === "orders" && keyed(filter, "orders filter", "Search the orders"),
     element("span", "remark", `${state.sheets[kind].name}: ${count ? `rows ${view.first + 1} to ${last} of ${count}` : "no rows"}`),
     ...(count > ROWS_ON_A_PAGE ? [turn("Previous", -1, view.first > 0), turn("Next", 1, last < count)] : []),

@@ -89,6 +89,7 @@ class StoredLeftover(Strict):
 class SearchRecord(Strict):
     state: Literal["running", "solved", "failed"] = "running"
     error: str | None = None
+    error_row: int | None = None  # of the orders
     remarks: list[str] = []
     seed: int = 1
     generations: int = 0
@@ -102,6 +103,7 @@ class Day(Strict):
     is_example: bool = False
     tables: dict[Kind, Table] = {}
     roles: dict[Kind, dict[str, str]] = {}  # those that the user chose, by the columns' titles
+    column_file: str | None = None  # as TOML; the roles that were chosen are edits of it
     rules: Rules = Rules()
     problem: str | None = None  # VROOM's JSON, in place of tables and rules
     pins: dict[str, tuple[float, float]] = {}  # the places that the user gave, by address

@@ -13,6 +13,7 @@ from .reading import header_row
 from .schemas import AddRow, Cancel, Edit, Lock, Move, Pin, RemoveRow, SetCell
 from .standing import Standing
 from .stored_routes import fields_of
+from .wording import message_of
 
 
 def edited(day: Day, edit: Edit, stand: Callable[[Day], Standing]) -> Day:
@@ -44,7 +45,8 @@ def edited(day: Day, edit: Edit, stand: Callable[[Day], Standing]) -> Day:
 
 def _solution_of(standing: Standing) -> Solution:
     if standing.solution is None:
-        raise InputError(f"The plan has an error to mend first. {standing.messages[0].text}")
+        first = message_of(standing.diagnostics[0]).text
+        raise InputError(f"The plan has an error to mend first. {first}")
     return standing.solution
 
 

@@ -15,7 +15,7 @@ from ...model.plans.rules import violations_of
 from ...model.plans.solution import Solution
 from ...model.reports.contacts import Contacts, own_columns
 from ...model.reports.route_sheets import route_sheets, unserved_sheet
-from ...readers.tables.table import DEPOTS, FLEET, ORDERS
+from ...readers.roles import SUBJECTS
 from ...saving import content_of, require_format
 from ...views.page.data import data_of
 from ...views.page.document import MOST_CHANGES, printed_sheets_of, totals_of
@@ -32,7 +32,6 @@ MEDIA_TYPES = {
     "geojson": "application/geo+json", "json": "application/json", "sol": "text/plain",
     "vroom": "application/json", "print": "text/html",
 }  # fmt: skip
-SUBJECTS = {"orders": ORDERS, "fleet": FLEET, "depots": DEPOTS}
 
 
 def download(standing: Standing, form: Format, tiles: bool | str) -> Response:
@@ -74,7 +73,8 @@ def sheets_view(standing: Standing) -> dict[str, Any]:
         if problem
         else []
     )
-    return {"sheets": sheets, "driverColumns": {one: one in day.driver_columns for one in titles}}
+    chosen = {one: one in day.driver_columns for one in titles}
+    return {"sheets": sheets, "driverColumns": chosen, "hasColumnFile": bool(day.column_file)}
 
 
 def _addresses_in(placed: list[Any]) -> dict[int, list[dict[str, Any]]]:

@@ -3,13 +3,16 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from weakref import WeakValueDictionary
 
 from fastapi import HTTPException
 
+from ...diagnostics import Diagnostic
 from ...engine.config import SECONDS_PER_CUSTOMER
 from ...errors import InputError, TooLargeError
+from ...model.labels import writable
 from ..dispatcher import Dispatcher
 from ..remarks import collected
 from ..settings import ServerSettings
@@ -17,12 +20,13 @@ from .database import require_whole_text
 from .day import Day
 from .edits import edited
 from .reading import Reader
-from .schemas import Change, Edits, Message, NewPlan, Plan, RouteSummary, Search, Status
+from .schemas import Change, Edits, NewPlan, Plan, RouteSummary, Search, Status
 from .searches import PlanSearch
 from .standing import Standing, bound_problem, standing_of
 from .store import Store, Stored
 from .stored_routes import with_goods
 from .uploads import changed, new_day
+from .wording import message_of
 
 MOST_USUAL_SECONDS = 60
 STOPPING_SECONDS = 10
@@ -31,12 +35,12 @@ STOPPING_SECONDS = 10
 class Planner:
     def __init__(self, settings: ServerSettings, store: Store, dispatcher: Dispatcher) -> None:
         self.settings, self.store, self.dispatcher = settings, store, dispatcher
-        self._reader, self._guard = Reader(settings), threading.Lock()
+        self.reader, self._guard = Reader(settings), threading.Lock()
         self._searches: dict[str, PlanSearch] = {}
         self._locks: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 
     def stand(self, day: Day) -> Standing:
-        return standing_of(day, self._reader.read(day))
+        return standing_of(day, self.reader.read(day))
 
     def status(self, plan: str) -> Status:
         search = self._running(plan)  # first, so that an ended search has saved its last version
@@ -83,9 +87,9 @@ class Planner:
 
     def solve(self, plan: str, asked: Search) -> None:
         with self._idle(plan) as stored, self.dispatcher.admission(), collected():
-            day, reading = stored.day, self._reader.read(stored.day)
+            day, reading = stored.day, self.reader.read(stored.day)
             if reading.problem is None:
-                raise InputError(f"The plan has an error to mend first. {reading.messages[0].text}")
+                raise InputError(f"The plan has an error to mend first. {reading.failure}")
             now = day.now if asked.now is None else asked.now or None
             if now is not None and not day.routes:
                 raise InputError(
@@ -116,7 +120,7 @@ class Planner:
 
     def _checked(self, day: Day) -> Day:
         """Sheets with errors are kept, to be mended. A bad VROOM problem is refused."""
-        reading = self._reader.read(day)
+        reading = self.reader.read(day)
         if day.problem is not None and reading.failure:
             is_too_large = isinstance(reading.failure, TooLargeError)
             raise (TooLargeError if is_too_large else InputError)(str(reading.failure))
@@ -141,7 +145,7 @@ class Planner:
                 raise HTTPException(409, "The plan's search is running. Stop it first.")
             stored = self.store.load(plan)
             if not all(route.deliveries for route in stored.day.routes) and (
-                problem := self._reader.read(stored.day).problem
+                problem := self.reader.read(stored.day).problem
             ):
                 stored = stored._replace(day=with_goods(stored.day, problem))
             yield stored
@@ -151,7 +155,7 @@ def _summary(stored: Stored, standing: Standing, status: Status) -> Plan:
     day, solution = standing.day, standing.solution
     ended = day.search.state.replace("running", "interrupted") if day.search else "draft"
     unsaved = f"These routes are not saved, and are lost if the server ends. {status.save_error}"
-    messages = [Message(level="error", text=unsaved)] * bool(status.save_error) + standing.messages
+    said = [Diagnostic("unsaved", unsaved)] * bool(status.save_error) + standing.diagnostics
     routes = zip(solution.vehicles, solution.stop_ids, strict=True) if solution else ()
     return Plan.model_validate(
         status.model_dump() | stored.entry._asdict() | {
@@ -160,7 +164,9 @@ def _summary(stored: Stored, standing: Standing, status: Status) -> Plan:
             "routes": [RouteSummary(vehicle=vehicle, stops=stops) for vehicle, stops in routes],
             "unserved": solution.unserved_ids if solution else [],
             "violations": standing.violations,
-            "messages": messages, "locked": day.locked, "now": day.now, "rules": day.rules,
+            "messages": list(map(message_of, said)),
+            "diagnostics": [replace(one, message=writable(one.message)).as_dict() for one in said],
+            "locked": day.locked, "now": day.now, "rules": day.rules,
             "can_undo": stored.can_undo, "can_redo": stored.can_redo,
         }
     )  # fmt: skip

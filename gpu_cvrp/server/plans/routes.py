@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Path, Response
+from fastapi import APIRouter, HTTPException, Path, Response
 
+from ...column_files import map_of
 from ...model.problems.origin import Bounds
 from ..refusals import documented, json_response
 from ..remarks import collected
@@ -11,6 +12,7 @@ from .outputs import MEDIA_TYPES, Format, download, routes_view, sheets_view
 from .planner import Planner
 from .schemas import Change, Edits, Listed, NewPlan, Plan, Search, Status
 
+TOML = "application/toml"
 PlanId = Annotated[str, Path(description="The id that creating the plan gave.")]
 
 
@@ -87,6 +89,16 @@ def plan_routes(planner: Planner) -> APIRouter:
         """Give a feasible plan as a file. `print` is the drivers' sheets as part of a page."""
         with collected():
             return download(planner.look(id)[1], format, tiles)
+
+    @router.get("/{id}/columns", response_class=Response, responses={200: {"content": {TOML: {}}}})
+    def download_columns(id: PlanId) -> Response:
+        """Give the column file for the plan's sheets, with the roles that were chosen."""
+        if (day := planner.look(id)[1].day).problem is not None:
+            raise HTTPException(409, "A VROOM problem has no columns.")
+        with collected():
+            text = str(map_of(planner.reader.sheets_of(day)))
+        headers = {"Content-Disposition": "attachment; filename*=UTF-8''columns.toml"}
+        return Response(text, headers=headers, media_type=TOML)
 
     # These serve the planner's page, and may change with it.
 

@@ -14,15 +14,16 @@ Number = Annotated[int, Field(ge=1, le=10**6)]
 
 
 class File(Strict):
-    """A CSV or xlsx file, or a VROOM problem. It has either `text` or `base64`."""
+    """A CSV or xlsx file, a column file or a VROOM problem. It has either `text` or `base64`."""
 
     name: Text = Field(
         default="orders", description="It is only shown, and is never opened as a path."
     )
     text: str | None = None
     base64: str | None = None
-    kind: Kind | None = Field(
-        default=None, description="By default, the titles tell what it holds."
+    kind: Kind | Literal["columns"] | None = Field(
+        default=None,
+        description="By default, the titles tell what it holds, and a .toml name means columns.",
     )
     sheet: Text | None = Field(default=None, description="The sheet of a workbook to take.")
 
@@ -38,8 +39,8 @@ class Change(Strict):
     )
     rules: Rules | None = Field(default=None, description="These replace all the rules.")
     driver_columns: list[Text] | None = None
-    without: list[Literal["fleet", "depots"]] = Field(
-        default=[], description="The sheets to remove."
+    without: list[Literal["fleet", "depots", "columns"]] = Field(
+        default=[], description="The sheets, or the column file, to remove."
     )
 
 
@@ -141,6 +142,31 @@ class Message(BaseModel):
     rules: list[str] = Field(default=[], description="The rules that the text suggests setting.")
 
 
+class RoleChange(BaseModel):
+    sheet: Kind
+    column: str
+    role: str
+
+
+class Correction(BaseModel):
+    """One way out, which has been tried. Make all its changes together, through `roles`."""
+
+    roles: list[RoleChange]
+    flags: str = Field(description="The same changes for the command line.")
+
+
+class Diagnostic(BaseModel):
+    """The record behind the message at the same place in `messages`."""
+
+    code: str
+    level: Literal["error", "warning", "note"]
+    message: str
+    sheet: Kind | None
+    row: int | None
+    column: str | None
+    corrections: list[Correction]
+
+
 class Listed(BaseModel):
     id: str
     name: str
@@ -171,6 +197,7 @@ class Plan(Listed, Status):
     unserved: list[str | int]
     violations: list[str]
     messages: list[Message]
+    diagnostics: list[Diagnostic]
     locked: list[str]
     now: str | None
     rules: Rules

@@ -59,9 +59,10 @@ class PlanSearch:
             )  # fmt: skip
             self._keep(**fields_of(solution.schedule), now=self._now, search=record, notices=[])
         except Exception as error:
-            is_foreseen = isinstance(error, InputError | InfeasibleError)
-            text = str(error) if is_foreseen else words_for_a_fault(error)
-            self._keep(search=SearchRecord(state="failed", error=writable(text)))
+            faults = error.diagnostics if isinstance(error, InputError | InfeasibleError) else []
+            text = "\n".join(one.message for one in faults) or words_for_a_fault(error)
+            row = faults[0].row if faults else None
+            self._keep(search=SearchRecord(state="failed", error=writable(text), error_row=row))
         finally:
             self.is_running = False
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from ...diagnostics import Diagnostic
 from ...errors import InfeasibleError, InputError
 from ...model.plans.route import Routes
 from ...model.plans.schedule import evaluate
@@ -14,9 +15,7 @@ from ...readers.plans.earlier import bound_to, moment_in
 from ..remarks import collected
 from .day import Day, SearchRecord
 from .reading import Reading
-from .schemas import Message
 from .stored_routes import given_plan
-from .wording import message_of
 
 
 class Standing(NamedTuple):
@@ -24,7 +23,7 @@ class Standing(NamedTuple):
     reading: Reading
     solution: Solution | None  # of the problem with its locks and its past; it may be infeasible
     violations: list[str]
-    messages: list[Message]
+    diagnostics: list[Diagnostic]
 
     @property
     def is_feasible(self) -> bool:
@@ -40,26 +39,26 @@ def bound_problem(day: Day, problem: Problem, now: str | None) -> Problem:
 
 
 def standing_of(day: Day, reading: Reading) -> Standing:
-    errors = [one for one in reading.messages if one.level == "error"]
-    notices = [Message(level="warning", text=text) for text in day.notices]
-    messages = [*errors, *notices, *reading.messages[len(errors) :]]
+    errors = [one for one in reading.diagnostics if one.level == "error"]
+    notices = [Diagnostic("notice", text, "warning") for text in day.notices]
+    said = [*errors, *notices, *reading.diagnostics[len(errors) :]]
     if day.search and day.search.error:
-        messages.insert(0, message_of("error", day.search.error, reading.problem))
+        sheet, row = "orders" if day.search.error_row else None, day.search.error_row
+        said.insert(0, Diagnostic("search-failed", day.search.error, sheet=sheet, row=row))
     if reading.problem is None:
-        return Standing(day, reading, None, [], messages)
+        return Standing(day, reading, None, [], said)
     try:
         with collected():
             problem = bound_problem(day, reading.problem, day.now)
     except (InputError, InfeasibleError) as error:
-        messages.insert(0, message_of("error", str(error), reading.problem))
-        return Standing(day, reading, None, [], messages)
+        return Standing(day, reading, None, [], error.diagnostics + said)
     plan, known = given_plan(day, problem), set(map(str, problem.ids))
     kept = [[stop for stop in stops if str(stop) in known] for stops in plan.routes]
     routes, violations = routes_of(problem, plan._replace(routes=kept))
     schedule = evaluate(problem, routes)
     drivable = [one.route for one in schedule.routes if math.isfinite(one.cost)]
     violations += schedule.violations if routes else []
-    return Standing(day, reading, _solution(day, problem, drivable), violations, messages)
+    return Standing(day, reading, _solution(day, problem, drivable), violations, said)
 
 
 def _solution(day: Day, problem: Problem, routes: Routes) -> Solution:

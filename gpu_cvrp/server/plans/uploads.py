@@ -9,12 +9,14 @@ from importlib import resources
 from typing import Any
 
 from ...disk.text import decode
-from ...errors import InputError
-from ...model.labels import writable
+from ...errors import InputError, errors_about
+from ...model.labels import text_of, writable
 from ...readers.cells.json_text import starts_like_json
 from ...readers.cells.sheets import Sheet
+from ...readers.column_map import column_map_of, parsed
+from ...readers.guessing.headers import FIRST_ROWS, find_header, sheets_in, subject_of
 from ...readers.options import Options
-from ...readers.tables.headers import find_depots, find_fleet, find_orders, sheets_in, subject_of
+from ...readers.roles import SUBJECTS
 from ..refusals import too_large
 from .day import Cell, Day, Kind, Rules, Table
 from .reading import LIMITS_SLACK, options_of, titles_of
@@ -36,12 +38,13 @@ def new_day(asked: NewPlan, earlier: Day | None, most_orders: int) -> Day:
         day = changed(day.model_copy(update={"is_example": True}), example, most_orders)
     day = changed(day, Change(files=asked.files), most_orders)
     if earlier is not None and day.problem is None:
-        day.roles, day.pins = earlier.roles, earlier.pins
+        day.roles, day.pins = {} if day.column_file else earlier.roles, earlier.pins
         if titles_of(day, "orders") == titles_of(earlier, "orders"):
             kept = {kind: table for kind, table in earlier.tables.items() if kind != "orders"}
             day.notices = list(_carried_over(earlier, kept.keys() - day.tables.keys(), asked))
             day.tables, day.rules = kept | day.tables, earlier.rules
             day.driver_columns = earlier.driver_columns
+            day.column_file = day.column_file or earlier.column_file
     day = changed(day, asked.model_copy(update={"files": []}), most_orders)
     if day.problem is None and "orders" not in day.tables:
         raise InputError("A plan needs a sheet of orders with their places, or a VROOM problem.")
@@ -65,12 +68,19 @@ def _carried_over(earlier: Day, kinds: Collection[Kind], asked: NewPlan) -> Iter
 
 def changed(day: Day, change: Change, most_orders: int) -> Day:
     tables, problem = dict(day.tables), day.problem
-    for file in change.files:
+    column_file = None if "columns" in change.without else day.column_file
+    for file in filter(_is_a_column_file, change.files):
+        with errors_about(file.name):
+            column_map_of(parsed(column_file := decode(_content(file), file.name)))
+    options = Options.of({"column_file": column_file and parsed(column_file)})
+    for file in (one for one in change.files if not _is_a_column_file(one)):
         if starts_like_json(data := _content(file), "{"):
             problem = decode(data, file.name)
         else:
-            tables |= _tables_in(file, data, most_orders)
-    roles = {kind: dict(own) for kind, own in day.roles.items()}
+            tables |= _tables_in(file, data, options, most_orders)
+    # A new column file says everything, so the choices that were made in the menus give way.
+    is_new = any(map(_is_a_column_file, change.files))
+    roles = {kind: dict(own) for kind, own in day.roles.items() if not is_new}
     for kind, chosen in change.roles.items():
         merged = roles.get(kind, {}) | chosen
         roles[kind] = {title: role for title, role in merged.items() if role}
@@ -86,12 +96,18 @@ def changed(day: Day, change: Change, most_orders: int) -> Day:
     ]
     if change.files or change.roles or change.rules or change.without:
         update["search"] = None
-    day = day.model_copy(update=update | {"roles": roles, "problem": problem})
-    if day.problem is not None and (day.tables or day.rules != Rules()):
+    day = day.model_copy(
+        update=update | {"roles": roles, "problem": problem, "column_file": column_file}
+    )
+    if day.problem is not None and (day.tables or column_file or day.rules != Rules()):
         raise InputError(
             "A VROOM problem has its own orders, fleet and rules, and takes no others."
         )
     return day
+
+
+def _is_a_column_file(file: File) -> bool:
+    return file.kind == "columns" or (file.kind is None and file.name.lower().endswith(".toml"))
 
 
 def _content(file: File) -> bytes:
@@ -103,9 +119,11 @@ def _content(file: File) -> bytes:
         raise InputError(f"{file.name} is not valid base64 or Unicode.") from None
 
 
-def _tables_in(file: File, data: bytes, most_orders: int) -> Iterator[tuple[Kind, Table]]:
+def _tables_in(
+    file: File, data: bytes, options: Options, most_orders: int
+) -> Iterator[tuple[Kind, Table]]:
     """A workbook may hold the orders, the fleet and the depots together."""
-    sheets = [sheet for sheet in sheets_in(data, file.name, None) if sheet.rows]
+    sheets = [sheet for sheet in sheets_in(data, file.name, options) if sheet.rows]
     if file.sheet is not None:
         sheets = [sheet for sheet in sheets if sheet.name.casefold() == file.sheet.casefold()]
     if not sheets:
@@ -115,17 +133,30 @@ def _tables_in(file: File, data: bytes, most_orders: int) -> Iterator[tuple[Kind
     by_kind: dict[Any, list[Sheet]] = {}
     for sheet in sheets:
         by_kind.setdefault(
-            file.kind or subject_of(sheet, sheet.name if sheets[1:] else file.name), []
+            file.kind
+            or _stated_kind(sheet, options)
+            or subject_of(sheet, sheet.name if sheets[1:] else file.name),
+            [],
         ).append(sheet)
     others = by_kind.pop(None, [])
     for kind, own in (by_kind or {"orders": others}).items():
-        if kind == "orders":
-            sheet, _ = find_orders(own, file.name, Options())
-        else:
-            sheet, _ = (find_fleet if kind == "fleet" else find_depots)(own, file.name, ())
+        is_stated = _stated_kind(own[0], options) == kind
+        sheet, _ = find_header(
+            own, SUBJECTS[kind], options if is_stated else Options(), is_lenient=True
+        )
         if len(sheet.rows) > most_orders + LIMITS_SLACK:
             raise too_large(len(sheet.rows), f"rows in {file.name}", most_orders)
         yield kind, _table_of(sheet, file.name)
+
+
+def _stated_kind(sheet: Sheet, options: Options) -> str | None:
+    """The table of the column file that has the most titles, if the sheet has them all."""
+    rows = [set(map(text_of, row.cells)) for row in sheet.rows[:FIRST_ROWS]]
+    tables = (options.column_map or {}).items()
+    fitting = [
+        (len(uses), kind) for kind, uses in tables if any(uses.keys() <= row for row in rows)
+    ]
+    return max(fitting)[1] if fitting else None
 
 
 def _table_of(sheet: Sheet, name: str) -> Table:

@@ -12,9 +12,9 @@ from ..cells.sheets import Row, Sheet, read_sheets
 from ..cells.titles import mentions, title_of
 from ..cells.words import VOCABULARY, simplify
 from ..options import Options
-from ..roles import Assignments
-from .degrees import angle_of, pair_of
-from .ranks import rank_as_id, rank_as_load
+from ..roles import FLEET, ORDERS, Assignments, Subject
+from ..tables.degrees import angle_of, pair_of
+from ..tables.table import columns_titled
 
 log = logging.getLogger(__name__)
 
@@ -25,24 +25,46 @@ CODE_PAGES = (
 )  # fmt: skip
 """Excel saves a CSV file in one of these, depending on the country."""
 WHOLE_TITLES: dict[str, list[str]] = VOCABULARY["whole_titles"]
+Headed = tuple[Sheet, Row]
+EXAMPLES = {
+    "orders": "id, x, y, demand",
+    "fleet": "name, count, capacity",
+    "depots": "id, lat, lon",
+}
+SENSES = {"orders": "order", "fleet": "vehicle", "depots": "depot"}
 FLEET_SENSES = (
     "vehicle", "capacity", "count", "load", "money", "shift", "skill", "max", "depot", "driver",
     "name", "key", "type", "available", "start", "end", "window", "reload",
 )  # fmt: skip
 
 
-def sheets_in(data: bytes, source: str, encoding: str | None) -> list[Sheet]:
-    return read_sheets(data, source, encoding or _encoding_by_titles(data, source))
+ABOUT_ONE_ITEM = ("id", "no", "nr", "code", "type", "class", "unit", "uom")
+"""A title that ends in one of these, such as "Weight class", holds no amounts."""
+PICKUP_RANK = 3
 
 
-def columns_titled(header: Row, title: str) -> list[int]:
-    """The columns with exactly this title, or else with one that differs only in its spelling."""
-    for form in (text_of, simplify):
-        wanted = form(title.strip())
-        found = [k for k, cell in enumerate(header.cells) if cell != "" and form(cell) == wanted]
-        if found:
-            return found
-    return []
+def is_pickup(text: str) -> bool:
+    """Whether the title begins or ends with a word for goods that are collected."""
+    words = [own for own in title_of(text).senses_by_word if not own & {"a unit", "a number"}]
+    return any(senses & {"pickup", "return"} for senses in words[:1] + words[-1:])
+
+
+def rank_as_load(text: str) -> int | None:
+    """How likely a title is to name the load. A smaller rank is likelier."""
+    title = title_of(text)
+    is_about_one = title.words[:1] == ("unit",) or "".join(title.words[-1:]) in ABOUT_ONE_ITEM
+    is_a_number_of_one = title.has("key", "number sign") and title.has("one load")
+    if is_about_one or is_a_number_of_one or title.has("no load", "capacity", "duration"):
+        return None
+    for rank, sense in enumerate(("demand", "load", "vague load")):
+        if title.has(sense):
+            return PICKUP_RANK if is_pickup(text) else rank
+    return None
+
+
+def sheets_in(data: bytes, source: str, options: Options) -> list[Sheet]:
+    stated = {title for uses in (options.column_map or {}).values() for title in uses}
+    return read_sheets(data, source, options.encoding or _encoding_by_titles(data, source, stated))
 
 
 def wholly_titled(titles: Sequence[object], kind: str) -> list[int]:
@@ -98,7 +120,9 @@ def _likely(row: Row) -> int:
         2 * _has_places(row)
         + _has_addresses(row)
         + 2 * has_load
-        + any(rank_as_id(t) is not None for t in titles)
+        + any(
+            mentions(t, "key", "number sign", "name") and not mentions(t, "no key") for t in titles
+        )
     )
 
 
@@ -127,14 +151,15 @@ def _header_of_fleet(sheet: Sheet, assignments: Assignments) -> Row | None:
     )
 
 
-def _encoding_by_titles(data: bytes, source: str) -> str | None:
+def _encoding_by_titles(data: bytes, source: str, stated: set[str]) -> str | None:
     """The code page in which a table's header makes more sense, if it is not Unicode."""
 
     def known(encoding: str) -> int:
         lines = data[:2000].decode(encoding, "replace").splitlines()[:5]
         titles = [title for line in lines for title in re.split(r"[,;\t|]", line)]
         senses = ("lat", "lon", "coordinates", "demand", *FLEET_SENSES)
-        return sum(mentions(title, *senses) for title in titles if not title.isascii())
+        titles = [title.strip(' "') for title in titles if not title.isascii()]
+        return sum(2 * (one in stated) if stated else mentions(one, *senses) for one in titles)
 
     if data[:2000].isascii() or is_archive(data) or b"\0" in data[:2000]:
         return None
@@ -166,15 +191,53 @@ def subject_of(sheet: Sheet, name: str) -> str | None:
     return "orders" if header and has_places else None
 
 
-def find_orders(sheets: list[Sheet], source: str, options: Options) -> tuple[Sheet, Row]:
-    """The sheet of orders, and its header."""
-    names, assignments = _names(sheets), options.columns
-    if options.sheet is not None:
-        sheets = [sheet for sheet in sheets if sheet.name.casefold() == options.sheet.casefold()]
-        if not sheets:
-            raise InputError(f'{source} has no sheet "{options.sheet}". Its sheets: {names}.')
+def find_header(
+    sheets: list[Sheet], subject: Subject, options: Options, is_lenient: bool = False
+) -> Headed:
+    """The sheet that holds a table, and its header. If `is_lenient`, any row of words will do."""
+    source = sheets[0].source.removesuffix(f', sheet "{sheets[0].name}"')
+    if subject is ORDERS and (wanted := options.sheet) is not None:
+        if not (named := [one for one in sheets if one.name.casefold() == wanted.casefold()]):
+            raise InputError(f'{source} has no sheet "{wanted}". Its sheets: {_names(sheets)}.')
+        sheets = named
+    if uses := (options.column_map or {}).get(subject.name):
+        return _header_with(set(uses), sheets, source, subject)
+    if subject is ORDERS:
+        found = _find_orders(sheets, source, options)
+    else:
+        find = _find_fleet if subject is FLEET else _find_depots
+        found = find(sheets, source, options.assignments(subject))
+    return found or _words_above_numbers(sheets, source, EXAMPLES[subject.name], is_lenient)
 
-    def strength(pair: tuple[Sheet, Row]) -> tuple[bool, ...]:
+
+def _header_with(titles: set[str], sheets: list[Sheet], source: str, subject: Subject) -> Headed:
+    """The row with the most of a column file's titles. A sheet's own name settles a tie."""
+    counts = [
+        (
+            len(titles.intersection(map(text_of, row.cells))),
+            mentions(sheet.name, SENSES[subject.name]),
+            sheet,
+            row,
+        )
+        for sheet in sheets
+        for row in sheet.rows[:FIRST_ROWS]
+    ]
+    count, is_named, sheet, header = max(
+        counts, key=lambda one: one[:2], default=(0, 0, sheets[0], Row(1, []))
+    )
+    if not count:
+        raise InputError(
+            f"{source} has none of the titles that the column file has in [{subject.name}]."
+        )
+    if any(one[:2] == (count, is_named) and one[2] is not sheet for one in counts):
+        raise InputError(f"{source} has those titles on several sheets. Choose one with --sheet.")
+    return sheet, header
+
+
+def _find_orders(sheets: list[Sheet], source: str, options: Options) -> Headed | None:
+    names, assignments = _names(sheets), options.columns
+
+    def strength(pair: Headed) -> tuple[bool, ...]:
         sheet, header = pair
         has_places = options.matrix is None and _has_places(header)
         is_of_others = title_of(sheet.name).is_only("depot", "vehicle") and sheet.name != ""
@@ -187,12 +250,11 @@ def find_orders(sheets: list[Sheet], source: str, options: Options) -> tuple[She
             f"{source} has orders on several sheets. Choose among {names} with --sheet."
         )
     if len(sheets) > 1 and best:
-        log.info(f'{source}: the orders are on "{best[0][0].name}". --sheet chooses among {names}.')
-    return best[0] if best else _words_above_numbers(sheets, source, "id, x, y, demand")
+        best[0][0].note("sheet", f"the orders are on this sheet. --sheet chooses among {names}.")
+    return best[0] if best else None
 
 
-def find_fleet(sheets: list[Sheet], source: str, assignments: Assignments) -> tuple[Sheet, Row]:
-    """The sheet of vehicles, and its header."""
+def _find_fleet(sheets: list[Sheet], source: str, assignments: Assignments) -> Headed | None:
     headed = {
         at: row for at, one in enumerate(sheets) if (row := _header_of_fleet(one, assignments))
     }
@@ -206,21 +268,20 @@ def find_fleet(sheets: list[Sheet], source: str, assignments: Assignments) -> tu
             f'{source} must hold one table of vehicles. Call its sheet "fleet", or remove the '
             f"others among {_names(sheets)}."
         )
-    if not found:
-        return _words_above_numbers(sheets, source, "name, count, capacity")
-    return sheets[found[0]], headed[found[0]]
+    return (sheets[found[0]], headed[found[0]]) if found else None
 
 
-def find_depots(sheets: list[Sheet], source: str, assignments: Assignments) -> tuple[Sheet, Row]:
-    """The sheet of depots, and its header."""
+def _find_depots(sheets: list[Sheet], source: str, assignments: Assignments) -> Headed | None:
     sheets = [sheet for sheet in sheets if mentions(sheet.name, "depot")] or sheets
     headed = [(sheet, row) for sheet in sheets if (row := _header_of_places(sheet, assignments))]
     if len(headed) > 1:
         raise InputError(f'{source} must hold one table of depots. Call its sheet "depots".')
-    return headed[0] if headed else _words_above_numbers(sheets, source, "id, lat, lon")
+    return headed[0] if headed else None
 
 
-def _words_above_numbers(sheets: list[Sheet], source: str, example: str) -> tuple[Sheet, Row]:
+def _words_above_numbers(
+    sheets: list[Sheet], source: str, example: str, is_lenient: bool
+) -> Headed:
     sheet = next((sheet for sheet in sheets if sheet.rows), None)
     if sheet is None:
         raise InputError(f"{source} is empty.")
@@ -229,6 +290,8 @@ def _words_above_numbers(sheets: list[Sheet], source: str, example: str) -> tupl
     first = next((at for at, row in enumerate(sheet.rows[:FIRST_ROWS]) if _holds_values(row)), 0)
     if first > 0 and len(_texts(sheet.rows[first - 1])) > 1:
         return sheet, sheet.rows[first - 1]
+    if is_lenient and not _holds_values(sheet.rows[0]):
+        return sheet, max(sheet.rows[:FIRST_ROWS], key=lambda row: len(_texts(row)) > 1)
     start = ", ".join(map(text_of, sheet.rows[0].cells))[:80]
     complaint = f'no header such as "{example}" was found; the table starts "{start}".'
     raise sheet.error(sheet.rows[0], f"{complaint} Add a row of titles above the values.")
