@@ -20,6 +20,7 @@ KINDS = {
     "grocer-*.*",
     "cancelled-4.*",
     "cancelled-*.sqlite",
+    "columns-*.toml",  # in tests/readers
     "corrections-*.json",  # in tests/maps
     "courier-*.*",
     "day-*.checkpoint",

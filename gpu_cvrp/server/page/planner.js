@@ -56,8 +56,9 @@ function correctionButton({ roles }) {
 function drawMessages() {
   const isShown = ({ level }) => level === "error" || (level === "warning" && state.tab !== "routes");
   const all = state.plan.messages.map((message, at) => ({ ...state.plan.diagnostics[at], ...message }));
-  byId("messages").replaceChildren(...all.filter(isShown).map(({ level, text, sheet, row, rules, corrections }) => made(
-    "p", { className: level }, `${text} `,
+  byId("messages").replaceChildren(...all.filter(isShown).map(({ level, text, message, sheet, row, rules, corrections }) => made(
+    // The buttons stand for the advice at the end of the text.
+    "p", { className: level }, `${corrections.length && !rules.length ? message[0].toUpperCase() + message.slice(1) : text} `,
     ...corrections.map(correctionButton),
     row && state.sheets[sheet] && button(`Show row ${row} of the ${sheet}`, () => showRow(sheet, row)),
     byId("rules").elements[rules[0]] && button("Show the rule", () => showRule(rules[0])),

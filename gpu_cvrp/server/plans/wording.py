@@ -49,4 +49,4 @@ def _as_menus(correction: Correction) -> str:
         (NOT_USED if role == UNUSED else SUBJECTS[sheet].roles[role.partition(":")[0]], column)
         for sheet, column, role, _ in correction
     )
-    return " and ".join(f'“{label}” in the menu of "{column}"' for label, column in labels)
+    return " and ".join(f'“{label}” for "{column}"' for label, column in labels)
