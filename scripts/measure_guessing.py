@@ -126,8 +126,8 @@ def _role_of(column: Column, labels: list[str]) -> str:
     return {"demand": "load", "note": "-"}.get(column.kind, column.kind)
 
 
-def is_right(column: Column, labels: list[str]) -> bool:
-    """With one capacity only one load counts, and a vehicle has one name among its further ones."""
+def is_right(column: Column, labels: list[str], has_another_id: bool) -> bool:
+    """With one capacity only one load counts, and of several ids or names any may be chosen."""
     role, has_a_load = _role_of(column, labels), bool(column.table.having("demand"))
     if (
         role == "-"
@@ -135,6 +135,8 @@ def is_right(column: Column, labels: list[str]) -> bool:
         and ("!" in labels or ("load" in labels and has_a_load))
     ):
         return True
+    if role == "-" and labels[0] == "id" and column.table.having("id"):
+        return has_another_id
     is_a_name = column.table.subject.name == "fleet" and {role, labels[0]} <= {"name", "type"}
     return not column.is_doubtful and (role in labels or is_a_name)
 
@@ -145,7 +147,8 @@ def judged(sample: Sample) -> tuple[Counter[str], list[str]]:
         pairs = list(zip(guessed(sample), sample.columns, strict=True))
     except InputError as error:
         return Counter(sheets=1, columns=len(sample.columns)), [str(error)]
-    wrong = [(column, own.labels) for column, own in pairs if not is_right(column, own.labels)]
+    has_an_id = any(column.kind == "id" and "id" in own.labels for column, own in pairs)
+    wrong = [(one, own.labels) for one, own in pairs if not is_right(one, own.labels, has_an_id)]
     doubts = pairs[0][0].table.doubts
     silent = [
         column

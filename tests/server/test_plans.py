@@ -238,5 +238,5 @@ def test_a_diagnostics_correction_can_be_sent_back(server):
         "Termin",
     )
     (change,) = doubt["corrections"][0]["roles"]
-    server.patch(plan, {"roles": {change["sheet"]: {change["column"]: change["role"]}}})
+    server.ask("PATCH", plan, {"roles": {change["sheet"]: {change["column"]: change["role"]}}})
     assert server.solve(plan)["feasible"]

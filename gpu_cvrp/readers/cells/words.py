@@ -8,13 +8,15 @@ from pathlib import Path
 from ...model.labels import text_of
 
 VOCABULARY = tomllib.loads((Path(__file__).parent / "words.toml").read_text("utf-8"))
+_PLAIN_LETTERS = str.maketrans("đłø\u0131", "dloi")
+"""These have no accent to take off, but people who lack their keys write them so."""
 
 
 def words_of(text: object) -> list[str]:
     """The words of a title or a cell: "twStart_2 (min)" has tw, start, 2 and min."""
     letters = unicodedata.normalize("NFKD", text_of(text))
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold().translate(_PLAIN_LETTERS)
     return re.findall(r"(?<![a-z])(?:m3|ft3|co2|\u043c3)|[^\W\d_]+|\d+", spaced)
 
 
