@@ -159,8 +159,8 @@ def judged(sample: Sample) -> tuple[Counter[str], list[str]]:
     counts = Counter(sheets=1, columns=len(pairs), right_columns=len(pairs) - len(wrong))
     counts.update(right_sheets=not (wrong or doubts), silent=bool(silent))
     faults = [
-        f"{one} is {'in doubt' if one.is_doubtful else _role_of(one, labels)}, not {'/'.join(labels)}"
-        + ", in silence" * (one in silent)
+        f"{one} is {'in doubt' if one.is_doubtful else _role_of(one, labels)}, "
+        f"not {'/'.join(labels)}{', in silence' * (one in silent)}"
         for one, labels in wrong
     ]
     return counts, faults or [f"refused: {one.message}" for one in doubts]

@@ -88,7 +88,7 @@ class Spreadsheets:
             if orders:
                 guess_orders(orders, options, self._fleet(), self.is_frame)
             if depots:
-                guess_depots(depots, options, self._fleet())
+                guess_depots(depots, options, self._fleet(), orders)
         if vehicles:
             checks.check_fleet(vehicles, options)
 

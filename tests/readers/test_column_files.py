@@ -59,8 +59,9 @@ ITEMS = {
     "fleet": ["name,capacity", "van,100"],
 }
 MISLEADING = (
-    "id", "lat", "lon", "x", "y", "demand", "weight (t)", "service (h)", "depot", "is depot", "name",
-    "pickup", "delivery", "type", "shipment", "ready", "cost per km", "mph", "lon, lat", "total",
+    "id", "lat", "lon", "x", "y", "demand", "weight (t)", "service (h)", "depot", "is depot",
+    "name", "pickup", "delivery", "type", "shipment", "ready", "cost per km", "mph", "lon, lat",
+    "total",
 )  # fmt: skip
 
 

@@ -1,5 +1,6 @@
 """The tests that the rules of guessing make of a column's cells, and of the other tables."""
 
+import operator
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -26,6 +27,7 @@ from .loads import best_for_load, is_numeric, load_name, mostly
 NO_SERVICE = {
     "travel", "other time", "past", "money", "start", "end", "window", "break", "setup", "shift",
     "max", "min", "plan", "date", "type", "key", "release", "speed", "distance", "priority",
+    "prize",
 }  # fmt: skip
 """With one of these, a length of time is something other than the time spent at a stop."""
 EARLIEST_BREAK, EARLIEST_VISIT = 180, 360
@@ -41,7 +43,7 @@ class Context:
     table: InputTable
     options: Options
     fleet: Fleet | None = None
-    orders: InputTable | None = None  # while the fleet is guessed
+    orders: InputTable | None = None  # while the fleet or the depots are guessed
     may_guess_id: bool = True
     prefix: str = ""  # of the roles, while the columns of a shipment's pickup are guessed
     titles: dict[Column, Title] = field(default_factory=dict)  # theirs, without that word
@@ -152,6 +154,7 @@ COLUMNS: dict[str, Callable[[Column], Any]] = {
     ),
     "states": _holds_states,
     "beside_a_street": _is_beside_a_street,
+    "counts_rows": lambda column: set(map(operator.sub, column.amounts[1:], column.amounts)) == {1},
     "equipment": lambda column: need_in(column.text),
     "flagged": lambda column: column.is_flagged,
 }
@@ -224,6 +227,11 @@ def _is_named_by_the_fleet(column: Column, context: Context) -> bool:
     return bool(names) and names <= column.texts and is_distinct(column)
 
 
+def _holds_all_orders(column: Column, context: Context) -> bool:
+    loads = context.orders.having("demand", "load", "pickup") if context.orders else []
+    return len(loads) == 1 and min(column.amounts, default=0) >= sum(loads[0].amounts) > 0
+
+
 IN_CONTEXT: dict[str, Callable[[Column, Context], Any]] = {
     "understood": lambda one, context: context.title_of(one).is_understood,
     "title_in_minutes": lambda one, context: context.title_of(one).duration_unit == "minutes",
@@ -258,6 +266,7 @@ IN_CONTEXT: dict[str, Callable[[Column, Context], Any]] = {
     "asked_for": lambda one, context: (
         key_of(skill_in(one.text)) in (key_of(skill_in(own.text)) for own in context.asked)
     ),
+    "holds_all_orders": _holds_all_orders,
     "shares_values": _shares_values,
 }
 

@@ -9,6 +9,8 @@ from ..options import Options
 from ..roles import (
     ADDED_TITLES,
     ADDRESS_ROLES,
+    AXES,
+    HOME_ROLES,
     PICKUP_AXES,
     TIME_UNITS,
     WINDOW_ROLES,
@@ -17,6 +19,7 @@ from ..roles import (
 )
 from ..tables.body import drop_totals
 from ..tables.fleet import Fleet, capacities_of
+from ..tables.items import AMOUNT_ROLES
 from ..tables.table import Column, InputTable, listing
 from ..tables.time_fields import TimeReader
 from .evidence import Context, holds_answers, skill_in, skill_like, wholly
@@ -26,6 +29,7 @@ from .places import axes_in, find_places, mark_ends
 from .rules import apply, roles_fitting
 
 LONGEST_SHIFT_HOURS = 24
+SURE_BY_THEIR_CELLS = {"note", "id", "name", "type", "shipment", *AXES, *PICKUP_AXES, *HOME_ROLES}
 RULES_BY_TABLE = {
     "orders": ("types", "ids", "windows", "service", "constraints", "contacts"),
     "fleet": ("fleet",),
@@ -55,6 +59,7 @@ def guess_orders(table: InputTable, options: Options, fleet: Fleet | None, is_fr
     name_pickups(table)
     warn_of_other_loads(table)
     _find_contacts(context)
+    apply("leftovers", context, _unmentioned(table, "note"))
     _fill_in(context)
 
 
@@ -98,9 +103,9 @@ def guess_fleet(table: InputTable, options: Options, orders: InputTable | None) 
         if not column.text and is_numeric(column):
             table.refuse("unclear-column", f"{column} holds numbers, and needs a title.", column)
     # The first column that tells the rows apart names them. A number plate is a further name.
-    names = table.having("type")
+    names = table.having("type") + [one for one in table.free if mentions(one.text, "key")]
     distinct = [column for column in names if len(column.texts) == len(table.rows)]
-    for column in [] if table.having("name") else (distinct or names)[:1]:
+    for column in [] if table.having("name") else (distinct or table.having("type"))[:1]:
         column.role = Role("name")
     for column in table.free:
         filled = [text_of(cell) for cell in column.sample]
@@ -117,14 +122,37 @@ def guess_fleet(table: InputTable, options: Options, orders: InputTable | None) 
             _guess_hours(column)
 
 
-def guess_depots(table: InputTable, options: Options, fleet: Fleet | None) -> None:
-    context = Context(table, options, fleet)
+def guess_depots(
+    table: InputTable, options: Options, fleet: Fleet | None, orders: InputTable | None
+) -> None:
+    context = Context(table, options, fleet, orders)
     guess_places(context)
     for name in ("depot_ids", "ids", "windows", "service", "depots"):
         apply(name, context)
     _prefer_flagged_windows(table)
     _find_contacts(context)
+    apply("leftovers", context, _unmentioned(table, "note"))
     _fill_in(context)
+
+
+def _unmentioned(table: InputTable, *kinds: str) -> list[Column]:
+    """The columns with these roles that the user has not named, and of which nothing is said."""
+    said = {finding.column for finding in table.findings}
+    columns = (one for one in table.titled if one.kind in kinds and one.text not in said)
+    return [one for one in columns if not (one.is_flagged or one.is_doubtful or one.shown)]
+
+
+def _warn_of_half_known_titles(table: InputTable) -> None:
+    """Mere numbers bear out any role, so one word among unknown ones is a weak clue."""
+    for column in _unmentioned(table, *table.subject.roles.keys() - SURE_BY_THEIR_CELLS):
+        title = title_of(column.text)
+        is_an_average = column.kind in AMOUNT_ROLES and not {"avg", "average"}.isdisjoint(
+            title.words
+        )
+        if is_numeric(column) and (is_an_average or not title.is_understood):
+            role = table.subject.roles[column.kind]
+            message = f"{column} is taken as the {role}, by a part of its title."
+            column.warn("guessed-column", message, column.offer("note"))
 
 
 def _find_contacts(context: Context) -> None:
@@ -161,6 +189,7 @@ def _guess_hours(column: Column) -> None:
 
 def _fill_in(context: Context) -> None:
     """Write down what the titles say beyond the roles, since reading does not look at them."""
+    _warn_of_half_known_titles(context.table)
     for column in (one for one in context.table.columns if one.kind != "note"):
         column.unit, kind = _unit_in(column), column.kind
         if column.role == Role("skill"):
