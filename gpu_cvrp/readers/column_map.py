@@ -77,8 +77,13 @@ def _tables_in(document: Any) -> dict[str, Uses]:
         raise InputError(
             "a column file has the tables orders, fleet and depots, and this has none."
         )
-    if document.get("format_version", VERSION) != VERSION:
-        raise InputError("the column file is of a later version. Upgrade gpu-cvrp.")
+    if (version := document.get("format_version", VERSION)) != VERSION:
+        is_later = isinstance(version, int) and version > VERSION
+        raise InputError(
+            "the column file is of a later version. Upgrade gpu-cvrp."
+            if is_later
+            else f"the format_version of a column file is the number {VERSION}."
+        )
     tables: dict[str, Uses] = {}
     for name, entries in document.items():
         if name in SUBJECTS and isinstance(entries, Mapping):

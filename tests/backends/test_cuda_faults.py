@@ -76,7 +76,8 @@ def test_a_gpu_that_cannot_start_is_one_line_or_gives_way_to_the_cpu(name):
     assert (automatic.code, automatic.json[0]["backend"]) == (0, "cpu")
     assert automatic.json[0]["routes"] == cli(*command).json[0]["routes"]
     assert FAULTS[name][1] in automatic.err
-    assert (asked.code, asked.out) == (2, "")
+    assert (asked.code, [line["routes"] for line in asked.json]) == (2, [[]])
+    assert FAULTS[name][1] in asked.json[0]["error"]
     assert [FAULTS[name][1] in line for line in asked.err.splitlines() if "Error" in line] == [True]
 
 

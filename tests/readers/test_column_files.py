@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from gpu_cvrp import InputError, columns, read
 from gpu_cvrp.model.problems.conversion import records_of
+from gpu_cvrp.readers.cells.times import moment_of, windows_of
 
 pytestmark = pytest.mark.xdist_group("rich")
 
@@ -294,3 +295,33 @@ def test_items_of_one_order_that_disagree_on_a_rule_are_refused(here):
     )
     with pytest.raises(InputError, match='row 3: the items of one order have "8:00-9:00" and'):
         read("in.csv", capacity=9, depot_at="0,0", speed=30)
+
+
+def test_an_item_with_no_load_is_mentioned(here, caplog):
+    Path("in.csv").write_text("Order,Item,x,y,kg\n7,a,1,1,2\n7,b,,,\n8,a,2,2,4\n")
+    read("in.csv", capacity=9, depot_at="0,0")
+    assert '1 item(s) count as nothing, since "kg" is empty in their rows: "3"' in caplog.text
+
+
+@pytest.mark.parametrize("stamp", ["2026-03-01 09:12:00 -0500", "2026-03-01T09:12:00-05:00"])
+def test_a_moment_west_of_greenwich_is_no_window(stamp):
+    assert windows_of(stamp) is None
+    assert moment_of(stamp).offset == -300
+
+
+def test_a_capacity_with_one_bad_cell_names_that_cell(here):
+    Path("in.csv").write_text("id,x,y,demand\na,1,1,2\n")
+    Path("fleet.csv").write_text("name,capacity\nvan,9\nlorry,about 5\n")
+    with pytest.raises(InputError, match=r"row 3.*about 5"):
+        read("in.csv", fleet="fleet.csv", depot_at="0,0")
+
+
+def test_a_plan_that_numbers_its_vehicles_opens_once_the_fleet_names_them(here):
+    Path("in.csv").write_text("id,x,y,demand\ndepot,0,0,0\na,1,5,8\nb,4,2,3\nc,-3,3,6\n")
+    Path("fleet.csv").write_text("capacity\n8\n9\n")
+    cli("run", "in.csv", "--fleet", "fleet.csv", "--generations", "1", "-o", "plan.json")
+    assert '"vehicle 2"' in Path("plan.json").read_text()
+    Path("fleet.csv").write_text("plate no,capacity\nAB1,8\nCD2,9\n")
+    assert cli("check", "in.csv", "plan.json", "--fleet", "fleet.csv").code == 0
+    Path("fleet.csv").write_text("plate no,capacity\nCD2,9\nAB1,8\n")
+    assert cli("check", "in.csv", "plan.json", "--fleet", "fleet.csv").code == 1

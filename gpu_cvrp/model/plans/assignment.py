@@ -19,12 +19,22 @@ def types_named(problem: Problem, vehicle: Any, start: Any = None) -> Choices:
     """The vehicle types with this name and this start. Either may be None for any."""
     if (vehicle is None and start is None) or not problem.names_vehicles:
         return None
+    types = list(enumerate(problem.vehicle_types))
+    if vehicle is not None:
+        # A stored plan may call a vehicle by its number, although the fleet's sheet now names it.
+        named = [(index, one) for index, one in types if str(one.vehicle.name) == str(vehicle)]
+        is_numbered = not named and not any(_is_a_number(one.name) for one in problem.fleet)
+        numbered = ((at, one) for at, one in types if f"vehicle {one.entry + 1}" == vehicle)
+        types = list(numbered) if is_numbered else named
     return [
         index
-        for index, one in enumerate(problem.vehicle_types)
-        if (vehicle is None or str(one.vehicle.name) == str(vehicle))
-        and (start is None or one.start is None or str(problem.ids[one.start]) == str(start))
+        for index, one in types
+        if start is None or one.start is None or str(problem.ids[one.start]) == str(start)
     ]
+
+
+def _is_a_number(name: Any) -> bool:
+    return str(name).removeprefix("vehicle").strip().isdigit()
 
 
 def _allowed(problem: Problem, route: Route, choices: Choices) -> Sequence[int]:

@@ -19,7 +19,8 @@ NO_TIME = {"", "-", "--", "n/a", "na", "none", "null", "any", "anytime", "any ti
 _DATE = r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d\d?)([-/.])(\d\d?)\5(\d{4}|\d\d)"
 _TIME = (
     r"(?P<hour>\d\d?)(?:(?P<mark>[:h.])(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d+)?)?)?"
-    r"\s*(?P<half>[ap]\.?m\.?|h|uhr|u)?\s*(?P<zone>z|(?<=:\d\d:\d\d)[+-]\d\d:?\d\d)?"
+    r"\s*(?P<half>[ap]\.?m\.?|h|uhr|u)?\s*"
+    r"(?P<zone>z|(?<=:\d\d:\d\d)[+-]\d\d:?\d\d|(?<=:\d\d:\d\d )[+-]\d{4})?"
 )
 _MOMENT = re.compile(rf"(?:(?:{_DATE})(?:[t, ]+|$))?(?:{_TIME})?")
 _NUMBER = re.compile(r"\d+([.,]\d+)?")
@@ -126,6 +127,8 @@ def _window(text: str) -> WrittenWindow | None:
         start, end = moment_of(one, dots=True), moment_of(other, dots=True)
         if start is None or end is None or start.value is None or end.value is None:
             continue
+        if start.days and moment_of(text) and (end.value <= start.value or not end.is_clock):
+            return None  # a moment west of Greenwich, such as 2026-03-01 09:12:00 -0500
         if start.is_clock != end.is_clock:  # 8-10:30
             start, end = (m if m.is_clock else Moment(60 * (m.value or 0)) for m in (start, end))
         is_bare = other.endswith("pm") and not one.endswith("m")

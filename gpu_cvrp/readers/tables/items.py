@@ -52,10 +52,21 @@ def join_items(table: InputTable, decimal: str | None) -> None:
                 _joined(one, group, live, amounts) for one in sorted(table.columns, key=_place)
             ]
             rows.append(Row(table.rows[group[0]].number, cells))
+    for column, own in amounts.items():
+        _warn_of_empty_items(column, own, [one for one in groups if one[0] not in dropped])
     if columns:
         message = f"{count:,} rows are the items of {len(groups):,} orders, whose loads add up."
         table.sheet.note("items-joined", message)
     table.rows = rows
+
+
+def _warn_of_empty_items(column: Column, amounts: list[Any], groups: list[list[int]]) -> None:
+    """A sum would hide an item that has no amount beside others that have one."""
+    partial = (group for group in groups if any(amounts[at] is not None for at in group))
+    rows = [column.table.rows[at].number for own in partial for at in own if amounts[at] is None]
+    if rows and not column.per_order:
+        message = f"{len(rows):,} item(s) count as nothing, since {column} is empty in their rows"
+        column.warn("empty-cells", f"{message}: {name_some(rows)}.")
 
 
 def _place(column: Column) -> int:
